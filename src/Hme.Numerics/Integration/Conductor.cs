@@ -11,21 +11,12 @@ internal sealed class Conductor
 {
     private const int HistorySamples = 200;
 
-    /// <summary>A solve that needs this many rounds to gain <see cref="StallShare"/> of its time will not end. Many rejections make it a hundred times that share.</summary>
-    private const int StallRounds = 20_000;
-
-    private const double StallShare = 1e-4;
-
-    /// <summary>A first transient may take this many operations without saying anything of the pace.</summary>
-    private const double FairWork = 3e9;
-
     private readonly Job job;
     private readonly Window window;
     private readonly Timeline timeline;
     private readonly StepController controller;
-
-    /// <summary>The controller's memory, then the time at the last check for a stall.</summary>
-    private readonly double[] control;
+    private readonly Pace pace;
+    private readonly double[] control = new double[StepController.MemorySize];
     private readonly double[] maxima;
     private readonly List<Report> outputs;
     private readonly List<WindowSample> history;
@@ -40,11 +31,12 @@ internal sealed class Conductor
 
     public Conductor(Job job, ConductorState saved)
     {
-        if (saved.Control.Length != StepController.MemorySize + 1 || saved.Maxima.Length != job.Layout.MaximumCount)
+        if (saved.Control.Length is < StepController.LeastMemory or > StepController.MemorySize || saved.Maxima.Length != job.Layout.MaximumCount)
             throw new SolveException("A checkpoint does not fit its plan.");
         (this.job, Stop, message, Round, Totals) = (job, saved.Stop, saved.Message, saved.Round, saved.Totals);
-        (control, maxima, outputs, history) = ((double[])saved.Control.Clone(), (double[])saved.Maxima.Clone(), [.. saved.Outputs], [.. saved.History]);
-        controller = new(job, control);
+        saved.Control.CopyTo(control, 0);
+        (maxima, outputs, history) = ((double[])saved.Maxima.Clone(), [.. saved.Outputs], [.. saved.History]);
+        (controller, pace) = (new(job, control), new(job));
         timeline = Timeline.Of(job.Plan.Network, End);
         window = new(job);
         window.Change(saved.Window, []);
@@ -111,7 +103,7 @@ internal sealed class Conductor
             scale[i] = 1 + Math.Abs(start.Reference[i]);
         var round = new Round(0, Scheme.Survey, 0, 0, 0) { Seeds = start.Seeds, Reference = start.Reference, Scale = scale };
         var tiles = Distinct(Array.ConvertAll(round.Seeds, seed => job.Tiling.TileOf(seed.Label)));
-        return new(Stop.Running, null, round, tiles, new(0, 0, 0, 0, 0, start.Lost, 0, 0), new double[StepController.MemorySize + 1], new double[job.Layout.MaximumCount], [], []);
+        return new(Stop.Running, null, round, tiles, new(0, 0, 0, 0, 0, start.Lost, 0, 0), new double[StepController.MemorySize], new double[job.Layout.MaximumCount], [], []);
     }
 
     private static Cell[] Distinct(Cell[] cells) => cells.Length < 2 ? cells : [.. new HashSet<Cell>(cells)];
@@ -215,10 +207,7 @@ internal sealed class Conductor
         if (job.Plan.Paper is { } paper)
             return next with { Scheme = Scheme.Euler, Stages = 1, Step = remaining < paper.Step * (1 + 1e-6) ? remaining : paper.Step, RateCap = double.PositiveInfinity };
         next = controller.Propose(next, remaining);
-        bool stalled = false;
-        if (next.Number % StallRounds == 0)
-            (stalled, control[^1]) = (next.Time - control[^1] < (Totals.Rejected > Totals.Steps / 4 ? 100 : 1) * StallShare * Math.Min(End, 1e3 * next.Time), next.Time);
-        if ((stalled || !(next.Step > (4e-15 * next.Time) + 1e-200)) && Stop == Stop.Running)
+        if (pace.HasStalled(next, Totals, ref controller.LastCheck) && Stop == Stop.Running)
             Stop = Stop.Diverged;
         return next;
     }
@@ -227,7 +216,7 @@ internal sealed class Conductor
     {
         long tiles = window.Tiles.Count + (first ? 0 : next.Added.Length - next.Removed.Length), states = tiles * job.StatesPerTile;
         if (Stop == Stop.Running)
-            Stop = states > job.Plan.MaxStates ? Stop.TooManyStates : IsOverBudget(next.Time) ? Stop.TooMuchWork : Stop;
+            Stop = states > job.Plan.MaxStates ? Stop.TooManyStates : pace.IsOverBudget(next.Time, Totals) ? Stop.TooMuchWork : Stop;
         if (!first && Stop == Stop.Running)
             window.Change(next.Added, next.Removed);
         Totals = Totals with { States = states, PeakStates = Math.Max(Totals.PeakStates, states) };
@@ -239,13 +228,6 @@ internal sealed class Conductor
         };
         if (history.Count == 0 || next.Time - history[^1].Time > End / HistorySamples)
             Sample(next.Time);
-    }
-
-    /// <summary>A solve also ends early once it has had a fair share of its budget and is nowhere near the pace that the budget needs.</summary>
-    private bool IsOverBudget(double time)
-    {
-        double work = Totals.StateDerivatives * job.DerivativeCost, share = work / job.Plan.MaxWork;
-        return share > 1 || (work > FairWork && share > 0.05 && time / End < share / 20);
     }
 
     private void Sample(double time)

@@ -22,6 +22,9 @@ internal enum Scheme : byte
 
     /// <summary>Implicit in the fast reactions and explicit in the slow ones.</summary>
     Imex = 6,
+
+    /// <summary>Explicit, of order 2, and keeping probabilities positive at least cost.</summary>
+    Chain = 7,
 }
 
 /// <summary>The conductor's order to every block: settle the last round, change the window, then try one step.</summary>

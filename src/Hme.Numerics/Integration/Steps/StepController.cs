@@ -7,7 +7,10 @@ namespace Hme.Numerics.Integration;
 /// </summary>
 internal sealed class StepController
 {
-    public const int MemorySize = 8;
+    /// <summary>A checkpoint may hold the first <see cref="LeastMemory"/> numbers alone; the others then start at 0.</summary>
+    public const int MemorySize = 12;
+
+    public const int LeastMemory = 9;
 
     private const double Hope = 1.04;
     private const double MaxGrowth = 4;
@@ -22,14 +25,12 @@ internal sealed class StepController
     private const double CapMargin = 1.1;
 
     private readonly Job job;
+    private readonly bool isClosed;
 
-    /// <summary>Only the explicit scheme keeps tails positive, which a closure needs, so Chebyshev steps must beat it by this factor, and IMEX steps by its root.</summary>
-    private readonly double handicap;
-
-    /// <summary>The accurate step of the explicit, Chebyshev and IMEX schemes, then the properties below.</summary>
+    /// <summary>Checkpoints store it, so each number keeps its place.</summary>
     private readonly double[] memory;
 
-    public StepController(Job job, double[] memory) => (this.job, this.memory, handicap) = (job, memory, job.Layout.NeedsClosure ? 6 : 1.4);
+    public StepController(Job job, double[] memory) => (this.job, this.memory, isClosed) = (job, memory, job.Layout.NeedsClosure);
 
     /// <summary>The largest rate bounds among the states that matter.</summary>
     public ref double SlowRate => ref memory[3];
@@ -39,11 +40,17 @@ internal sealed class StepController
     /// <summary>The steps so far, each counted by the share of its error allowance that it used.</summary>
     private ref double Used => ref memory[5];
 
-    /// <summary>Rises when a step blows up, which means that the rate bounds were too low.</summary>
-    private ref double Caution => ref memory[6];
-
     /// <summary>The negative probability after the last accepted step.</summary>
     private ref double Negative => ref memory[7];
+
+    /// <summary>How many Chebyshev steps have blown up under a closure above order 2. Where they do, those that pass leave errors that break it down later.</summary>
+    private ref double BlowUps => ref memory[11];
+
+    /// <summary>Chebyshev steps let tails pass through zero, which a closure amplifies, so they must be cheaper by this factor, and IMEX steps by its root.</summary>
+    private double Handicap => !isClosed ? 1.4 : job.Layout.Order <= 2 ? 2.5 : 4 * (1 + Math.Min(BlowUps, 4));
+
+    /// <summary>The time at the last check for a stall.</summary>
+    public ref double LastCheck => ref memory[8];
 
     /// <summary>The work of one stage, in derivatives.</summary>
     public static double StageCost(Job job, Scheme scheme)
@@ -55,21 +62,22 @@ internal sealed class StepController
     /// <summary>Starts again with short steps, as at time 0 and after a switch.</summary>
     public void Restart(double span)
     {
-        memory[0] = memory[1] = memory[2] = Math.Min(0.01 * span, 0.5 / TotalRate);
-        Caution = 1;
+        for (var scheme = Scheme.Explicit; scheme <= Scheme.Chain; scheme++)
+            (Accurate(scheme), Caution(scheme)) = (Math.Min(0.01 * span, 0.5 / TotalRate), 1);
     }
 
     public Round Propose(Round round, double remaining)
     {
         var (best, least) = (round, double.PositiveInfinity);
         bool implicitFits = job.Layout.Order > 0 && job.Layout.Moments.Length <= ImplicitSolver.MaxMoments;
-        for (var scheme = Scheme.Explicit; scheme <= (implicitFits ? Scheme.Imex : Scheme.Chebyshev); scheme++)
+        for (var scheme = Scheme.Explicit; scheme <= Scheme.Chain; scheme++)
         {
-            double cap = CapMargin * (scheme == Scheme.Imex ? SlowRate : TotalRate), rate = cap * Caution;
-            double stable = scheme switch { Scheme.Explicit => ExplicitStepper.Stability, Scheme.Imex => ImexStepper.Stability, _ => ChebyshevStepper.LongestStep } / rate;
-            double longest = Math.Min(remaining, Math.Min(stable, Accurate(scheme))), step = remaining / Math.Ceiling(remaining / longest);
-            int stages = scheme switch { Scheme.Explicit => ExplicitStepper.Stages, Scheme.Imex => ImexStepper.Stages, _ => ChebyshevStepper.StagesFor(step * rate) + 1 };
-            double work = (stages + 2) * StageCost(job, scheme) / step * (scheme == Scheme.Explicit ? 1 : scheme == Scheme.Imex ? Math.Sqrt(handicap) : handicap);
+            if (scheme == Scheme.Imex && !implicitFits)
+                continue;
+            double cap = CapMargin * (scheme == Scheme.Imex ? SlowRate : TotalRate), rate = cap * Math.Max(1, Caution(scheme));
+            double longest = Math.Min(remaining, Math.Min(Stability(scheme) / rate, Accurate(scheme))), step = remaining / Math.Ceiling(remaining / longest);
+            int stages = Stages(scheme, step * rate);
+            double work = (stages + 2) * StageCost(job, scheme) / step * (scheme == Scheme.Chebyshev ? Handicap : scheme == Scheme.Imex ? Math.Sqrt(Handicap) : 1);
             if (work < least || scheme == Scheme.Explicit)
                 (best, least) = (round with { Scheme = scheme, Stages = stages, Step = step, RateCap = cap }, work);
         }
@@ -81,21 +89,24 @@ internal sealed class StepController
     {
         // Allowances fall like 1/n, so that their sum stays near the accuracy without knowing the number of steps. The
         // explicit scheme advances with a higher order than it estimates, and so errs far less than it says.
-        bool isExplicit = round.Scheme == Scheme.Explicit;
-        double ratio = error / (job.Plan.Accuracy * (isExplicit ? 100 : round.Scheme == Scheme.Imex ? 4 : 8) / (Used + 20));
+        bool isExplicit = round.Scheme == Scheme.Explicit, keepsPositive = isExplicit || round.Scheme == Scheme.Chain;
+        double ratio = error / (job.Plan.Accuracy * (isExplicit ? 100 : round.Scheme == Scheme.Chebyshev ? 8 : 4) / (Used + 20));
 
         // A state whose probability passes through zero has wild conditional moments, which a closure would spread.
-        if (!isExplicit && job.Layout.NeedsClosure)
+        if (!keepsPositive && isClosed)
             ratio = Math.Max(ratio, Math.Cbrt((negative - Negative) / (NegativeShare * job.Plan.Accuracy)));
         double fitting = round.Step * 0.85 * Math.Pow(ratio, isExplicit ? -0.25 : -1.0 / 3);
         if (ratio > 1)
         {
             Accurate(round.Scheme) = Math.Max(0.2 * round.Step, fitting);
             if (ratio > 1e3 && round.Step * round.RateCap > 1)
-                Caution = Math.Min(8, Caution * 1.25);
+            {
+                Caution(round.Scheme) = Math.Clamp(Caution(round.Scheme) * 1.25, 1.25, 8);
+                BlowUps += round.Scheme == Scheme.Chebyshev && job.Layout.Order > 2 ? 1 : 0;
+            }
             return false;
         }
-        for (var other = Scheme.Explicit; other <= Scheme.Imex; other++)
+        for (var other = Scheme.Explicit; other <= Scheme.Chain; other++)
         {
             double reach = Math.Max(Accurate(other), (other == round.Scheme ? MaxGrowth : MaxLeap) * round.Step);
             Accurate(other) = Math.Min(reach, other == round.Scheme ? fitting : Accurate(other) * Hope);
@@ -109,12 +120,34 @@ internal sealed class StepController
         else if (round.Scheme == Scheme.Imex)
             Accurate(Scheme.Chebyshev) = Math.Min(Accurate(Scheme.Chebyshev), 2 * Accurate(Scheme.Imex));
         (Used, Negative) = (Used + ratio, negative);
-        Caution = 1 + ((Caution - 1) * 0.98);
+        foreach (var scheme in (ReadOnlySpan<Scheme>)[Scheme.Explicit, Scheme.Chebyshev])
+            Caution(scheme) = 1 + ((Caution(scheme) - 1) * 0.98);
         return true;
     }
 
     /// <summary>The probability that one step may lose before it is tried again on a wider window.</summary>
     public double LossAllowance(double step) => job.Plan.Accuracy * Math.Max(0.6 * step / job.Plan.Times[^1], 0.03 / (Used + 20));
 
-    private ref double Accurate(Scheme scheme) => ref memory[scheme - Scheme.Explicit];
+    /// <summary>The largest product of the step and the rate bound.</summary>
+    private static double Stability(Scheme scheme) => scheme switch
+    {
+        Scheme.Explicit => ExplicitStepper.Stability,
+        Scheme.Chain => ChainStepper.Stability,
+        Scheme.Imex => ImexStepper.Stability,
+        _ => ChebyshevStepper.LongestStep,
+    };
+
+    private static int Stages(Scheme scheme, double stepTimesRate) => scheme switch
+    {
+        Scheme.Explicit => ExplicitStepper.Stages,
+        Scheme.Chain => ChainStepper.StagesFor(stepTimesRate),
+        Scheme.Imex => ImexStepper.Stages,
+        _ => ChebyshevStepper.StagesFor(stepTimesRate) + 1,
+    };
+
+    /// <summary>Rises when a step blows up, which means that the rate bounds were too low. Chebyshev steps also blow up by drift, which says nothing of the others.</summary>
+    private ref double Caution(Scheme scheme) => ref memory[scheme == Scheme.Chebyshev ? 10 : 6];
+
+    /// <summary>The step that accuracy allows.</summary>
+    private ref double Accurate(Scheme scheme) => ref memory[scheme == Scheme.Chain ? 9 : scheme - Scheme.Explicit];
 }

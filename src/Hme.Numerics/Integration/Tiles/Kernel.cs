@@ -18,7 +18,9 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
 
     public VectorLoop Derivative(Reactions which) => derivatives[(int)which] ?? CompileDerivative(which);
 
-    private VectorLoop CompileDerivative(Reactions which) => Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
+    private VectorLoop CompileDerivative(Reactions which) => which == Reactions.Fast && layout.Channels.Count == 0
+        ? derivatives[(int)which] = Derivative(Reactions.All)
+        : Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
 
     private VectorLoop Compile(ref VectorLoop? loop, Func<Tape> write)
     {

@@ -1,0 +1,44 @@
+using System.Runtime.CompilerServices;
+using Hme.Numerics.Equations;
+
+namespace Hme.Numerics.Integration;
+
+/// <summary>
+/// SSPRK(s,2) of Spiteri and Ruuth (2002): a chain of s Euler stages, averaged with its start. It keeps probabilities
+/// positive with hardly more than one derivative for each jump time, as uniformization does, and takes closures too.
+/// Its error is step³ y‴ / (6 (s − 1)), and the third difference of four evenly spaced links gives y‴.
+/// </summary>
+internal sealed unsafe class ChainStepper(double step, int stages) : Stepper
+{
+    /// <summary>The window changes only between steps, and each stage carries probability one state further.</summary>
+    private const int MaxStages = 30;
+
+    /// <summary>The largest product of the step and the rate bound, which is twice the jump rate.</summary>
+    public const double Stability = 2 * (MaxStages - 1);
+
+    private readonly int third = stages / 3;
+
+    public override double LastGain => step / (stages - 1);
+
+    public static int StagesFor(double stepTimesRate) => 3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Stage(Tile tile, Workspace workspace)
+    {
+        int stage = workspace.Stage;
+        if (stage == 0)
+            Planes.Copy(tile.Trial, tile.State, tile.Size);
+        else if (stage == third)
+            Planes.Mix(tile.Error, tile.Size, -1, tile.State, 3, tile.Trial);
+        else if (stage == 2 * third)
+            Planes.Mix(tile.Error, tile.Size, 1, tile.Error, -3, tile.Trial);
+        workspace.Advance(tile, Reactions.All, tile.Trial, tile.Trial, LastGain, stage / (stages - 1.0));
+    }
+
+    public override void Finish(Tile tile, Workspace workspace)
+    {
+        double scale = (stages - 1.0) * (stages - 1) / (6.0 * third * third * third);
+        Planes.Mix(tile.Error, tile.Size, scale, tile.Error, scale, tile.Trial);
+        Planes.Mix(tile.Trial, tile.Size, 1.0 / stages, tile.State, 1 - (1.0 / stages), tile.Trial);
+    }
+}
