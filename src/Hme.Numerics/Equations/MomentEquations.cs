@@ -27,31 +27,41 @@ internal sealed class MomentEquations
     private readonly StateMoments moments;
     private readonly Propensities propensities;
 
+    /// <summary>The jump moments Σ_j v_j^γ a_j, by channel and γ; the fast reactions come first. Reactions are summed here once, and not in every moment.</summary>
+    private readonly JumpMoment?[][] jumps;
+
+    /// <summary>The sum of the slow reactions' propensities.</summary>
+    private Polynomial outflow = new();
+
     private MomentEquations(Layout layout, int stride)
     {
         this.layout = layout;
         moments = new(tape, layout, stride, tape.Uniform(Buffers.Uniforms, Layout.Gain) * tape.Plane(Buffers.Fixed, 0));
         propensities = new(tape, layout, stride, moments);
+        jumps = new JumpMoment?[1 + layout.Channels.Count][];
+        for (int i = 0; i < jumps.Length; i++)
+            jumps[i] = new JumpMoment?[layout.Moments.Length];
     }
 
     public static Tape Write(Layout layout, int stride, Reactions which)
     {
         var equations = new MomentEquations(layout, stride);
         var (tape, count) = (equations.tape, layout.Moments.Length);
-        var local = equations.Zeros();
-        for (int channel = which.HasFlag(Reactions.Fast) ? -1 : 0; channel < (which.HasFlag(Reactions.Slow) ? layout.Channels.Count : 0); channel++)
+        int channels = which.HasFlag(Reactions.Slow) ? layout.Channels.Count : 0;
+        for (int j = 0; j < layout.ChannelOf.Length; j++)
         {
-            var flux = equations.Zeros();
-            for (int j = 0; j < layout.ChannelOf.Length; j++)
-            {
-                if (layout.ChannelOf[j] == channel)
-                    equations.AddReaction(j, local, flux);
-            }
-            for (int m = 0; m < count && channel >= 0; m++)
-                tape.Write(Access.Store, Buffers.Work, (((1 + channel) * count) + m) * stride, flux[m]);
+            if (which.HasFlag(layout.ChannelOf[j] < 0 ? Reactions.Fast : Reactions.Slow))
+                equations.AddReaction(j);
         }
+
+        // One moment at a time, each value stored as soon as it is made, so that few are held in registers at once.
         for (int m = 0; m < count; m++)
-            tape.Write(Access.Store, Buffers.Work, m * stride, local[m]);
+        {
+            var alpha = layout.Moments[m];
+            for (int channel = 0; channel < channels; channel++)
+                tape.Write(Access.Store, Buffers.Work, (((1 + channel) * count) + m) * stride, equations.Gained(channel, alpha));
+            tape.Write(Access.Store, Buffers.Work, m * stride, equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha));
+        }
         return tape;
     }
 
@@ -60,30 +70,30 @@ internal sealed class MomentEquations
     public static bool IsSafe(Expr law, int variables) =>
         Layout.IsPlain(law) && !law.Reads(i => i >= variables) && Interval.Of(law, new double[variables], Array.ConvertAll(new double[variables], _ => 1e18), default).Low >= 0;
 
-    private Node[] Zeros() => Array.ConvertAll(layout.Moments, _ => tape.Zero);
-
-    private void AddReaction(int j, Node[] local, Node[] flux)
+    private void AddReaction(int j)
     {
-        var propensity = Guarded(j);
-        var ramp = Ramp(j, propensity);
-        var jump = layout.Partition.Moves[j].Fast;
-        bool slow = layout.ChannelOf[j] >= 0;
-        int reach = !slow && layout.Plan.FastModel == FastModel.Diffusion ? 2 : layout.Order;
-        var weighted = new Node?[local.Length];
-        Node Weighted(Monomial beta) => weighted[layout.PlaceOf(beta)] ??= ramp * Weigh(propensity, beta);
-        for (int m = 0; m < local.Length; m++)
+        var guarded = Guarded(j);
+        var propensity = Ramp(j, guarded) * guarded;
+        int channel = layout.ChannelOf[j], reach = channel < 0 && layout.Plan.FastModel == FastModel.Diffusion ? 2 : layout.Order;
+        if (channel >= 0)
+            outflow += propensity;
+        for (int m = channel < 0 ? 1 : 0; m < layout.Moments.Length && layout.Moments[m].Degree <= reach; m++)
         {
-            // (x + v)^α − x^α, term by term.
-            var alpha = layout.Moments[m];
-            var gained = slow ? flux[m] + Weighted(alpha) : local[m];
-            foreach (var beta in alpha.Divisors())
-            {
-                int order = alpha.Degree - beta.Degree;
-                if (order > 0 && order <= reach && alpha.Choose(beta) * (alpha - beta).At(jump) is not 0 and var weight)
-                    gained += weight * Weighted(beta);
-            }
-            (flux[m], local[m]) = slow ? (gained, local[m] - Weighted(alpha)) : (flux[m], gained);
+            if (layout.Moments[m].At(layout.Partition.Moves[j].Fast) is not 0 and var power)
+                jumps[1 + channel][m] = jumps[1 + channel][m] is { } sum ? new(1, (tape.Constant(sum.Factor) * sum.Rate) + (tape.Constant(power) * propensity)) : new(power, propensity);
         }
+    }
+
+    /// <summary>Σ_j E[a_j (x + v_j)^α] over a channel's reactions, term by term. For the fast ones it leaves out x^α, which they also take away.</summary>
+    private Node Gained(int channel, Monomial alpha)
+    {
+        var gained = tape.Zero;
+        foreach (var beta in alpha.Divisors())
+        {
+            if (jumps[1 + channel][layout.PlaceOf(alpha - beta)] is { } sum)
+                gained += alpha.Choose(beta) * sum.Factor * Weigh(sum.Rate, beta);
+        }
+        return gained;
     }
 
     private Node Weigh(Polynomial propensity, Monomial beta) => propensity.Sum(tape, gamma => moments.Partial(beta + gamma));
@@ -123,4 +133,7 @@ internal sealed class MomentEquations
         }
         return law.Map(coefficient => coefficient.Where(on));
     }
+
+    /// <summary>The factor stays apart, so that all powers of one reaction's jump share its weighted moments.</summary>
+    private sealed record JumpMoment(double Factor, Polynomial Rate);
 }
