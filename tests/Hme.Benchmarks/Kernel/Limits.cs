@@ -30,7 +30,7 @@ internal static unsafe class Limits
         Console.WriteLine($"memory bandwidth, x = a x + b y: {bandwidth / 1e9:F1} GB/s");
 
         using var window = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var job);
-        double parcels = (double)job.Links.OfReactions(new(0, 0, 0), 0).Sum(link => link.Route.Count) / job.StatesPerTile, moments = job.Layout.Moments.Length;
+        double parcels = (double)job.Links.OfReactions(new(0, 0, 0), 0).Sum(link => link.Route.Length) / job.StatesPerTile, moments = job.Layout.Moments.Length;
         double bytes = 8 * ((moments * ((RegisterPasses / 10.0) + (2 * parcels))) + 1), time = Seconds(window.TryStep) / ExplicitStepper.Stages / window.Labels.Count;
         Console.WriteLine($"operon.ant, {window.Labels.Count} states: {time * 1e9:F2} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth");
     }

@@ -71,7 +71,7 @@ internal sealed class Links
     {
         bool regular = channel >= 0 && Tiling.IsRegular(layout, channel);
         var (from, to) = (new int[tiling.Sides.Length], new int[tiling.Sides.Length]);
-        int first = links.Count;
+        var groups = new List<Group>();
         for (int state = 0; state < tiling.States; state++)
         {
             tiling.LabelOf(tile, state, from);
@@ -81,13 +81,17 @@ internal sealed class Links
             var target = fault is null ? tiling.TileOf(to) : tile;
             if (regular && target.Equals(tile))
                 continue;
-            int found = links.Count - 1;
-            while (found >= first && !(links[found].Target.Equals(target) && links[found].Fault == fault))
+            int found = groups.Count - 1;
+            while (found >= 0 && !(groups[found].Target.Equals(target) && groups[found].Fault == fault))
                 found--;
-            if (found < first)
-                links.Add(new(channel, target, new(), fault));
-            links[found < first ? links.Count - 1 : found].Route.Add(state, tiling.StateOf(to));
+            if (found < 0)
+                groups.Add(new(target, fault, []));
+            var pairs = groups[found < 0 ? groups.Count - 1 : found].Pairs;
+            pairs.Add(state);
+            pairs.Add(tiling.StateOf(to));
         }
+        foreach (var group in groups)
+            links.Add(new(channel, group.Target, new(group.Pairs), group.Fault));
     }
 
     /// <summary>Moves <paramref name="to"/> on by the events that a jump from <paramref name="from"/>, or the arrival of the time, triggers.</summary>
@@ -105,4 +109,6 @@ internal sealed class Links
         partition.Locate(Array.ConvertAll(counts, count => (long)count)).Label.CopyTo(to, 0);
         return null;
     }
+
+    private sealed record Group(Cell Target, string? Fault, List<int> Pairs);
 }

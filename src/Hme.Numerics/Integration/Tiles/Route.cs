@@ -3,78 +3,93 @@ using System.Runtime.Intrinsics;
 
 namespace Hme.Numerics.Integration;
 
-/// <summary>Which states of one tile flow into which of another, as runs of neighbours in memory.</summary>
+/// <summary>
+/// Which states of one tile flow into which of another. Neighbours in memory travel as vectors, a part-filled one padded
+/// with zeros, and the other states singly. A parcel holds each vector's planes in turn, then the singles plane by plane.
+/// </summary>
 internal sealed unsafe class Route
 {
-    /// <summary>Source, destination and length of each run.</summary>
-    private int[] runs = new int[3];
-    private int used;
+    /// <summary>Fewer neighbours than this go singly, since padding would more than double them.</summary>
+    private const int FewestLanes = 4;
 
-    /// <summary>The number of states.</summary>
-    public int Count { get; private set; }
+    /// <summary>Source, destination and filled lanes of each vector, then source and destination of each single.</summary>
+    private readonly int[] places;
+    private readonly int vectors;
+    private readonly int singles;
 
-    public void Add(int source, int destination)
+    /// <param name="pairs">Each source followed by its destination, by rising source.</param>
+    public Route(List<int> pairs)
     {
-        Count++;
-        if (used > 0 && runs[used - 3] + runs[used - 1] == source && runs[used - 2] + runs[used - 1] == destination)
+        var (wide, narrow) = (new List<int>(), new List<int>());
+        for (int i = 0, lanes; i < pairs.Count; i += 2 * lanes)
         {
-            runs[used - 1]++;
-            return;
+            lanes = 1;
+            while (lanes < 8 && i + (2 * lanes) < pairs.Count && pairs[i + (2 * lanes)] == pairs[i] + lanes && pairs[i + (2 * lanes) + 1] == pairs[i + 1] + lanes)
+                lanes++;
+            lanes = lanes < FewestLanes ? 1 : lanes;
+            (lanes > 1 ? wide : narrow).Add(pairs[i]);
+            (lanes > 1 ? wide : narrow).Add(pairs[i + 1]);
+            if (lanes > 1)
+                wide.Add(lanes);
         }
-        if (used == runs.Length)
-            Array.Resize(ref runs, 2 * used);
-        (runs[used], runs[used + 1], runs[used + 2]) = (source, destination, 1);
-        used += 3;
+        (vectors, singles) = (wide.Count / 3, narrow.Count / 2);
+        wide.AddRange(narrow);
+        places = wide.ToArray();
     }
 
-    /// <summary>Copies the sources' values in each plane into a packed parcel.</summary>
+    /// <summary>The numbers that each plane takes in a parcel.</summary>
+    public int Length => (8 * vectors) + singles;
+
+    /// <summary>Copies the sources' values in each plane into a parcel. It may read a vector past the last plane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Pack(double* planes, int count, nint stride, double* parcel)
+    public void Pack(double* planes, nint count, nint stride, double* parcel)
     {
-        fixed (int* first = runs)
+        fixed (int* first = places)
         {
-            for (int* run = first; run < first + used; run += 3)
+            int* place = first, end = first + (3 * vectors);
+            for (; place < end; place += 3)
             {
-                double* from = planes + run[0], last = from + run[2];
-                for (; from + 8 <= last; from += 8)
-                {
-                    for (nint m = 0; m < count; m++, parcel += 8)
-                        Vector512.Load(from + (m * stride)).Store(parcel);
-                }
-                for (; from < last; from++)
-                {
-                    for (nint m = 0; m < count; m++)
-                        *parcel++ = from[m * stride];
-                }
+                var filled = Filled(place[2]);
+                for (double* from = planes + place[0], last = parcel + (8 * count); parcel < last; from += stride, parcel += 8)
+                    (Vector512.Load(from) & filled).Store(parcel);
+            }
+            end += 2 * singles;
+            for (; count > 0 && place < end; count--, planes += stride)
+            {
+                for (int* single = place; single < end; single += 2)
+                    *parcel++ = planes[single[0]];
             }
         }
     }
 
-    /// <summary>Adds a parcel to the destinations in each plane, and returns the probability in it.</summary>
+    /// <summary>Adds a parcel to the destinations in each plane, and returns the probability in it. It may add zeros to a vector past the last plane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Deliver(double* parcel, double* planes, int count, nint stride)
+    public double Deliver(double* parcel, double* planes, nint count, nint stride)
     {
         var (wide, narrow) = (Vector512<double>.Zero, 0.0);
-        fixed (int* first = runs)
+        fixed (int* first = places)
         {
-            for (int* run = first; run < first + used; run += 3)
+            int* place = first, end = first + (3 * vectors);
+            for (; place < end; place += 3)
             {
-                double* to = planes + run[1], last = to + run[2];
-                for (; to + 8 <= last; to += 8)
-                {
-                    wide += Vector512.Load(parcel);
-                    for (nint m = 0; m < count; m++, parcel += 8)
-                        (Vector512.Load(to + (m * stride)) + Vector512.Load(parcel)).Store(to + (m * stride));
-                }
-                for (; to < last; to++)
-                {
-                    narrow += *parcel;
-                    for (nint m = 0; m < count; m++)
-                        to[m * stride] += *parcel++;
-                }
+                wide += Vector512.Load(parcel);
+                for (double* to = planes + place[1], last = parcel + (8 * count); parcel < last; to += stride, parcel += 8)
+                    (Vector512.Load(to) + Vector512.Load(parcel)).Store(to);
+            }
+            end += 2 * singles;
+            for (int* single = place; single < end; single += 2, parcel++)
+            {
+                narrow += *parcel;
+                planes[single[1]] += *parcel;
+            }
+            while (--count > 0 && place < end)
+            {
+                planes += stride;
+                for (int* single = place; single < end; single += 2)
+                    planes[single[1]] += *parcel++;
             }
         }
-        return narrow + Vector512.Sum(wide);
+        return vectors == 0 ? narrow : narrow + Vector512.Sum(wide);
     }
 
     /// <summary>The sum of the sources' values in one plane.</summary>
@@ -82,14 +97,13 @@ internal sealed unsafe class Route
     public double Total(double* plane)
     {
         var (wide, narrow) = (Vector512<double>.Zero, 0.0);
-        for (int run = 0; run < used; run += 3)
-        {
-            double* from = plane + runs[run], last = from + runs[run + 2];
-            for (; from + 8 <= last; from += 8)
-                wide += Vector512.Load(from);
-            for (; from < last; from++)
-                narrow += *from;
-        }
+        for (int i = 0; i < 3 * vectors; i += 3)
+            wide += Vector512.Load(plane + places[i]) & Filled(places[i + 2]);
+        for (int i = 3 * vectors; i < places.Length; i += 2)
+            narrow += plane[places[i]];
         return narrow + Vector512.Sum(wide);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Filled(long lanes) => Vector512.LessThan(Vector512<long>.Indices, Vector512.Create(lanes)).AsDouble();
 }

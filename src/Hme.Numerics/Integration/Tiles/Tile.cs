@@ -123,16 +123,3 @@ internal sealed unsafe class Tile
         }
     }
 }
-
-/// <summary>One end of a link, with the place of its parcel in the block's mail. A link to a missing tile has no mail.</summary>
-internal sealed class Port(Link link)
-{
-    public Link Link { get; } = link;
-
-    public Mailbox? Mail { get; set; }
-
-    public int Offset { get; set; }
-
-    /// <summary>For a link without mail, the probability that the last stage lost along it.</summary>
-    public double Lost { get; set; }
-}

@@ -64,6 +64,8 @@ internal sealed class Wiring(Job job, Cell? id)
         }
         foreach (var mail in (Mailbox[])[own, .. outboxes.Values, .. inboxes.Values])
             mail.Open();
+        foreach (var source in sorted)
+            source.Ports!.ForEach(port => port.Locate());
     }
 
     private static Mailbox Find(Dictionary<Cell, Mailbox> boxes, List<Cell> used, Cell block)
@@ -101,7 +103,9 @@ internal sealed class Wiring(Job job, Cell? id)
         port.Mail = target is null ? null
             : source.Tile is null ? (target.Tile is null ? null : Find(inboxes, Sources, source.Block!))
             : target.Tile is null ? Find(outboxes, Targets, target.Block!) : own;
-        port.Offset = port.Mail?.Reserve(port.Link.Route.Count * job.Layout.Moments.Length) ?? 0;
+
+        // Whole cache lines, so that no vector of a parcel straddles two, and no two threads write to one.
+        port.Offset = port.Mail?.Reserve(((port.Route.Length * job.Layout.Moments.Length) + 7) & ~7) ?? 0;
         port.Lost = 0;
     }
 

@@ -84,11 +84,11 @@ internal sealed unsafe class Workspace
         tile.Pending = target;
         foreach (var port in CollectionsMarshal.AsSpan(tile.Outflows))
         {
-            double* flux = fluxes + (Math.Max(0, port.Link.Channel) * moments * stride);
-            if (port.Mail is { } mail)
-                port.Link.Route.Pack(flux, moments, stride, mail.Of(Stage) + port.Offset);
+            double* flux = fluxes + (port.Channel * moments * stride);
+            if (port.Mail is not null)
+                port.Route.Pack(flux, moments, stride, port.Parcel(Stage));
             else
-                target[tile.Size - 8] += port.Lost = port.Link.Route.Total(flux);
+                target[tile.Size - 8] += port.Lost = port.Route.Total(flux);
         }
     }
 
@@ -98,7 +98,7 @@ internal sealed unsafe class Workspace
     {
         double largest = 0;
         foreach (var port in CollectionsMarshal.AsSpan(tile.Inflows))
-            largest = double.MaxNative(largest, Math.Abs(port.Link.Route.Deliver(port.Mail!.Of(Stage - 1) + port.Offset, tile.Pending, moments, stride)));
+            largest = double.MaxNative(largest, Math.Abs(port.Route.Deliver(port.Parcel(Stage - 1), tile.Pending, moments, stride)));
         tile.Inflow = largest;
     }
 
