@@ -62,8 +62,9 @@ internal sealed class Attempt(Job job, ConductorState state)
                     warnings.Add($"'{name}' is fast and may run out, but reaction '{plan.Network.Reactions[j].Name}' then goes on firing by its law. Name '{name}' in --slow.");
             }
         }
-        if (State.Maxima[Maxima.Slowed] > 0.02 * plan.Accuracy && State.Maxima[Maxima.Slowed] > Notable)
-            warnings.Add(Invariant($"Rare states with {State.Maxima[Maxima.Slowed]:G2} of the probability were not followed. If they lead to large counts, the means and standard deviations miss that: lower --tolerance to check."));
+        double slowed = State.Maxima[Maxima.Slowed];
+        if (slowed > Math.Max(Notable, 0.02 * plan.Accuracy) || Array.Exists(Snapshots, snapshot => snapshot.Marginals.Any(marginal => isUsed(marginal.Species) && IsCutShort(marginal))))
+            warnings.Add(Invariant($"Rare states with {Math.Max(slowed, Lost):G2} of the probability were not followed. If they lead to large counts, the means and standard deviations miss that: lower --tolerance to check."));
         if (Job.Layout.Order == 1)
             warnings.Add("Order 1 solves for means alone, so the spread of the fast species is a guess. Use --order 2 or more.");
         if (State.Maxima[Maxima.SwitchedOff] > notable)
@@ -82,6 +83,10 @@ internal sealed class Attempt(Job job, ConductorState state)
     }
 
     public static string Fractional(string name) => $"The rule for '{name}' does not give whole numbers, so only its mean and standard deviation are reported.";
+
+    /// <summary>Whether the window ends in a tail that is rare, and yet carries part of the mean. A count of a few values has no tail.</summary>
+    private bool IsCutShort(Distribution marginal) =>
+        Lost > Notable && marginal.Probabilities is [_, _, _, _, .., var last] && last < 10 * Lost && last * marginal.Max > 0.002 * Math.Abs(marginal.Mean);
 
     private bool MayRunOut(string name, int needed, double notable) =>
         Array.IndexOf(Job.Plan.Reported, name) is var output && (output < 0 || Array.Exists(Snapshots, snapshot => snapshot.Time > 0 && snapshot.Marginals[output].Below(needed + 1) > notable));

@@ -9,7 +9,7 @@ internal static class Costs
     public const double PerSecond = 3e10;
 
     /// <summary>Compiling a plan and starting it.</summary>
-    private const double Setup = 0.003 * PerSecond;
+    private const double Setup = 0.012 * PerSecond;
 
     private const double Fit = 4e-6 * PerSecond;
 

@@ -17,6 +17,7 @@ internal sealed class Problem
         var names = network.SpeciesNames;
         Reported = [.. species?.Distinct() ?? names];
         Joint = joint is { } pair ? [pair.First, pair.Second] : [];
+        Counters = Array.FindAll(Joint, name => network.IndexOf(name) < 0);
         Require(Reported.Length > 0, species is null ? "The model has no species." : "--species names no species.");
         foreach (string name in Reported)
             Require(names.Contains(name), Unknown("--species", name, "species", names));
@@ -42,6 +43,9 @@ internal sealed class Problem
     public string[] Reported { get; }
 
     public string[] Joint { get; }
+
+    /// <summary>The reactions whose firings the joint counts.</summary>
+    public string[] Counters { get; }
 
     public static void Require(bool condition, string message)
     {
@@ -85,7 +89,7 @@ internal sealed class Problem
     {
         string[] known = [.. Array.ConvertAll(Network.Species, s => s.Name), .. Network.ReactionNames];
         if (slow is ["all" or "none"] && !known.Contains(slow[0]))
-            return slow[0] == "none" ? [] : [.. known[..Network.Species.Length], .. Array.FindAll(Joint, name => Network.IndexOf(name) < 0)];
+            return slow[0] == "none" ? [] : [.. known[..Network.Species.Length], .. Counters];
         foreach (string name in slow)
             Require(known.Contains(name), Unknown("--slow", name, "species with a count of its own, nor a reaction,", known));
         return [.. slow.Distinct()];

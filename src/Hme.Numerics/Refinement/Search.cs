@@ -19,6 +19,8 @@ internal sealed class Search
     /// <summary>Two orders further gain about this factor at best, so a label that is farther off is not pursued.</summary>
     private const double Hopeless = 25;
 
+    private const double Bargain = 20;
+
     private const int MaxMoments = 250;
 
     private readonly Session session;
@@ -70,12 +72,8 @@ internal sealed class Search
         bool mayFallBack = session.Options.Method == SolveMethod.Hybrid;
         while (!IsDone && !session.Deadline.IsCancellationRequested)
         {
-            Option? next = null;
             var pending = Targets.FindAll(target => !IsSettled(target));
-            if (Find(First) is { IsTried: false } opening && opening.Cost <= budget)
-                next = Cheapest([new(First, 1), exact]);
-            foreach (var target in pending.OrderBy(target => new Axis("", Width(target), 1)))
-                next ??= Cheapest([exact, .. target.Footholds.SelectMany(label => labels.After(label, target.Parts, target.Estimate / Tolerance))]);
+            var next = Find(First) is { IsTried: false } opening && opening.Cost <= budget ? Cheapest([new(First, 1), exact]) : Next(pending, labels, exact);
 
             // Some answer is better than none: fall back on the smallest label, whatever it is predicted to cost.
             if (next is null && mayFallBack && pending.Exists(target => target.Best is null) && Find(labels.Least) is { IsTried: false } least)
@@ -94,6 +92,20 @@ internal sealed class Search
         foreach (int part in target.Parts)
             width += profile!.Width(part);
         return width;
+    }
+
+    /// <summary>The narrowest quantity chooses, since mending it often mends the others; but another one's label goes first if it is a bargain.</summary>
+    private Option? Next(List<Target> pending, Labels labels, Proposal exact)
+    {
+        Option? next = null;
+        foreach (var target in pending.OrderBy(target => new Axis("", Width(target), 1)))
+        {
+            if (next?.Cost < Costs.PerSecond)
+                break;
+            var own = Cheapest([exact, .. target.Footholds.SelectMany(label => labels.After(label, target.Parts, target.Estimate / Tolerance))]);
+            next = next is null || Bargain * own?.Cost < next.Cost ? own : next;
+        }
+        return next;
     }
 
     private Option? Cheapest(List<Proposal> proposals)
@@ -130,7 +142,7 @@ internal sealed class Search
 
     private Job? Prepare(Candidate candidate, int order, bool withJoint)
     {
-        string[] joint = withJoint ? session.Problem.Joint : Array.Exists(session.Problem.Joint, name => session.Network.IndexOf(name) < 0) ? session.Problem.Joint : [];
+        string[] joint = withJoint || session.Problem.Counters.Length > 0 ? session.Problem.Joint : [];
         var plan = candidate.Plan with { Order = order, Accuracy = AccuracyShare * Tolerance, Joint = joint, Reported = [.. session.Problem.Reported.Union(joint)] };
         try
         {

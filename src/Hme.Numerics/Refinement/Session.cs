@@ -36,8 +36,6 @@ internal sealed class Session : IDisposable
     /// <summary>The model with whole-numbered variables only.</summary>
     public ReactionNetwork Network => network ??= EventParameters.Remove(Problem.Network, Problem.End);
 
-    private string[] Counters => Array.FindAll(Problem.Joint, name => Network.IndexOf(name) < 0);
-
     public Plan NewPlan(string[] slow) => new(Network, Problem.Times, slow)
     {
         Start = Problem.Start,
@@ -50,9 +48,9 @@ internal sealed class Session : IDisposable
     };
 
     /// <summary>The counts are the species, then the reactions that the joint counts.</summary>
-    public string NameOf(int count) => count < Network.Species.Length ? Network.Species[count].Name : Counters[count - Network.Species.Length];
+    public string NameOf(int count) => count < Network.Species.Length ? Network.Species[count].Name : Problem.Counters[count - Network.Species.Length];
 
-    public int CountOf(string name) => Network.IndexOf(name) is >= 0 and var species ? species : Network.Species.Length + Array.IndexOf(Counters, name);
+    public int CountOf(string name) => Network.IndexOf(name) is >= 0 and var species ? species : Network.Species.Length + Array.IndexOf(Problem.Counters, name);
 
     /// <summary>The user's limit, or else what fits in memory. A fixed partition is the user's own choice, so it gets more.</summary>
     public long MaxStates(Job job) =>

@@ -33,7 +33,6 @@ internal sealed class Process
     public Process(Problem problem, SimulateOptions options)
     {
         (Problem, Options) = (problem, options);
-        Counters = Array.FindAll(problem.Joint, name => Network.IndexOf(name) < 0);
         Timeline = Timeline.Of(Network, problem.End);
         MixedTriggers = Array.FindAll(Array.ConvertAll(Network.Events, e => e.Trigger), Timeline.MixesTimeAndCounts);
         Thinned = Array.FindAll(Network.Reactions, r => !Diffuses && DriftsInTime(r.Law));
@@ -50,7 +49,7 @@ internal sealed class Process
     public bool Diffuses => Options.Method == SimulationMethod.JumpDiffusion;
 
     /// <summary>The reactions whose firings are counted, in variables after the network's own.</summary>
-    public string[] Counters { get; }
+    public string[] Counters => Problem.Counters;
 
     public Timeline Timeline { get; }
 

@@ -28,6 +28,8 @@ public class StepperTests
     [Theory]
     [InlineData((int)Scheme.Euler, 1, 1, 0)]
     [InlineData((int)Scheme.Explicit, ExplicitStepper.Stages, 4, 3)]
+    [InlineData((int)Scheme.Chain, 6, 2, 2)]
+    [InlineData((int)Scheme.Chain, 30, 2, 2)]
     [InlineData((int)Scheme.Chebyshev, 3, 2, 2)]
     [InlineData((int)Scheme.Chebyshev, 12, 2, 2)]
     [InlineData((int)Scheme.Imex, ImexStepper.Stages, 2, 2)]
@@ -37,6 +39,32 @@ public class StepperTests
         Assert.Equal(order, Math.Log2(coarse.Error / fine.Error), 0.2);
         if (estimateOrder > 0)
             Assert.Equal(estimateOrder, Math.Log2(coarse.Estimate / fine.Estimate), 0.2);
+    }
+
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(10)]
+    [InlineData(10.1)]
+    [InlineData(ChainStepper.Stability)]
+    public void No_link_of_a_chain_empties_a_state_past_zero(double stepTimesRate)
+    {
+        int stages = ChainStepper.StagesFor(stepTimesRate);
+        double jumpsPerLink = new ChainStepper(stepTimesRate, stages).LastGain / 2;
+        Assert.InRange(jumpsPerLink, stages > 6 ? 0.6 : 0, 1);
+    }
+
+    [Fact]
+    public void The_chain_takes_over_where_stability_sets_the_pace()
+    {
+        // Sixty molecules go round three places, so each count is binomial. The drift rules out long Chebyshev steps.
+        var network = ReactionNetwork.Parse("X => Y; X\nY => Z; Y\nZ => X; Z\nX = 60; Y = 0; Z = 0\nX + W => X; 1e-5*X*W\nW = 1000");
+        var job = new Job(new Plan(network, [8], ["X", "Y", "Z"]) { Order = 4, Accuracy = 1e-3, Reported = ["X"] });
+        var end = new ThreadEngine(1).Run(job, null, default);
+        double share = (1 + (2 * Math.Exp(-12) * Math.Cos(4 * Math.Sqrt(3)))) / 3;
+        Assert.InRange(Numerics.Reconstruction.Outcome.Snapshots(job, end)[0].Marginal("X").Distance(Distributions.BinomialOf(60, share)), 0, 1e-3);
+
+        // The fourth-order scheme would need 1.1 / 0.6 derivatives for each of the 480 jumps.
+        Assert.InRange(end.Totals.StateDerivatives / end.Totals.PeakStates / 480, 0, 1.6);
     }
 
     [Theory]
