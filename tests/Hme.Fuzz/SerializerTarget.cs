@@ -3,6 +3,7 @@ using Hme.Actors;
 using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Jobs;
+using Hme.Actors.Lanes;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
@@ -24,6 +25,7 @@ internal static class SerializerTarget
         Ledger,
         Manifest,
         Part,
+        Bundle,
     }
 
     public static Target Create() => new(Seeds(), ["\0", "\u0001", "\u0002", "\u007f", "\0\0\0\0", "\u00ff\u00ff", "X"], Run, e => e is InvalidDataException or ModelException);
@@ -55,6 +57,9 @@ internal static class SerializerTarget
             case Decoder.Manifest:
                 Seal.Unpack<CheckpointManifest>(sealedBody);
                 break;
+            case Decoder.Bundle:
+                ReadBundle(body);
+                break;
             default:
                 Seal.Unpack<CheckpointPart>(sealedBody);
                 break;
@@ -62,6 +67,10 @@ internal static class SerializerTarget
 
         static byte[] Bytes(Piece piece) => piece.Bytes.ToArray();
     }
+
+    /// <summary>The length in front is made true, as the checksums are.</summary>
+    private static void ReadBundle(byte[] body) =>
+        Bundle.Read(new MemoryStream([.. BitConverter.GetBytes((double)(body.Length / sizeof(double))), .. body]), default).AsTask().GetAwaiter().GetResult();
 
     /// <summary>What a node accepts must be safe to evaluate and to check.</summary>
     private static void Admit(JobSpec spec)
@@ -90,11 +99,14 @@ internal static class SerializerTarget
         IMessage[] messages =
         [
             new OpenShard(entry.Id, 0, plan), new Order(start.Round, [new(id, start.Round)], [id], 1, 4) { Placement = new([new(0, id)]), Load = [new(1, 2)] },
-            new Halos([new(1, 2, id, id, new double[3])]), new Arrivals(0, saved), new ShardReport(0, 1, 4, end.Outputs[0]), new JobList([entry.View()]),
+            new OpenLane("a:1", "b"), new Arrivals(0, saved), new ShardReport(0, 1, 4, end.Outputs[0]), new JobList([entry.View()]),
             new Submit(entry.Id, [1, 2]), new Greeting("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
         ];
+        var bundle = new MemoryStream();
+        Bundle.Write(bundle, [new(1, 2, id, id, new double[3]), new(1, 2, id, id, new double[1])]);
         return
         [
+            [(byte)Decoder.Bundle, .. bundle.ToArray()[sizeof(double)..]],
             .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Piece.Split(message)[0].Bytes.Span]),
             [(byte)Decoder.Piece, .. Piece.Split(messages[2])[0].Frame],
             Sealed(Decoder.Job, new JobSpec(new(rich, [0.1, 1], options), null)),

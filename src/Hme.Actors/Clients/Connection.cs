@@ -32,6 +32,9 @@ internal sealed class Connection(HostAndPort address, Credentials? credentials) 
         }
     }
 
+    /// <summary>Hands over the open stream, for a protocol of its own.</summary>
+    public Stream Detach() => Interlocked.Exchange(ref stream, null) ?? throw new InvalidOperationException("The connection is not open.");
+
     public void Dispose()
     {
         stream?.Dispose();

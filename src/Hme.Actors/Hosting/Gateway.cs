@@ -2,13 +2,14 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using Hme.Actors.Clients;
+using Hme.Actors.Lanes;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
 
 /// <summary>
 /// The port that clients use. They never speak to Akka, whose protocol trusts every peer with every actor: here they can
-/// make a few requests of bounded size, and nothing else.
+/// make a few requests of bounded size, and nothing else. Members also open their lanes through it.
 /// </summary>
 internal sealed class Gateway : IDisposable
 {
@@ -23,11 +24,12 @@ internal sealed class Gateway : IDisposable
     private readonly SemaphoreSlim largeTurns = new(2);
     private readonly Credentials? credentials;
     private readonly Handler answer;
+    private readonly LaneDesk lanes;
     private int connections;
 
-    public Gateway(Socket listener, Credentials? credentials, Handler answer)
+    public Gateway(Socket listener, Credentials? credentials, Handler answer, LaneDesk lanes)
     {
-        (this.credentials, this.answer) = (credentials, answer);
+        (this.credentials, this.answer, this.lanes) = (credentials, answer, lanes);
         _ = Accept(listener, closing.Token);
     }
 
@@ -102,6 +104,20 @@ internal sealed class Gateway : IDisposable
         }
     }
 
+    /// <summary>A lane lasts as long as its shard, and does not count against the clients' connections.</summary>
+    private async Task Carry(OpenLane lane, Stream stream, CancellationToken cancellation)
+    {
+        Interlocked.Decrement(ref connections);
+        try
+        {
+            await lanes.Serve(lane, stream, cancellation);
+        }
+        finally
+        {
+            Interlocked.Increment(ref connections);
+        }
+    }
+
     private async Task<bool> Exchange(Stream stream, bool fromNode, CancellationTokenSource deadline)
     {
         uint length = await Frames.ReadLength(stream, deadline.Token);
@@ -111,6 +127,11 @@ internal sealed class Gateway : IDisposable
         {
             await TakeTurnIf(length is > SmallBytes and <= NodeLimits.RequestBytes);
             var request = await Frames.ReadBody(stream, length, NodeLimits.RequestBytes, deadline.Token);
+            if (request is OpenLane lane && fromNode && !hasTurn)
+            {
+                await Carry(lane, stream, deadline.Token);
+                return false;
+            }
             await TakeTurnIf(request is Fetch);
             await Frames.Write(stream, await answer(request, fromNode, deadline.Token), deadline.Token);
             return true;

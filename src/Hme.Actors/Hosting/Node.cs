@@ -3,6 +3,7 @@ using Akka.Cluster;
 using Akka.Hosting;
 using Hme.Actors.Clients;
 using Hme.Actors.Jobs;
+using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
@@ -37,8 +38,8 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
     /// <summary>Whether it ended because it was asked to leave, rather than by being downed.</summary>
     public bool HasLeft { get; private set; }
 
-    /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one.</summary>
-    public static async Task<Node> Start(NodeSettings settings, NodeMetrics metrics, bool console)
+    /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one. One without a gateway has no <paramref name="lanes"/>.</summary>
+    public static async Task<Node> Start(NodeSettings settings, NodeMetrics metrics, bool console, LaneDesk? lanes = null)
     {
         // SQLite blocks a pool thread while it waits, and heartbeats must still find one.
         ThreadPool.GetMinThreads(out int workers, out int ports);
@@ -54,7 +55,7 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
             if (settings.Database is { } database)
             {
                 database.Register(akka);
-                akka.WithBlockRegion(settings.Threads, metrics);
+                akka.WithBlockRegion(settings.Threads, metrics, lanes ?? new(settings));
             }
             Coordinator.Register(akka, settings, metrics);
 #if WITH_PBM

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Hme.Actors.Clients;
 using Hme.Actors.Jobs;
+using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
@@ -19,6 +20,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
     private static readonly TimeSpan Listening = TimeSpan.FromSeconds(2.5);
 
     private readonly string address = new HostAndPort(settings.Host, settings.Port).ToString();
+    private readonly LaneDesk lanes = new(settings);
     private volatile Node? node;
     private int formerSize;
     private bool hasJoined;
@@ -34,7 +36,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         using var metrics = new NodeMetrics(MemoryBudget.OfProcess());
         using var greeter = new Greeter(settings);
         var service = new NodeService(settings, metrics, greeter, ready);
-        using var gateway = new Gateway(listener, settings.Credentials, service.Answer);
+        using var gateway = new Gateway(listener, settings.Credentials, service.Answer, service.lanes);
         try
         {
             await service.Live(cancellation);
@@ -55,7 +57,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
             await database.Prepare(cancellation);
         while (true)
         {
-            await using (var life = await Node.Start(settings, metrics, console: true))
+            await using (var life = await Node.Start(settings, metrics, console: true, lanes))
             {
                 node = life;
                 try

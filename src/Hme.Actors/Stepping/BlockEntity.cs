@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
 using Hme.Numerics.Integration;
 

@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
 using Hme.Actors.Hosting;
+using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
 
 namespace Hme.Actors.Stepping;
@@ -10,7 +11,7 @@ namespace Hme.Actors.Stepping;
 /// <summary>The shard region of <see cref="BlockEntity"/>, the threads on which the entities compute, and their <see cref="ShardHost"/>.</summary>
 internal static class BlockRegion
 {
-    public static AkkaConfigurationBuilder WithBlockRegion(this AkkaConfigurationBuilder akka, int threads, NodeMetrics metrics) => akka
+    public static AkkaConfigurationBuilder WithBlockRegion(this AkkaConfigurationBuilder akka, int threads, NodeMetrics metrics, LaneDesk lanes) => akka
         // Long computations on the default dispatcher would starve the heartbeats.
         .AddHocon($$"""hme.compute { type = ForkJoinDispatcher, throughput = 100, dedicated-thread-pool { thread-count = {{threads}}, threadtype = background } }""", HoconAddMode.Prepend)
         .AddHocon(ClusterSharding.DefaultConfig(), HoconAddMode.Append)
@@ -18,7 +19,7 @@ internal static class BlockRegion
         {
             var entity = Props.Create(() => new BlockEntity(metrics)).WithDispatcher("hme.compute");
             var settings = ClusterShardingSettings.Create(system).WithRole(Membership.WorkerRole);
-            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics);
+            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics, lanes);
             registry.Register<ShardHost>(system.ActorOf(Props.Create(() => new ShardHost(worker)), ShardHost.Name));
         });
 

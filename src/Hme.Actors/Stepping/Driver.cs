@@ -27,7 +27,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
     private readonly Cluster cluster = Cluster.Get(Context.System);
     private readonly Allotment allotment = new(epoch.Job, epoch.Conductor, epoch.Workers.Length);
     private readonly IActorRef?[] keepers = new IActorRef?[epoch.Workers.Length];
-    private readonly string[] paths = new string[epoch.Workers.Length];
+    private readonly ShardOpened[] roster = new ShardOpened[epoch.Workers.Length];
     private readonly List<Report> reports = [];
     private readonly CheckpointPace pace = epoch.Owner.Pace;
     private IActorRef? aggregator;
@@ -73,7 +73,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
                     Send(ShardHost.On(Context.System, worker.Address), new OpenShard(epoch.Owner.JobId, index, epoch.Job.Plan) { Compiled = epoch.Job });
                 break;
             case ShardOpened opened:
-                (keepers[opened.Index], paths[opened.Index], idleTicks) = (Sender, opened.Path, 0);
+                (keepers[opened.Index], roster[opened.Index], idleTicks) = (Sender, opened, 0);
                 if (Array.TrueForAll(keepers, keeper => keeper is not null))
                     Start();
                 break;
@@ -112,7 +112,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
     private void Start()
     {
         foreach (var keeper in keepers)
-            Send(keeper!, new Roster(paths));
+            Send(keeper!, new Roster(roster));
         Open(allotment.First(epoch.Parts), 0);
     }
 

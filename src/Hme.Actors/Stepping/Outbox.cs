@@ -1,4 +1,4 @@
-using Hme.Actors.Wire;
+using Hme.Actors.Lanes;
 
 namespace Hme.Actors.Stepping;
 
@@ -6,13 +6,16 @@ namespace Hme.Actors.Stepping;
 /// Bundles the halos that a shard's blocks send to each other shard in one round. A stage's bundle leaves when it is
 /// full or when its last halo is in. Waiting for that cannot deadlock, since no halo depends on one of its own stage.
 /// </summary>
-internal sealed class Outbox(int blocks, Action<int, Halos> send)
+internal sealed class Outbox(int blocks, Action<int, IReadOnlyList<Halo>> send)
 {
+    /// <summary>A bundle of this many bytes is worth a call to the system, and still stays in the cache.</summary>
+    public const int Capacity = 250_000;
+
     private const int HaloOverhead = 64;
 
     private readonly Lock gate = new();
     private readonly Dictionary<int, int> links = [];
-    private readonly Dictionary<(int Shard, int Stage), Bundle> bundles = [];
+    private readonly Dictionary<(int Shard, int Stage), Filling> bundles = [];
     private int undeclared = blocks;
 
     /// <summary>Each block tells, once, the shard of each of its targets on other nodes.</summary>
@@ -36,7 +39,7 @@ internal sealed class Outbox(int blocks, Action<int, Halos> send)
         {
             if (!bundles.TryGetValue((shard, halo.Stage), out var bundle))
                 bundles[(shard, halo.Stage)] = bundle = new();
-            if (bundle.Bytes + bytes > Piece.Capacity && bundle.Waiting.Count > 0)
+            if (bundle.Bytes + bytes > Capacity && bundle.Waiting.Count > 0)
                 Send(shard, bundle);
             bundle.Waiting.Add(halo);
             bundle.Bytes += bytes;
@@ -45,7 +48,7 @@ internal sealed class Outbox(int blocks, Action<int, Halos> send)
         }
     }
 
-    private void SendIfComplete((int Shard, int Stage) key, Bundle bundle)
+    private void SendIfComplete((int Shard, int Stage) key, Filling bundle)
     {
         if (undeclared == 0 && bundle.Added == links[key.Shard])
         {
@@ -54,14 +57,14 @@ internal sealed class Outbox(int blocks, Action<int, Halos> send)
         }
     }
 
-    private void Send(int shard, Bundle bundle)
+    private void Send(int shard, Filling bundle)
     {
-        send(shard, new([.. bundle.Waiting]));
+        send(shard, bundle.Waiting);
         bundle.Waiting.Clear();
         bundle.Bytes = 0;
     }
 
-    private sealed class Bundle
+    private sealed class Filling
     {
         public List<Halo> Waiting { get; } = [];
 

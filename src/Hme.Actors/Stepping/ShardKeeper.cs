@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Serialization;
+using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
@@ -8,21 +9,26 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>What a worker's keepers share.</summary>
-internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics);
+internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LaneDesk Lanes);
 
-/// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and passes on what other nodes send.</summary>
+/// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and takes in the blocks that move here.</summary>
 internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shardId, WorkerParts worker) : Correspondent, IWithTimers, IDisposable
 {
     /// <summary>A driver that has been silent this long is gone.</summary>
     private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(30);
 
+    /// <summary>A lane breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
+
     private readonly Dictionary<Cell, IActorRef> entities = [];
-    private readonly List<IMessage> early = [];
+    private readonly List<Arrivals> early = [];
     private readonly List<SavedBlock> departed = [];
     private readonly List<SavedBlock> saved = [];
     private readonly CancellationTokenSource closing = new();
     private ShardScope? scope;
+    private Inbox? inbox;
     private IActorRef[] peers = [];
+    private Lane?[] lanes = [];
     private Placement placement = new([]);
     private Order? order;
     private Order? checkpoint;
@@ -56,12 +62,10 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         switch (message)
         {
             case Job job:
-                Timers.CancelAll();
-                scope = new(job, Self, closing.Token);
-                Send(driver, new ShardOpened(open.Index, Serialization.SerializedActorPath(Self)));
+                Announce(job);
                 break;
             case Roster roster:
-                peers = Array.ConvertAll(roster.Paths, ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef);
+                Meet(roster.Shards);
                 break;
             case Order next:
                 Prepare(next);
@@ -75,8 +79,8 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
                 if (--departing == 0)
                     SendDeparted();
                 break;
-            case Halos or Arrivals:
-                Deliver((IMessage)message);
+            case Arrivals arrivals:
+                Admit(arrivals);
                 break;
             case SavedBlock block:
                 saved.Add(block);
@@ -110,6 +114,24 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         Context.Stop(Self);
     }
 
+    private void Announce(Job job)
+    {
+        Timers.CancelAll();
+        string path = Serialization.SerializedActorPath(Self);
+        inbox = new(scope = new(job, Self, closing.Token));
+        worker.Lanes.Register(path, inbox.Deliver, closing.Token);
+        Send(driver, new ShardOpened(open.Index, path, worker.Lanes.Address));
+    }
+
+    private void Meet(ShardOpened[] shards)
+    {
+        var (system, self) = ((ExtendedActorSystem)Context.System, Self);
+        peers = Array.ConvertAll(shards, shard => system.Provider.ResolveActorRef(shard.Path));
+        lanes = Array.ConvertAll(shards, shard => shard.Index == open.Index ? null : worker.Lanes.To(shard.Gateway, shard.Path, Broke, closing.Token));
+
+        void Broke(string cause) => Task.Delay(Grace).PipeTo(self, success: () => new Setback(SetbackKind.Lost, cause));
+    }
+
     private void Prepare(Order next)
     {
         (order, running) = (next, false);
@@ -131,7 +153,9 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
             Attach(opening.Block, opening.Round, null);
         if (next.Load.Length > 0)
             background = Load(next, Self, closing.Token);
-        DeliverEarly();
+        Arrivals[] waiting = [.. early];
+        early.Clear();
+        Array.ForEach(waiting, Admit);
         OpenIfReady();
     }
 
@@ -153,39 +177,22 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         var (self, number) = (Self, order.Round.Number);
         var outbox = new Outbox(order.Blocks, (shard, halos) =>
         {
-            worker.Metrics.Sent(halos.Items.Sum(halo => (long)sizeof(double) * halo.Values.Length));
-            Piece.Send(peers[shard], halos, self);
+            worker.Metrics.Sent(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
+            lanes[shard]!.Send(halos);
         });
         var round = new ShardRound(order, placement, entities, outbox, (report, states) => Piece.Send(driver, new ShardReport(open.Index, number, states, report), self));
         foreach (var entity in entities.Values)
             scope!.Post(entity, round);
-        DeliverEarly();
+        inbox!.Open(round);
     }
 
     /// <summary>Another shard may get its order first, and then what it sends waits here for ours.</summary>
-    private void Deliver(IMessage message)
+    private void Admit(Arrivals arrivals)
     {
-        switch (message)
-        {
-            case Halos halos when running && halos.Items[0].Round == order!.Round.Number:
-                foreach (var halo in halos.Items)
-                    scope!.Post(entities[halo.Target], halo);
-                break;
-            case Arrivals arrivals when arrivals.Round == order?.Round.Number:
-                foreach (var block in arrivals.Blocks)
-                    Attach(block.Block, null, block.State);
-                break;
-            default:
-                early.Add(message);
-                break;
-        }
-    }
-
-    private void DeliverEarly()
-    {
-        IMessage[] waiting = [.. early];
-        early.Clear();
-        Array.ForEach(waiting, Deliver);
+        if (arrivals.Round == order?.Round.Number)
+            Array.ForEach(arrivals.Blocks, block => Attach(block.Block, null, block.State));
+        else
+            early.Add(arrivals);
     }
 
     private void SendDeparted()

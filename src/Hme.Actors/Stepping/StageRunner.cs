@@ -1,3 +1,4 @@
+using Hme.Actors.Lanes;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
@@ -21,9 +22,14 @@ internal sealed class StageRunner
     public void Accept(Halo halo)
     {
         if (round is null || halo.Round > round.Number || (halo.Round == round.Number && halo.Stage > stage))
+        {
             early.Enqueue(halo, (halo.Round, halo.Stage));
+        }
         else if (halo.Round == round.Number && halo.Stage == stage && awaited.Remove(halo.Source))
+        {
             block!.Receive(halo.Source, stage, halo.Values.Span);
+            halo.Bundle?.Release();
+        }
     }
 
     /// <summary>Runs the next stage if its halos are in, and passes its number to <paramref name="ran"/>.</summary>

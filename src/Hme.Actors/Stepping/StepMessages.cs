@@ -15,10 +15,11 @@ internal sealed record OpenShard(string JobId, int Index, Plan Plan) : IMessage
     public Job? Compiled { get; init; }
 }
 
-internal sealed record ShardOpened(int Index, string Path) : IMessage;
+/// <summary>A shard's keeper is at the actor <paramref name="Path"/>, and takes halos through its node's <paramref name="Gateway"/>.</summary>
+internal sealed record ShardOpened(int Index, string Path, string Gateway) : IMessage;
 
-/// <summary>The actor paths of all the epoch's shards, by index.</summary>
-internal sealed record Roster(string[] Paths) : IMessage;
+/// <summary>All the epoch's shards, by index.</summary>
+internal sealed record Roster(ShardOpened[] Shards) : IMessage;
 
 /// <summary>Opens a round on one shard.</summary>
 /// <param name="Round">What its blocks are to do.</param>
@@ -39,12 +40,6 @@ internal sealed record Order(Round Round, Opening[] New, Cell[] Ended, int Block
 }
 
 internal sealed record Opening(Cell Block, Round Round);
-
-/// <summary>What flows from one block into another in one stage.</summary>
-internal sealed record Halo(long Round, int Stage, Cell Source, Cell Target, ReadOnlyMemory<double> Values);
-
-/// <summary>Halos of one round, from one shard to another.</summary>
-internal sealed record Halos(Halo[] Items) : IMessage;
 
 internal sealed record SavedBlock(Cell Block, BlockState State)
 {

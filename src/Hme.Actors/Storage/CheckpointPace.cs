@@ -6,6 +6,9 @@ internal sealed class CheckpointPace(TimeSpan shortest, TimeProvider clock)
     /// <summary>Waiting 12 times the cost keeps the share at 1/13, with room for a window that grows.</summary>
     private const int WaitPerCost = 12;
 
+    /// <summary>A checkpoint of a second or more is mostly processor time that the steps lose, so it waits this many times its cost.</summary>
+    private const int WaitPerDearCost = 40;
+
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Hopeless = TimeSpan.FromMinutes(10);
 
@@ -29,7 +32,7 @@ internal sealed class CheckpointPace(TimeSpan shortest, TimeProvider clock)
     {
         var cost = clock.GetElapsedTime(since);
         (since, failed) = (clock.GetTimestamp(), !succeeded);
-        wait = succeeded ? WaitPerCost * cost : Retry;
+        wait = succeeded ? double.Lerp(WaitPerCost, WaitPerDearCost, Math.Min(1, cost.TotalSeconds)) * cost : Retry;
         if (succeeded)
             (Spent, Completed) = (Spent + cost, Completed + 1);
     }

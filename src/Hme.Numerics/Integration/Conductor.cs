@@ -63,7 +63,7 @@ internal sealed class Conductor
     public Round Opening(Cell block) => Round with
     {
         Commit = false,
-        Added = [.. window.Tiles.Where(tile => job.Concerns(block, tile))],
+        Added = window.Around(block),
         Removed = [],
         Seeds = Array.FindAll(Round.Seeds, seed => job.BlockOf(job.Tiling.TileOf(seed.Label)).Equals(block)),
     };

@@ -65,6 +65,17 @@ internal sealed class Job
         return true;
     }
 
+    /// <summary>Whether any tile of one block may concern the other.</summary>
+    public bool AreNear(Cell block, Cell other)
+    {
+        for (int axis = 0; Links.IsLocal && axis < BlockShape.Length; axis++)
+        {
+            if ((Math.Abs((long)block.Coordinates[axis] - other.Coordinates[axis]) - 1) * (BlockShape[axis] / Tiling.Sides[axis]) >= Links.Reach[axis])
+                return false;
+        }
+        return true;
+    }
+
     /// <summary>Scratch memory for one thread. Blocks share a few, so that they stay in cache.</summary>
     public Workspace Rent()
     {

@@ -1,3 +1,4 @@
+using Hme.Actors.Lanes;
 using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Tests.Stepping;
@@ -30,12 +31,12 @@ public class OutboxTests
         outbox.Declare([1, 1, 1]);
 
         for (int i = 0; i < 3; i++)
-            outbox.Add(1, Halo(0, values: 4000));
+            outbox.Add(1, Halo(0, values: Outbox.Capacity / 20));
 
         Assert.Equal([(1, 0, 2), (1, 0, 1)], sent);
     }
 
     private static Halo Halo(int stage, int values = 1) => new(0, stage, new(0), new(1), new double[values]);
 
-    private Outbox Open(int blocks) => new(blocks, (shard, halos) => sent.Add((shard, halos.Items[0].Stage, halos.Items.Length)));
+    private Outbox Open(int blocks) => new(blocks, (shard, halos) => sent.Add((shard, halos[0].Stage, halos.Count)));
 }

@@ -1,3 +1,4 @@
+using Hme.Actors.Lanes;
 using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
 using Hme.Numerics.Integration;

@@ -9,7 +9,7 @@ namespace Hme.Actors.Tests.Wire;
 
 public class MessagesTests
 {
-    private static readonly Halos Large = new([new(7, 2, new(1, -2), new(1, -1), Enumerable.Range(0, 50_000).Select(i => Math.Sqrt(i)).ToArray())]);
+    private static readonly Arrivals Large = new(7, [new(new(1, -2), new([], [new(new(1, -1), [.. Enumerable.Range(0, 50_000).Select(i => Math.Sqrt(i))])]))]);
 
     [Fact]
     public void Every_message_has_a_number_and_a_binary_form()
@@ -55,11 +55,11 @@ public class MessagesTests
     {
         var (first, second, receiver) = (Piece.Split(Large), Piece.Split(Large), new Reassembly());
 
-        var got = first.Zip(second, (a, b) => new[] { a, b }).SelectMany(pair => pair).Select(receiver.Add).OfType<Halos>().ToList();
+        var got = first.Zip(second, (a, b) => new[] { a, b }).SelectMany(pair => pair).Select(receiver.Add).OfType<Arrivals>().ToList();
 
         Assert.All(first, piece => Assert.InRange(piece.Frame.Length, 1, 100_000));
         Assert.Equal(2, got.Count);
-        Assert.All(got, halos => Assert.Equal(Large.Items[0].Values.ToArray(), halos.Items[0].Values.ToArray()));
+        Assert.All(got, arrivals => Assert.Equal(Large.Blocks[0].State.Tiles[0].Values, arrivals.Blocks[0].State.Tiles[0].Values));
     }
 
     [Fact]
@@ -68,6 +68,16 @@ public class MessagesTests
         var receiver = new Reassembly();
 
         Assert.All(Piece.Split(Large).Where((_, index) => index != 1), piece => Assert.Null(receiver.Add(piece)));
+    }
+
+    [Fact]
+    public void A_result_past_the_limit_is_refused_with_what_to_change()
+    {
+        double[] megabyte = new double[1 << 17];
+        Report Table(int megabytes) => new([], []) { Rows = [.. Enumerable.Repeat(megabyte, megabytes)] };
+
+        Assert.InRange(Seal.Pack(Table(2)).Length, 2 << 20, 3 << 20);
+        Assert.Contains("256 MB", Assert.Throws<SolveException>(() => Seal.Pack(Table(258))).Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,0 +1,10 @@
+using Hme.Numerics.Integration;
+
+namespace Hme.Actors.Lanes;
+
+/// <summary>What flows from one block into another in one stage.</summary>
+internal sealed record Halo(long Round, int Stage, Cell Source, Cell Target, ReadOnlyMemory<double> Values)
+{
+    /// <summary>The bundle in which the values came from another node. Release it once they are read.</summary>
+    public Bundle? Bundle { get; init; }
+}
