@@ -70,7 +70,7 @@ internal static class SerializerTarget
 
     /// <summary>The length in front is made true, as the checksums are.</summary>
     private static void ReadBundle(byte[] body) =>
-        Bundle.Read(new MemoryStream([.. BitConverter.GetBytes((double)(body.Length / sizeof(double))), .. body]), default).AsTask().GetAwaiter().GetResult();
+        Bundle.Read(new MemoryStream([.. BitConverter.GetBytes((double)(body.Length / sizeof(double))), .. body]));
 
     /// <summary>What a node accepts must be safe to evaluate and to check.</summary>
     private static void Admit(JobSpec spec)

@@ -11,7 +11,7 @@ internal static class AkkaSettings
     private const string Hocon = """
         akka {
           stdout-loglevel = OFF
-          scheduler.tick-duration = 25ms
+          scheduler.tick-duration = 50ms
           log-dead-letters = off
           log-dead-letters-during-shutdown = off
           coordinated-shutdown {

@@ -10,6 +10,10 @@ namespace Hme.Actors.Jobs;
 internal sealed class JobDesk(JobServices services) : IDisposable
 {
     private static readonly TimeSpan WatchWait = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Each answer wakes threads in three processes, so the progress of a long job is told less often. Its end is still told at once.</summary>
+    private static readonly TimeSpan LongJob = TimeSpan.FromSeconds(10), LongWatchWait = TimeSpan.FromSeconds(1);
+
     private static readonly TimeSpan RecordWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan TidyEvery = TimeSpan.FromSeconds(30);
 
@@ -46,7 +50,7 @@ internal sealed class JobDesk(JobServices services) : IDisposable
             return request switch
             {
                 Submit submit => await Admit(submit),
-                Watch watch => await After(watch.Id, run => run.Ended, WatchWait),
+                Watch watch => await After(watch.Id, run => run.Ended, runs.GetValueOrDefault(watch.Id)?.Age > LongJob ? LongWatchWait : WatchWait),
                 Fetch fetch => await Fetch(fetch.Id),
                 Release release => await Release(release.Id),
                 Cancel cancel => await Cancel(cancel.Id),

@@ -35,6 +35,8 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
 
     public JobView View => view;
 
+    public TimeSpan Age => TimeSpan.FromMilliseconds(JobServices.Now - entry.Submitted);
+
     /// <summary>The sealed result. It is served from here until the database has it, so a job can finish while that is away.</summary>
     public byte[]? Result { get; private set; }
 

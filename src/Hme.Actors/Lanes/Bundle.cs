@@ -9,7 +9,7 @@ namespace Hme.Actors.Lanes;
 /// Halos as they cross a lane, all in eight-byte numbers: how many follow, then for each halo its round, stage, axes and
 /// length, both blocks' coordinates, and the values. The receiver reads them where they land, in a pooled array.
 /// </summary>
-internal sealed class Bundle : MemoryManager<byte>
+internal sealed class Bundle
 {
     private const int Header = 4;
 
@@ -38,12 +38,12 @@ internal sealed class Bundle : MemoryManager<byte>
 
     /// <exception cref="IOException">The stream has ended.</exception>
     /// <exception cref="InvalidDataException">The bytes are no bundle.</exception>
-    public static async ValueTask<List<Halo>> Read(Stream stream, CancellationToken cancellation)
+    public static List<Halo> Read(Stream stream)
     {
-        byte[] first = new byte[sizeof(double)];
-        await stream.ReadExactlyAsync(first, cancellation);
-        var bundle = new Bundle(Count(BitConverter.ToDouble(first), NodeLimits.MessageBytes / sizeof(double)));
-        await stream.ReadExactlyAsync(bundle.Memory, cancellation);
+        double length = 0;
+        stream.ReadExactly(MemoryMarshal.AsBytes(new Span<double>(ref length)));
+        var bundle = new Bundle(Count(length, NodeLimits.MessageBytes / sizeof(double)));
+        stream.ReadExactly(MemoryMarshal.AsBytes(bundle.numbers.AsSpan(0, bundle.length)));
         return bundle.Unpack();
     }
 
@@ -52,22 +52,6 @@ internal sealed class Bundle : MemoryManager<byte>
     {
         if (Interlocked.Decrement(ref unread) == 0)
             ArrayPool<double>.Shared.Return(numbers);
-    }
-
-    public override Span<byte> GetSpan() => MemoryMarshal.AsBytes(numbers.AsSpan(0, length));
-
-    public override unsafe MemoryHandle Pin(int elementIndex = 0)
-    {
-        var handle = GCHandle.Alloc(numbers, GCHandleType.Pinned);
-        return new((byte*)handle.AddrOfPinnedObject() + elementIndex, handle);
-    }
-
-    public override void Unpin()
-    {
-    }
-
-    protected override void Dispose(bool disposing)
-    {
     }
 
     private static int Count(double number, int most)

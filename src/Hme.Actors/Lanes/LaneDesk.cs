@@ -27,7 +27,17 @@ internal sealed class LaneDesk(NodeSettings settings)
     {
         bool known = shards.TryGetValue(request.Path, out var shard);
         await Frames.Write(stream, known ? new Done() : new Refusal(RefusalKind.Empty, "Its shard is closed."), cancellation);
-        while (known)
-            (await Bundle.Read(stream, shard.Closing)).ForEach(shard.Deliver);
+        if (!known)
+            return;
+
+        // On a thread of its own, a bundle wakes one thread; on the pool it would wake several.
+        await using (shard.Closing.Register(stream.Dispose))
+            await Task.Factory.StartNew(() => Receive(stream, shard.Deliver), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    private static void Receive(Stream stream, Action<Halo> deliver)
+    {
+        while (true)
+            Bundle.Read(stream).ForEach(deliver);
     }
 }

@@ -8,16 +8,16 @@ namespace Hme.Actors.Stepping;
 internal sealed class Allotment(Job job, Conductor conductor, int shards)
 {
     /// <summary>The excess over the mean load at which the cuts are reconsidered, and the gain for which blocks move.</summary>
-    private const double Imbalance = 1.04;
+    private const double Imbalance = 1.015;
 
-    /// <summary>Balancing looks at the whole window, so it waits this many times its own cost before it looks again.</summary>
+    /// <summary>Balancing looks at every block, so it waits this many times its own cost before it looks again.</summary>
     private const int Thrift = 50;
 
     private readonly int[] blocks = new int[shards];
     private readonly long[] states = new long[shards];
+    private readonly Speeds speeds = new(shards);
     private Placement placement = new([]);
     private long nextLook;
-    private bool windowChanged;
 
     public int Blocks => blocks.Sum();
 
@@ -26,7 +26,7 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     /// <summary>The orders that start an epoch: from nothing, or from the <paramref name="parts"/> of a checkpoint.</summary>
     public Order?[] First(PartEntry[]? parts)
     {
-        Adopt(Placement.Balance(Weights(), shards, job.BlockShape));
+        Adopt(Placement.Balance(conductor.TilesByBlock(), speeds.Shares(0), job.BlockShape));
         var orders = Orders(parts is null ? conductor.Blocks : [], [], everyShard: true);
         var loads = (parts ?? []).Index().ToLookup(part => part.Index % shards, part => part.Item);
         return [.. orders.Select((order, shard) => order! with { Placement = placement, Load = [.. loads[shard]] })];
@@ -40,13 +40,16 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
         foreach (var block in conductor.EndedBlocks)
             blocks[placement.ShardOf(block)]--;
         var ended = conductor.EndedBlocks.ToLookup(placement.ShardOf);
-        windowChanged |= conductor.Round.Added.Length + conductor.Round.Removed.Length > 0;
         bool moved = mayMove && Rebalance();
         var orders = Orders(conductor.NewBlocks, [.. Enumerable.Range(0, shards).Select(shard => ended[shard].ToArray())], everyShard: moved);
         return moved ? [.. orders.Select(order => order! with { Placement = placement })] : orders;
     }
 
-    public void Record(ShardReport report) => states[report.Index] = report.States;
+    public void Record(ShardReport report)
+    {
+        states[report.Index] = report.States;
+        speeds.Record(report, conductor.Round.Stages);
+    }
 
     private Order?[] Orders(IEnumerable<Cell> fresh, Cell[][] ended, bool everyShard)
     {
@@ -67,14 +70,17 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     private bool Rebalance()
     {
         long start = Stopwatch.GetTimestamp();
-        if (!windowChanged || start < nextLook || states.Max() <= Imbalance * states.Average())
+        if (shards == 1 || start < nextLook)
             return false;
-        var weights = Weights();
-        var better = Placement.Balance(weights, shards, job.BlockShape, placement);
-        bool worthwhile = better.Heaviest(weights) * Imbalance < placement.Heaviest(weights);
+        double[] shares = speeds.Shares(conductor.Totals.States);
+        if (states.Zip(shares, (held, share) => held / share).Max() <= Imbalance * states.Sum())
+            return false;
+        var weights = conductor.TilesByBlock();
+        var better = Placement.Balance(weights, shares, job.BlockShape, placement);
+        bool worthwhile = better.Heaviest(weights, shares) * Imbalance < placement.Heaviest(weights, shares);
         if (worthwhile)
             Adopt(better);
-        windowChanged = false;
+
         // The cap keeps one slow look, such as the first with its compilation, from stopping all later ones.
         long end = Stopwatch.GetTimestamp();
         nextLook = end + Math.Min(Thrift * (end - start), weights.Count * Stopwatch.Frequency / 2000);
@@ -88,6 +94,4 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
         foreach (var block in conductor.Blocks)
             blocks[placement.ShardOf(block)]++;
     }
-
-    private Dictionary<Cell, long> Weights() => conductor.Save().Window.CountBy(job.BlockOf).ToDictionary(tiles => tiles.Key, tiles => (long)tiles.Value);
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Hme.Actors.Lanes;
 using Hme.Actors.Monitoring;
@@ -39,6 +40,7 @@ internal sealed class BlockEntity : UntypedActor
                 Context.Stop(Self);
                 break;
             case not null when self is { Scope: { Closing.IsCancellationRequested: false } scope }:
+                long start = Stopwatch.GetTimestamp();
                 try
                 {
                     Work(message, scope);
@@ -48,7 +50,7 @@ internal sealed class BlockEntity : UntypedActor
                     self = null;
                     scope.Keeper.Tell(new Status.Failure(failure));
                 }
-                scope.Handled();
+                scope.Handled(start);
                 break;
         }
     }

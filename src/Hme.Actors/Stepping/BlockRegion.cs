@@ -19,7 +19,7 @@ internal static class BlockRegion
         {
             var entity = Props.Create(() => new BlockEntity(metrics)).WithDispatcher("hme.compute");
             var settings = ClusterShardingSettings.Create(system).WithRole(Membership.WorkerRole);
-            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics, lanes);
+            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics, lanes, threads);
             registry.Register<ShardHost>(system.ActorOf(Props.Create(() => new ShardHost(worker)), ShardHost.Name));
         });
 

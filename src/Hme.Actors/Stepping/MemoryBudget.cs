@@ -43,6 +43,9 @@ internal sealed class MemoryBudget(long bytes)
         }
     }
 
+    /// <summary>The bytes that the other shards leave to this one.</summary>
+    public long Room(string shard) => Read(() => bytes - (long)shards.Where(other => other.Key != shard).Sum(other => other.Value.Bytes));
+
     public void Release(string shard) => Read(() => shards.Remove(shard));
 
     private T Read<T>(Func<T> read)

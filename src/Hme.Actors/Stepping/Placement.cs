@@ -18,11 +18,11 @@ internal sealed record Placement(Cut[] Cuts)
     /// <summary>An axis stays in use until another is this much longer, because changing it moves half the blocks.</summary>
     private const double Loyalty = 1.5;
 
-    /// <summary>Gives each shard an equal share of the blocks' weights.</summary>
-    public static Placement Balance(IReadOnlyDictionary<Cell, long> weights, int shards, int[] blockShape, Placement? before = null)
+    /// <summary>Gives each shard its share of the blocks' weights.</summary>
+    public static Placement Balance(IReadOnlyDictionary<Cell, long> weights, double[] shares, int[] blockShape, Placement? before = null)
     {
-        var cuts = new Cut[shards - 1];
-        Bisect([.. weights.Keys], 0, shards);
+        var cuts = new Cut[shares.Length - 1];
+        Bisect([.. weights.Keys], 0, shares.Length);
         return new(cuts);
 
         void Bisect(Cell[] blocks, int low, int high)
@@ -32,7 +32,7 @@ internal sealed record Placement(Cut[] Cuts)
             int middle = (low + high) / 2;
             int axis = LongestAxis(blocks, blockShape, before?.Cuts[middle - 1].Axis);
             Array.Sort(blocks, (a, b) => Cut.Compare(a, b, axis));
-            double share = blocks.Sum(block => (double)weights[block]) * (middle - low) / (high - low);
+            double share = blocks.Sum(block => (double)weights[block]) * shares[low..middle].Sum() / shares[low..high].Sum();
             int count = 0;
             for (double sum = 0; count < blocks.Length && (count == 0 || sum + (weights[blocks[count]] / 2.0) <= share); count++)
                 sum += weights[blocks[count]];
@@ -54,8 +54,8 @@ internal sealed record Placement(Cut[] Cuts)
         return low;
     }
 
-    /// <summary>The weight on the shard that carries most, which sets the pace.</summary>
-    public long Heaviest(IReadOnlyDictionary<Cell, long> weights) => weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum());
+    /// <summary>The largest weight on a shard for its share, which sets the pace.</summary>
+    public double Heaviest(IReadOnlyDictionary<Cell, long> weights, double[] shares) => weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum() / shares[shard.Key]);
 
     private static int LongestAxis(Cell[] blocks, int[] blockShape, int? present)
     {

@@ -9,7 +9,7 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>What a worker's keepers share.</summary>
-internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LaneDesk Lanes);
+internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LaneDesk Lanes, int Threads);
 
 /// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and takes in the blocks that move here.</summary>
 internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shardId, WorkerParts worker) : Correspondent, IWithTimers, IDisposable
@@ -180,9 +180,11 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
             worker.Metrics.Sent(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
             lanes[shard]!.Send(halos);
         });
-        var round = new ShardRound(order, placement, entities, outbox, (report, states) => Piece.Send(driver, new ShardReport(open.Index, number, states, report), self));
+        var (threads, room) = (Math.Min(worker.Threads, order.Blocks), worker.Metrics.Memory.Room(shardId) / scope!.Job.BytesPerState);
+        var round = new ShardRound(order, placement, entities, outbox, (report, states) =>
+            Piece.Send(driver, new ShardReport(open.Index, number, states, report) { Seconds = scope.TakeBusySeconds() / threads, Room = room }, self));
         foreach (var entity in entities.Values)
-            scope!.Post(entity, round);
+            scope.Post(entity, round);
         inbox!.Open(round);
     }
 

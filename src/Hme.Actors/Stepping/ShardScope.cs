@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Hme.Numerics.Integration;
 
@@ -9,6 +10,7 @@ internal sealed class ShardScope(Job job, IActorRef keeper, CancellationToken cl
     private long posted;
     private long handled;
     private long handledBefore;
+    private long busy;
 
     public Job Job => job;
 
@@ -22,7 +24,14 @@ internal sealed class ShardScope(Job job, IActorRef keeper, CancellationToken cl
         entity.Tell(message, ActorRefs.NoSender);
     }
 
-    public void Handled() => Interlocked.Increment(ref handled);
+    public void Handled(long since)
+    {
+        Interlocked.Add(ref busy, Stopwatch.GetTimestamp() - since);
+        Interlocked.Increment(ref handled);
+    }
+
+    /// <summary>The seconds that entities have spent on messages since the last call.</summary>
+    public double TakeBusySeconds() => (double)Interlocked.Exchange(ref busy, 0) / Stopwatch.Frequency;
 
     /// <summary>Whether an entity has work now, or has done some since the last call.</summary>
     public bool HasWorked()

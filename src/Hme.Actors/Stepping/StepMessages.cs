@@ -49,7 +49,14 @@ internal sealed record SavedBlock(Cell Block, BlockState State)
 /// <summary>Blocks that come from another shard or from a checkpoint, as they stand at the start of a round.</summary>
 internal sealed record Arrivals(long Round, SavedBlock[] Blocks) : IMessage;
 
-internal sealed record ShardReport(int Index, long Round, long States, Report Report) : IMessage;
+internal sealed record ShardReport(int Index, long Round, long States, Report Report) : IMessage
+{
+    /// <summary>How long its entities computed in this round, divided among the node's threads.</summary>
+    public double Seconds { get; init; }
+
+    /// <summary>How many slow states of this job the node could hold.</summary>
+    public long Room { get; init; }
+}
 
 /// <summary>The parts that hold the shard's blocks, or why they could not be written.</summary>
 internal sealed record ShardSaved(long Checkpoint, PartEntry[] Parts, string? Error) : IMessage;

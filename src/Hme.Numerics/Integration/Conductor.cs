@@ -68,6 +68,8 @@ internal sealed class Conductor
         Seeds = Array.FindAll(Round.Seeds, seed => job.BlockOf(job.Tiling.TileOf(seed.Label)).Equals(block)),
     };
 
+    public Dictionary<Cell, long> TilesByBlock() => window.TilesByBlock();
+
     public ConductorState Save() => new(Stop, message, Round, [.. window.Tiles], Totals, (double[])control.Clone(), (double[])maxima.Clone(), [.. outputs], [.. history]);
 
     /// <summary>Takes the merged report of all blocks, and opens the next round or stops.</summary>

@@ -69,8 +69,8 @@ public sealed class LaneTests : IDisposable
     [InlineData(5.0, 0.0, 0.0, 1.0, 0.0, 0.0)]
     [InlineData(5.0, 0.0, 0.0, 0.0, 2.0, 0.0)]
     [InlineData(5.0, 0.0, 0.0, 0.0, double.NaN, 0.0)]
-    public async Task A_bundle_whose_lengths_do_not_fit_is_refused(params double[] numbers) =>
-        await Assert.ThrowsAsync<InvalidDataException>(async () => await Bundle.Read(new MemoryStream([.. numbers.SelectMany(BitConverter.GetBytes)]), default));
+    public void A_bundle_whose_lengths_do_not_fit_is_refused(params double[] numbers) =>
+        Assert.Throws<InvalidDataException>(() => Bundle.Read(new MemoryStream([.. numbers.SelectMany(BitConverter.GetBytes)])));
 
     [Fact]
     public async Task Clients_beyond_the_limit_are_turned_away_and_lanes_do_not_count()

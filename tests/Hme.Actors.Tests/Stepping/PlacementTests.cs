@@ -18,15 +18,23 @@ public class PlacementTests
     {
         var weights = Cube.ToDictionary(block => block.Key, block => 1L + (block.Key.Coordinates[1] / 4));
 
-        var placement = Placement.Balance(weights, shards, [8, 8, 8]);
+        var placement = Placement.Balance(weights, Equal(shards), [8, 8, 8]);
 
-        Assert.InRange(placement.Heaviest(weights), weights.Values.Sum() / shards, (weights.Values.Sum() / shards) + 6);
+        Assert.InRange(placement.Heaviest(weights, Equal(shards)), weights.Values.Sum() / shards, (weights.Values.Sum() / shards) + 6);
+    }
+
+    [Fact]
+    public void Shards_get_the_shares_that_they_are_given()
+    {
+        var placement = Placement.Balance(Cube, [0.5, 0.125, 0.375], [8, 8, 8]);
+
+        Assert.Equal([864, 216, 648], Cube.Keys.CountBy(placement.ShardOf).OrderBy(shard => shard.Key).Select(shard => shard.Value));
     }
 
     [Fact]
     public void Eight_shards_cut_a_cube_along_three_planes()
     {
-        var placement = Placement.Balance(Cube, 8, [8, 8, 8]);
+        var placement = Placement.Balance(Cube, Equal(8), [8, 8, 8]);
 
         int parted = Cube.Keys.Sum(block => Enumerable.Range(0, 3)
             .Select(axis => new Cell([.. block.Coordinates.Select((value, i) => i == axis ? value + 1 : value)]))
@@ -38,6 +46,8 @@ public class PlacementTests
     [Fact]
     public void A_lone_block_stays_on_the_first_shard()
     {
-        Assert.Equal(0, Placement.Balance(new Dictionary<Cell, long> { [new()] = 1 }, 5, []).ShardOf(new()));
+        Assert.Equal(0, Placement.Balance(new Dictionary<Cell, long> { [new()] = 1 }, Equal(5), []).ShardOf(new()));
     }
+
+    private static double[] Equal(int shards) => [.. Enumerable.Repeat(1.0, shards)];
 }
