@@ -159,7 +159,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
         var orders = allotment.Next(mayMove: !due);
         if (due)
         {
-            pace.Began();
+            pace.Began(conductor.Totals.States);
             var commit = epoch.Owner.BeginCheckpoint(out long serial);
             checkpoint = new(serial, commit, conductor.Save(), allotment.ShardsInUse);
         }

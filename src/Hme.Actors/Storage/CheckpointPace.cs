@@ -6,14 +6,20 @@ internal sealed class CheckpointPace(TimeSpan shortest, TimeProvider clock)
     /// <summary>Waiting 12 times the cost keeps the share at 1/13, with room for a window that grows.</summary>
     private const int WaitPerCost = 12;
 
-    /// <summary>A checkpoint of a second or more is mostly processor time that the steps lose, so it waits this many times its cost.</summary>
-    private const int WaitPerDearCost = 40;
+    /// <summary>
+    /// A small checkpoint is mostly waiting, but a large one takes the processor from the steps. So the wait grows with the
+    /// window, up to this many times the cost: about Young's optimum for a cost of seconds and a fault every few hours.
+    /// </summary>
+    private const int MostWaitPerCost = 100;
+
+    private const double StatesPerWait = 20_000;
 
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Hopeless = TimeSpan.FromMinutes(10);
 
     private long since = clock.GetTimestamp();
     private TimeSpan wait;
+    private long states;
     private bool failed;
 
     /// <summary>The cost of all the checkpoints completed.</summary>
@@ -26,13 +32,13 @@ internal sealed class CheckpointPace(TimeSpan shortest, TimeProvider clock)
 
     public bool IsDue(bool urgent) => (urgent && !failed) || clock.GetElapsedTime(since).Ticks >= Math.Max(shortest.Ticks, wait.Ticks);
 
-    public void Began() => since = clock.GetTimestamp();
+    public void Began(long window) => (since, states) = (clock.GetTimestamp(), window);
 
     public void Ended(bool succeeded)
     {
         var cost = clock.GetElapsedTime(since);
         (since, failed) = (clock.GetTimestamp(), !succeeded);
-        wait = succeeded ? double.Lerp(WaitPerCost, WaitPerDearCost, Math.Min(1, cost.TotalSeconds)) * cost : Retry;
+        wait = succeeded ? Math.Min(MostWaitPerCost, WaitPerCost + (states / StatesPerWait)) * cost : Retry;
         if (succeeded)
             (Spent, Completed) = (Spent + cost, Completed + 1);
     }

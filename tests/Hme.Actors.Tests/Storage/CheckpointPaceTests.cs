@@ -19,7 +19,7 @@ public class CheckpointPaceTests
             Assert.False(pace.IsDue(urgent: false));
             while (!pace.IsDue(urgent: false))
                 clock.Seconds += 0.1;
-            pace.Began();
+            pace.Began(window: (long)(cost * 1e6));
             clock.Seconds += cost;
             pace.Ended(succeeded: true);
         }

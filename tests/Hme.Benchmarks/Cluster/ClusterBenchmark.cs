@@ -11,7 +11,7 @@ namespace Hme.Benchmarks.Cluster;
 internal static class ClusterBenchmark
 {
     /// <summary>Large enough to have every path compiled and optimised.</summary>
-    private static readonly Operon WarmUp = new(0.1, 1);
+    private static readonly Operon WarmUp = new(0.2, 1.5);
 
     /// <param name="arguments">Optionally <c>overhead</c> or <c>scaling</c>, then a factor for the model's rates.</param>
     public static void Run(string[] arguments)
