@@ -44,10 +44,10 @@ internal sealed class WireWriter : IDisposable
 
     private void Raw(ReadOnlySpan<byte> bytes)
     {
+        if (bytes.Length > NodeLimits.MessageBytes - length)
+            throw TooLarge();
         if (bytes.Length > buffer.Length - length)
         {
-            if (bytes.Length > NodeLimits.MessageBytes - length)
-                throw TooLarge();
             byte[] larger = ArrayPool<byte>.Shared.Rent(Math.Max(length + bytes.Length, Math.Min(2 * length, NodeLimits.MessageBytes)));
             Written.CopyTo(larger);
             ArrayPool<byte>.Shared.Return(buffer);

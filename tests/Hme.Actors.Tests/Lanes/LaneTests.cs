@@ -49,7 +49,7 @@ public sealed class LaneTests : IDisposable
     [Theory]
     [InlineData("ours/client", Path)]
     [InlineData("theirs/node", Path)]
-    [InlineData(null, Path)]
+    [InlineData("", Path)]
     [InlineData("ours/node", "another shard")]
     public void Only_a_node_opens_a_lane_and_only_to_an_open_shard(string certificate, string path)
     {
@@ -99,5 +99,5 @@ public sealed class LaneTests : IDisposable
     }
 
     private Lane From(string certificate, string path) =>
-        new LaneDesk(new() { Credentials = certificate is null ? null : Credentials.Load(scratch[certificate]) }).To(desk.Address, path, breaks.Enqueue, closing.Token);
+        new LaneDesk(new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }).To(desk.Address, path, breaks.Enqueue, closing.Token);
 }

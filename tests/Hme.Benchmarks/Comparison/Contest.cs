@@ -17,7 +17,8 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     /// <summary>Half of all samples of (this / KS)² paths are within KS of the truth.</summary>
     private const double MedianNoise = 0.87;
 
-    private const string Limit = "20";
+    /// <summary>Seconds after which the exact equation, or a tolerance tighter than the table's, is given up.</summary>
+    private const string Limit = "60";
 
     private readonly Dictionary<(double Time, string Species), Distribution>? reference = Checkout.Shared($"reference/{model}.csv") is { } path ? Distributions.Read(path) : null;
 

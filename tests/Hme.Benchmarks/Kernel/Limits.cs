@@ -16,9 +16,12 @@ internal static unsafe class Limits
     /// </summary>
     private const int RegisterPasses = 20 + 12 + 3 + 1 + 5;
 
+    /// <summary>Far more than any cache holds.</summary>
+    private const int Numbers = 32_000_000;
+
     public static void Run()
     {
-        const int Rounds = 1_000_000, Numbers = 32_000_000;
+        const int Rounds = 1_000_000;
         double peak = 12 * 16.0 * Rounds / Seconds(() => MultiplyAdds(Rounds));
         Console.WriteLine($"peak arithmetic: {peak / 1e9:F1} Gflop/s");
         InCache("virus", ["Tem", "Gen"], 4, peak);
@@ -28,11 +31,38 @@ internal static unsafe class Limits
         Planes.Mix(y.Start, Numbers, 1, y.Start, 1, y.Start);
         double bandwidth = 24.0 * Numbers / Seconds(() => Planes.Mix(x.Start, Numbers, 0.5, x.Start, 0.5, y.Start));
         Console.WriteLine($"memory bandwidth, x = a x + b y: {bandwidth / 1e9:F1} GB/s");
+        Operon(bandwidth, x);
+    }
 
-        using var window = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var job);
-        double parcels = (double)job.Links.OfReactions(new(0, 0, 0), 0).Sum(link => link.Route.Length) / job.StatesPerTile, moments = job.Layout.Moments.Length;
-        double bytes = 8 * ((moments * ((RegisterPasses / 10.0) + (2 * parcels))) + 1), time = Seconds(window.TryStep) / ExplicitStepper.Stages / window.Labels.Count;
-        Console.WriteLine($"operon.ant, {window.Labels.Count} states: {time * 1e9:F2} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth");
+    /// <summary>A stage visits memory in runs as long as a register or a parcel, so it is also held against the bandwidth of such runs.</summary>
+    private static void Operon(double bandwidth, AlignedBuffer memory)
+    {
+        using var small = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 16, out _);
+        using var large = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var job);
+        double PerState(FilledWindow window, int tries) => Enumerable.Range(0, tries).Min(_ => Seconds(window.TryStep)) / ExplicitStepper.Stages / window.Labels.Count;
+        var (links, moments) = (job.Links.OfReactions(new(0, 0, 0), 0), job.Layout.Moments.Length);
+        int parcelNumbers = moments * links.Sum(link => link.Route.Length), register = moments * job.Tiling.Stride, parcel = parcelNumbers / links.Count / 8 * 8;
+        double registerBytes = 8 * ((moments * RegisterPasses / 10.0) + 1), parcelBytes = 2 * 8.0 * parcelNumbers / job.StatesPerTile, bytes = registerBytes + parcelBytes;
+        double time = PerState(large, 1), cached = PerState(small, 500), forRegisters = InRuns(memory, register), forParcels = InRuns(memory, parcel);
+        double waiting = (registerBytes / forRegisters) + (parcelBytes / forParcels);
+        Console.WriteLine($"operon.ant, {large.Labels.Count} states: {time * 1e9:F1} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth");
+        Console.WriteLine($"  scattered runs of a register, {8 * register} bytes: {forRegisters / 1e9:F1} GB/s; of a parcel, {8 * parcel} bytes: {forParcels / 1e9:F1} GB/s");
+        Console.WriteLine($"  at those rates the bytes alone take {waiting * 1e9:F1} ns, {waiting / time:P0} of the time; the same step in cache takes {cached * 1e9:F1} ns, {cached / time:P0}");
+    }
+
+    /// <summary>Bytes read and written each second, in runs of the given length at scattered places.</summary>
+    private static double InRuns(AlignedBuffer memory, int length)
+    {
+        int[] order = [.. Enumerable.Range(0, Numbers / length)];
+        new Random(1).Shuffle(order);
+        return 16.0 * length * order.Length / Seconds(() =>
+        {
+            foreach (int run in order)
+            {
+                double* start = memory.Start + ((long)run * length);
+                Planes.Mix(start, length, 0.5, start, 0.5, start);
+            }
+        });
     }
 
     private static void InCache(string model, string[] slow, int order, double peak)

@@ -58,13 +58,13 @@ public class StepperTests
     {
         // Sixty molecules go round three places, so each count is binomial. The drift rules out long Chebyshev steps.
         var network = ReactionNetwork.Parse("X => Y; X\nY => Z; Y\nZ => X; Z\nX = 60; Y = 0; Z = 0\nX + W => X; 1e-5*X*W\nW = 1000");
-        var job = new Job(new Plan(network, [8], ["X", "Y", "Z"]) { Order = 4, Accuracy = 1e-3, Reported = ["X"] });
+        var job = new Job(new Plan(network, [20], ["X", "Y", "Z"]) { Order = 4, Accuracy = 1e-3, Reported = ["X"] });
         var end = new ThreadEngine(1).Run(job, null, default);
-        double share = (1 + (2 * Math.Exp(-12) * Math.Cos(4 * Math.Sqrt(3)))) / 3;
+        double share = (1 + (2 * Math.Exp(-30) * Math.Cos(10 * Math.Sqrt(3)))) / 3;
         Assert.InRange(Numerics.Reconstruction.Outcome.Snapshots(job, end)[0].Marginal("X").Distance(Distributions.BinomialOf(60, share)), 0, 1e-3);
 
-        // The fourth-order scheme would need 1.1 / 0.6 derivatives for each of the 480 jumps.
-        Assert.InRange(end.Totals.StateDerivatives / end.Totals.PeakStates / 480, 0, 1.6);
+        // The fourth-order scheme would need 1.1 / 0.6 derivatives for each of the 1,200 jumps.
+        Assert.InRange(end.Totals.StateDerivatives / end.Totals.PeakStates / 1200, 0, 1.4);
     }
 
     [Theory]

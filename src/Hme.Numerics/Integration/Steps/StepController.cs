@@ -18,6 +18,9 @@ internal sealed class StepController
     /// <summary>An unused scheme is tried at up to this many times the present step.</summary>
     private const double MaxLeap = 1000;
 
+    /// <summary>A fourth-order step that uses less than this share of its allowance is held short by stability, and the chain is worth a try.</summary>
+    private const double Effortless = 1e-3;
+
     /// <summary>The negative probability that a step may make under a closure, as a share of the accuracy.</summary>
     private const double NegativeShare = 1e-4;
 
@@ -115,6 +118,8 @@ internal sealed class StepController
         // What a scheme of second order can take, the other one and the fourth-order scheme can nearly take too.
         if (!isExplicit)
             Accurate(Scheme.Explicit) = Math.Max(Accurate(Scheme.Explicit), 0.5 * round.Step);
+        else if (ratio < Effortless)
+            Accurate(Scheme.Chain) = Math.Max(Accurate(Scheme.Chain), 0.5 * round.Step);
         if (round.Scheme == Scheme.Chebyshev)
             Accurate(Scheme.Imex) = Math.Min(Accurate(Scheme.Imex) * Hope, 2 * Accurate(Scheme.Chebyshev));
         else if (round.Scheme == Scheme.Imex)
