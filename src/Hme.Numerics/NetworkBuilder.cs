@@ -52,7 +52,7 @@ public sealed class NetworkBuilder
         }
         catch (ModelException problem)
         {
-            throw new ModelException($"Reaction {Refusal.Quote(name)}: {problem.Message}", problem);
+            throw new ModelException($"Reaction {Wording.Quote(name)}: {problem.Message}", problem);
         }
         model.AddReaction(reaction);
         return this;
@@ -73,6 +73,6 @@ public sealed class NetworkBuilder
     {
         ArgumentNullException.ThrowIfNull(name);
         if (!Lexer.IsName(name) || name == "time")
-            throw new ModelException($"{Refusal.Quote(name)} cannot be a name. Use letters, digits and '_', start with a letter or '_', and avoid 'time'.");
+            throw new ModelException($"{Wording.Quote(name)} cannot be a name. Use letters, digits and '_', start with a letter or '_', and avoid 'time'.");
     }
 }

@@ -17,7 +17,7 @@ public sealed partial class ReactionNetwork
         }
         catch (ModelException problem)
         {
-            throw Refusal.InFile(path, problem);
+            throw Wording.InFile(path, problem);
         }
     }
 

@@ -1,4 +1,4 @@
-using Hme.Numerics.Refinement;
+using Hme.Numerics.Model;
 using Hme.Numerics.Simulation;
 
 namespace Hme.Numerics;

@@ -1,4 +1,5 @@
-using Hme.Numerics.Integration;
+using Hme.Numerics.Engine;
+using Hme.Numerics.Model;
 using Hme.Numerics.Refinement;
 
 namespace Hme.Numerics;
@@ -34,7 +35,7 @@ public static class Solver
     internal static Problem Validate(ReactionNetwork network, IReadOnlyList<double> times, SolveOptions options)
     {
         var problem = new Problem(network, times, options.Species, options.Joint, options.Start);
-        problem.Check(options);
+        OptionChecks.Check(problem, options);
         return problem;
     }
 }

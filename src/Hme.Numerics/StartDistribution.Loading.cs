@@ -24,7 +24,7 @@ public sealed partial class StartDistribution
         }
         catch (ModelException problem)
         {
-            throw Refusal.InFile(csvPath, problem);
+            throw Wording.InFile(csvPath, problem);
         }
     }
 
@@ -56,9 +56,9 @@ public sealed partial class StartDistribution
         foreach (string name in means.Keys.Order(StringComparer.Ordinal))
         {
             if (!taken.Add(name))
-                throw new ModelException($"Species {Refusal.Quote(name)} is given two starting distributions. Keep one.");
+                throw new ModelException($"Species {Wording.Quote(name)} is given two starting distributions. Keep one.");
             if (!(means[name] >= 0 && means[name] <= Limits.Count))
-                throw new ModelException($"The Poisson mean of {Refusal.Quote(name)} is {Refusal.Number(means[name])}. Give a number from 0 to 2^53.");
+                throw new ModelException($"The Poisson mean of {Wording.Quote(name)} is {Wording.Number(means[name])}. Give a number from 0 to 2^53.");
             names.Add(name);
             values.Add(means[name]);
         }

@@ -1,3 +1,5 @@
+using Hme.Numerics.Concurrency;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Checks;

@@ -57,7 +57,7 @@ internal static class HardNetworks
         {
             return new(family, seed, tolerance, null, double.NaN);
         }
-        var session = new Numerics.Refinement.Session(Solver.Validate(network, times, new()), new(), new Numerics.Integration.ThreadEngine(1), null, default);
+        var session = new Numerics.Refinement.Session(Solver.Validate(network, times, new()), new(), new Numerics.Engine.ThreadEngine(1), null, default);
         using (session)
         {
             var exact = session.Run(session.NewPlan([.. network.SpeciesNames]) with { Accuracy = tolerance / 200 }, "")!.Snapshots;

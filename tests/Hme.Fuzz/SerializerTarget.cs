@@ -1,13 +1,14 @@
 using System.IO.Hashing;
 using Hme.Actors;
 using Hme.Actors.Clients;
+using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
 using Hme.Actors.Jobs;
-using Hme.Actors.Lanes;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 using Hme.Numerics;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 
@@ -99,7 +100,7 @@ internal static class SerializerTarget
         IMessage[] messages =
         [
             new OpenShard(entry.Id, 0, plan), new Order(start.Round, [new(id, start.Round)], [id], 1, 4) { Placement = new([new(0, id)]), Load = [new(1, 2)] },
-            new OpenLane("a:1", "b"), new Arrivals(0, saved), new ShardReport(0, 1, 4, end.Outputs[0]), new JobList([entry.View()]),
+            new OpenLine("a:1", "b"), new Arrivals(0, saved), new ShardReport(0, 1, 4, end.Outputs[0]), new JobList([entry.View()]),
             new Submit(entry.Id, [1, 2]), new Greeting("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
         ];
         var bundle = new MemoryStream();

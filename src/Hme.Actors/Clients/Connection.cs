@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;

@@ -3,7 +3,7 @@ using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;
 
-/// <summary>A message on a client's connection: four bytes that mark the protocol, the length, and the message.</summary>
+/// <summary>A message on a connection to a gateway: four bytes that mark the protocol, the length, and the message.</summary>
 internal static class Frames
 {
     private const int HeaderBytes = 8;

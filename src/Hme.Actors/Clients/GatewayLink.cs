@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;

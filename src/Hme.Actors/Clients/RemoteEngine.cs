@@ -1,4 +1,5 @@
 using Hme.Actors.Jobs;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Clients;

@@ -1,4 +1,3 @@
-using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;

@@ -1,6 +1,7 @@
 using Akka.Cluster.Hosting;
 using Akka.Hosting;
 using Akka.Remote.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;

@@ -1,6 +1,6 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Hosting;
 

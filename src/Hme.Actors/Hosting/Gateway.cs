@@ -2,14 +2,15 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using Hme.Actors.Clients;
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
+using Hme.Actors.Members;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
 
 /// <summary>
 /// The port that clients use. They never speak to Akka, whose protocol trusts every peer with every actor: here they can
-/// make a few requests of bounded size, and nothing else. Members also open their lanes through it.
+/// make a few requests of bounded size, and nothing else. Members also open their lines through it.
 /// </summary>
 internal sealed class Gateway : IDisposable
 {
@@ -24,12 +25,12 @@ internal sealed class Gateway : IDisposable
     private readonly SemaphoreSlim largeTurns = new(2);
     private readonly Credentials? credentials;
     private readonly Handler answer;
-    private readonly LaneDesk lanes;
+    private readonly LineDesk lines;
     private int connections;
 
-    public Gateway(Socket listener, Credentials? credentials, Handler answer, LaneDesk lanes)
+    public Gateway(Socket listener, Credentials? credentials, Handler answer, LineDesk lines)
     {
-        (this.credentials, this.answer, this.lanes) = (credentials, answer, lanes);
+        (this.credentials, this.answer, this.lines) = (credentials, answer, lines);
         _ = Accept(listener, closing.Token);
     }
 
@@ -83,7 +84,7 @@ internal sealed class Gateway : IDisposable
             socket.NoDelay = true;
             using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             deadline.CancelAfter(Handshake);
-            await using Stream stream = credentials is null ? new NetworkStream(socket) : new SslStream(new NetworkStream(socket));
+            await using Stream stream = credentials is null ? new NetworkStream(socket, ownsSocket: true) : new SslStream(new NetworkStream(socket, ownsSocket: true));
             bool fromNode = true;
             if (stream is SslStream secure)
             {
@@ -104,13 +105,13 @@ internal sealed class Gateway : IDisposable
         }
     }
 
-    /// <summary>A lane lasts as long as its shard, and does not count against the clients' connections.</summary>
-    private async Task Carry(OpenLane lane, Stream stream, CancellationToken cancellation)
+    /// <summary>A line lasts as long as its shard, and does not count against the clients' connections.</summary>
+    private async Task Carry(OpenLine line, Stream stream, CancellationToken cancellation)
     {
         Interlocked.Decrement(ref connections);
         try
         {
-            await lanes.Serve(lane, stream, cancellation);
+            await lines.Serve(line, stream, cancellation);
         }
         finally
         {
@@ -127,9 +128,9 @@ internal sealed class Gateway : IDisposable
         {
             await TakeTurnIf(length is > SmallBytes and <= NodeLimits.RequestBytes);
             var request = await Frames.ReadBody(stream, length, NodeLimits.RequestBytes, deadline.Token);
-            if (request is OpenLane lane && fromNode && !hasTurn)
+            if (request is OpenLine line && fromNode && !hasTurn)
             {
-                await Carry(lane, stream, deadline.Token);
+                await Carry(line, stream, deadline.Token);
                 return false;
             }
             await TakeTurnIf(request is Fetch);

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Hme.Actors.Clients;
+using Hme.Actors.Members;
 
 namespace Hme.Actors.Hosting;
 

@@ -2,8 +2,9 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Hosting;
 using Hme.Actors.Clients;
+using Hme.Actors.Halos;
 using Hme.Actors.Jobs;
-using Hme.Actors.Lanes;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
@@ -38,8 +39,8 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
     /// <summary>Whether it ended because it was asked to leave, rather than by being downed.</summary>
     public bool HasLeft { get; private set; }
 
-    /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one. One without a gateway has no <paramref name="lanes"/>.</summary>
-    public static async Task<Node> Start(NodeSettings settings, NodeMetrics metrics, bool console, LaneDesk? lanes = null)
+    /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one. One without a gateway has no <paramref name="lines"/>.</summary>
+    public static async Task<Node> Start(NodeSettings settings, NodeMetrics metrics, bool console, LineDesk? lines = null)
     {
         // SQLite blocks a pool thread while it waits, and heartbeats must still find one.
         ThreadPool.GetMinThreads(out int workers, out int ports);
@@ -55,7 +56,7 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
             if (settings.Database is { } database)
             {
                 database.Register(akka);
-                akka.WithBlockRegion(settings.Threads, metrics, lanes ?? new(settings));
+                akka.WithBlockRegion(settings.Threads, metrics, lines ?? new(settings));
             }
             Coordinator.Register(akka, settings, metrics);
 #if WITH_PBM

@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Hme.Actors.Clients;
+using Hme.Actors.Halos;
 using Hme.Actors.Jobs;
-using Hme.Actors.Lanes;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
@@ -20,7 +20,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
     private static readonly TimeSpan Listening = TimeSpan.FromSeconds(2.5);
 
     private readonly string address = new HostAndPort(settings.Host, settings.Port).ToString();
-    private readonly LaneDesk lanes = new(settings);
+    private readonly LineDesk lines = new(settings);
     private volatile Node? node;
     private int formerSize;
     private bool hasJoined;
@@ -36,7 +36,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         using var metrics = new NodeMetrics(MemoryBudget.OfProcess());
         using var greeter = new Greeter(settings);
         var service = new NodeService(settings, metrics, greeter, ready);
-        using var gateway = new Gateway(listener, settings.Credentials, service.Answer, service.lanes);
+        using var gateway = new Gateway(listener, settings.Credentials, service.Answer, service.lines);
         try
         {
             await service.Live(cancellation);
@@ -57,7 +57,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
             await database.Prepare(cancellation);
         while (true)
         {
-            await using (var life = await Node.Start(settings, metrics, console: true, lanes))
+            await using (var life = await Node.Start(settings, metrics, console: true, lines))
             {
                 node = life;
                 try

@@ -1,10 +1,11 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Hme.Actors.Clients;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Jobs;

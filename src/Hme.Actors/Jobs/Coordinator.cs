@@ -4,6 +4,7 @@ using Akka.Event;
 using Akka.Hosting;
 using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Hme.Actors.Clients;
-using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 

@@ -1,5 +1,4 @@
 using Hme.Actors.Clients;
-using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 using Hme.Numerics.Integration;

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Storage;
 

@@ -1,5 +1,3 @@
-using Hme.Actors.Stepping;
-
 namespace Hme.Actors.Jobs;
 
 /// <summary>Decides whether a job goes on after a setback. Only repeated failure without an advance in between ends it.</summary>

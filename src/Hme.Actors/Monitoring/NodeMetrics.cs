@@ -1,6 +1,5 @@
 using System.Diagnostics.Metrics;
 using Hme.Actors.Clients;
-using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Monitoring;
 

@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using Akka.Actor;
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Storage;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
@@ -40,7 +42,6 @@ internal sealed class BlockEntity : UntypedActor
                 Context.Stop(Self);
                 break;
             case not null when self is { Scope: { Closing.IsCancellationRequested: false } scope }:
-                long start = Stopwatch.GetTimestamp();
                 try
                 {
                     Work(message, scope);
@@ -50,13 +51,14 @@ internal sealed class BlockEntity : UntypedActor
                     self = null;
                     scope.Keeper.Tell(new Status.Failure(failure));
                 }
-                scope.Handled(start);
+                scope.Handled();
                 break;
         }
     }
 
     private void Work(object message, ShardScope scope)
     {
+        long start = Stopwatch.GetTimestamp();
         switch (message)
         {
             case Halo halo:
@@ -74,9 +76,10 @@ internal sealed class BlockEntity : UntypedActor
         while (!scope.Closing.IsCancellationRequested && runner.TryStage(sendHalos))
         {
         }
-        if (!runner.IsComplete)
+        var report = runner.IsComplete ? runner.Finish() : null;
+        scope.Computed(start);
+        if (report is null)
             return;
-        var report = runner.Finish();
         if (round!.Round.Scheme == Scheme.Output)
             metrics.Fitted();
         round.Add(report, block!.States);

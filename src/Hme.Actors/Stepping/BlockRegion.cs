@@ -2,8 +2,8 @@ using System.Collections.Immutable;
 using Akka.Actor;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
-using Hme.Actors.Hosting;
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 
 namespace Hme.Actors.Stepping;
@@ -11,7 +11,7 @@ namespace Hme.Actors.Stepping;
 /// <summary>The shard region of <see cref="BlockEntity"/>, the threads on which the entities compute, and their <see cref="ShardHost"/>.</summary>
 internal static class BlockRegion
 {
-    public static AkkaConfigurationBuilder WithBlockRegion(this AkkaConfigurationBuilder akka, int threads, NodeMetrics metrics, LaneDesk lanes) => akka
+    public static AkkaConfigurationBuilder WithBlockRegion(this AkkaConfigurationBuilder akka, int threads, NodeMetrics metrics, LineDesk lines) => akka
         // Long computations on the default dispatcher would starve the heartbeats.
         .AddHocon($$"""hme.compute { type = ForkJoinDispatcher, throughput = 100, dedicated-thread-pool { thread-count = {{threads}}, threadtype = background } }""", HoconAddMode.Prepend)
         .AddHocon(ClusterSharding.DefaultConfig(), HoconAddMode.Append)
@@ -19,7 +19,7 @@ internal static class BlockRegion
         {
             var entity = Props.Create(() => new BlockEntity(metrics)).WithDispatcher("hme.compute");
             var settings = ClusterShardingSettings.Create(system).WithRole(Membership.WorkerRole);
-            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics, lanes, threads);
+            var worker = new WorkerParts(ClusterSharding.Get(system).Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance), new(system), metrics, lines, threads);
             registry.Register<ShardHost>(system.ActorOf(Props.Create(() => new ShardHost(worker)), ShardHost.Name));
         });
 

@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 using Hme.Numerics.Integration;

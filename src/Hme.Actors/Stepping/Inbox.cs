@@ -1,4 +1,4 @@
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
 
 namespace Hme.Actors.Stepping;
 

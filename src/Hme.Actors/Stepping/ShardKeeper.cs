@@ -1,15 +1,16 @@
 using Akka.Actor;
 using Akka.Serialization;
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
 /// <summary>What a worker's keepers share.</summary>
-internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LaneDesk Lanes, int Threads);
+internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LineDesk Lines, int Threads);
 
 /// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and takes in the blocks that move here.</summary>
 internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shardId, WorkerParts worker) : Correspondent, IWithTimers, IDisposable
@@ -17,21 +18,20 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     /// <summary>A driver that has been silent this long is gone.</summary>
     private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(30);
 
-    /// <summary>A lane breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
+    /// <summary>A line breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<Cell, IActorRef> entities = [];
     private readonly List<Arrivals> early = [];
     private readonly List<SavedBlock> departed = [];
-    private readonly List<SavedBlock> saved = [];
     private readonly CancellationTokenSource closing = new();
     private ShardScope? scope;
     private Inbox? inbox;
+    private ShardCheckpoints? checkpoints;
     private IActorRef[] peers = [];
-    private Lane?[] lanes = [];
+    private HaloLine?[] lines = [];
     private Placement placement = new([]);
     private Order? order;
-    private Order? checkpoint;
     private bool running;
     private int departing;
     private long attached;
@@ -83,9 +83,8 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
                 Admit(arrivals);
                 break;
             case SavedBlock block:
-                saved.Add(block);
-                if (saved.Count == checkpoint!.Blocks)
-                    WriteCheckpoint();
+                var self = Self;
+                checkpoints!.Add(block, saved => Piece.Send(driver, saved, self));
                 break;
             case Ping:
                 Send(driver, new Pulse((scope?.HasWorked() == true) | !background.IsCompleted | (Pieces > piecesBefore + 1)));
@@ -117,17 +116,18 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     private void Announce(Job job)
     {
         Timers.CancelAll();
-        string path = Serialization.SerializedActorPath(Self);
+        var (self, path) = (Self, Serialization.SerializedActorPath(Self));
+        checkpoints = new(worker.Archive, open, closing.Token);
         inbox = new(scope = new(job, Self, closing.Token));
-        worker.Lanes.Register(path, inbox.Deliver, closing.Token);
-        Send(driver, new ShardOpened(open.Index, path, worker.Lanes.Address));
+        worker.Lines.Register(path, inbox.Deliver, failure => self.Tell(new Status.Failure(failure)), closing.Token);
+        Send(driver, new ShardOpened(open.Index, path, worker.Lines.Address));
     }
 
     private void Meet(ShardOpened[] shards)
     {
         var (system, self) = ((ExtendedActorSystem)Context.System, Self);
         peers = Array.ConvertAll(shards, shard => system.Provider.ResolveActorRef(shard.Path));
-        lanes = Array.ConvertAll(shards, shard => shard.Index == open.Index ? null : worker.Lanes.To(shard.Gateway, shard.Path, Broke, closing.Token));
+        lines = Array.ConvertAll(shards, shard => shard.Index == open.Index ? null : worker.Lines.To(shard.Gateway, shard.Path, Broke, closing.Token));
 
         void Broke(string cause) => Task.Delay(Grace).PipeTo(self, success: () => new Setback(SetbackKind.Lost, cause));
     }
@@ -151,8 +151,9 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         }
         foreach (var opening in next.New)
             Attach(opening.Block, opening.Round, null);
+        var self = Self;
         if (next.Load.Length > 0)
-            background = Load(next, Self, closing.Token);
+            background = checkpoints!.Load(next.Load, blocks => Distribute(blocks, next.Round.Number, self), self.Tell);
         Arrivals[] waiting = [.. early];
         early.Clear();
         Array.ForEach(waiting, Admit);
@@ -172,13 +173,12 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         running = true;
         if (order.Blocks == 0)
             return;
-        if (order.Checkpoint != 0)
-            checkpoint = order;
+        checkpoints!.Expect(order);
         var (self, number) = (Self, order.Round.Number);
         var outbox = new Outbox(order.Blocks, (shard, halos) =>
         {
             worker.Metrics.Sent(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
-            lanes[shard]!.Send(halos);
+            lines[shard]!.Send(halos);
         });
         var (threads, room) = (Math.Min(worker.Threads, order.Blocks), worker.Metrics.Memory.Room(shardId) / scope!.Job.BytesPerState);
         var round = new ShardRound(order, placement, entities, outbox, (report, states) =>
@@ -211,36 +211,5 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
             foreach (var part in CheckpointPart.Split(shard))
                 Piece.Send(peers[shard.Key], new Arrivals(round, part.Blocks), self);
         }
-    }
-
-    private async Task Load(Order first, IActorRef self, CancellationToken cancellation)
-    {
-        try
-        {
-            foreach (var entry in first.Load)
-                Distribute((await worker.Archive.LoadPart(open.JobId, entry, cancellation).ConfigureAwait(false)).Blocks, first.Round.Number, self);
-        }
-        catch (Exception failure)
-        {
-            self.Tell(failure is InvalidDataException ? new Setback(SetbackKind.Damaged, failure.Message) : Setback.Of(failure));
-        }
-    }
-
-    /// <summary>The blocks have given copies, so they step on while these are written.</summary>
-    private void WriteCheckpoint()
-    {
-        var (self, serial, parts, cancellation) = (Self, checkpoint!.Checkpoint, CheckpointPart.Split(saved).ToList(), closing.Token);
-        saved.Clear();
-        _ = Task.Run(async () =>
-        {
-            try
-            {
-                Piece.Send(driver, new ShardSaved(serial, await worker.Archive.SaveParts(open.JobId, serial, open.Index, parts, cancellation), null), self);
-            }
-            catch (Exception failure)
-            {
-                Piece.Send(driver, new ShardSaved(serial, [], failure.Message), self);
-            }
-        });
     }
 }

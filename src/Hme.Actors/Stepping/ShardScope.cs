@@ -24,13 +24,11 @@ internal sealed class ShardScope(Job job, IActorRef keeper, CancellationToken cl
         entity.Tell(message, ActorRefs.NoSender);
     }
 
-    public void Handled(long since)
-    {
-        Interlocked.Add(ref busy, Stopwatch.GetTimestamp() - since);
-        Interlocked.Increment(ref handled);
-    }
+    public void Handled() => Interlocked.Increment(ref handled);
 
-    /// <summary>The seconds that entities have spent on messages since the last call.</summary>
+    public void Computed(long since) => Interlocked.Add(ref busy, Stopwatch.GetTimestamp() - since);
+
+    /// <summary>The seconds that entities have computed since the last call.</summary>
     public double TakeBusySeconds() => (double)Interlocked.Exchange(ref busy, 0) / Stopwatch.Frequency;
 
     /// <summary>Whether an entity has work now, or has done some since the last call.</summary>

@@ -1,4 +1,5 @@
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;

@@ -1,5 +1,6 @@
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 
@@ -40,11 +41,6 @@ internal sealed record Order(Round Round, Opening[] New, Cell[] Ended, int Block
 }
 
 internal sealed record Opening(Cell Block, Round Round);
-
-internal sealed record SavedBlock(Cell Block, BlockState State)
-{
-    public long Bytes => State.Tiles.Sum(tile => 32 + (8L * tile.Values.Length)) + (24L * State.Known.Length);
-}
 
 /// <summary>Blocks that come from another shard or from a checkpoint, as they stand at the start of a round.</summary>
 internal sealed record Arrivals(long Round, SavedBlock[] Blocks) : IMessage;

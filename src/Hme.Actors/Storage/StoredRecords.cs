@@ -1,5 +1,4 @@
 using Hme.Actors.Clients;
-using Hme.Actors.Stepping;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Storage;
@@ -47,6 +46,11 @@ internal sealed record CheckpointEntry(long Serial, long Plan, long Manifest, Ch
 internal sealed record CheckpointManifest(ConductorState Conductor, PartEntry[] Parts, int Workers);
 
 internal sealed record PartEntry(long Number, long Checksum);
+
+internal sealed record SavedBlock(Cell Block, BlockState State)
+{
+    public long Bytes => State.Tiles.Sum(tile => 32 + (8L * tile.Values.Length)) + (24L * State.Known.Length);
+}
 
 /// <summary>Some of a shard's blocks: one row of the database.</summary>
 internal sealed record CheckpointPart(SavedBlock[] Blocks)

@@ -1,6 +1,6 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
-using Hme.Actors.Lanes;
 using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Wire;
@@ -19,7 +19,7 @@ internal static class Messages
         typeof(Greeting), typeof(Refusal), typeof(Done), typeof(FindGateways), typeof(Gateways),
         typeof(Submit), typeof(Watch), typeof(Fetch), typeof(Release), typeof(Cancel), typeof(ListJobs), typeof(JobView), typeof(JobList), typeof(Fetched),
         typeof(GetStatus), typeof(ClusterView), typeof(Leave), typeof(TakeCensus), typeof(Census), typeof(Vouch),
-        typeof(OpenShard), typeof(ShardOpened), typeof(Roster), typeof(Order), typeof(OpenLane), typeof(Arrivals), typeof(ShardReport),
+        typeof(OpenShard), typeof(ShardOpened), typeof(Roster), typeof(Order), typeof(OpenLine), typeof(Arrivals), typeof(ShardReport),
         typeof(ShardSaved), typeof(ShardFailed), typeof(Ping), typeof(Pulse), typeof(CloseShard),
     ];
 

@@ -91,7 +91,7 @@ internal static class Soundness
         Require(plan.Times.Length > 0 && plan.Times.All(t => t >= 0 && double.IsFinite(t)) && plan.Times.Distinct().Order().SequenceEqual(plan.Times), "the output times do not ascend");
         Require(AreNames(plan.Slow) && plan.Slow.Concat(plan.Joint).All(counted.Contains) && plan.Joint.Length is 0 or 2, "the plan names what the model lacks");
         Require(plan.Reported.Concat(plan.Start.TableSpecies).Concat(plan.Start.PoissonSpecies).All(species.Contains), "the plan names a species that the model lacks");
-        Require(plan.Order is >= 0 and <= 8 && plan.StatesPerBlock >= 0 && plan.Widths.All(width => width >= 0), "the plan's order or block size is out of range");
+        Require(plan.Order is >= 0 and <= Numerics.Equations.Layout.MaxOrder && plan.StatesPerBlock >= 0 && plan.Widths.All(width => width >= 0), "the plan's order or block size is out of range");
         Require(plan.Accuracy is > 0 and < 1 && plan.MaxStates > 0 && plan.MaxWork > 0, "the plan's accuracy or budget is out of range");
         if (plan.Clock is { } clock)
             Require(clock.Species >= 0 && clock.Species < network.Species.Length && clock.ResetBy.All(r => r >= 0 && r < network.Reactions.Length), "the clock is not in the model");

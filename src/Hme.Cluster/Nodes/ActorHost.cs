@@ -1,5 +1,5 @@
 using Hme.Actors.Clients;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Cluster.Results;
 using Hme.Cluster.Screen;
 using Hme.Cluster.Solving;

@@ -1,6 +1,5 @@
 using System.CommandLine;
-using Hme.Actors.Hosting;
-using Hme.Cluster.Commands;
+using Hme.Actors.Members;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Storage;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
-using Hme.Numerics.Integration;
+using Hme.Numerics.Engine;
 
 namespace Hme.Cluster.Nodes;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Hme.Cluster.Commands;
 using Hme.Cluster.Screen;
 
 namespace Hme.Cluster.Nodes;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 

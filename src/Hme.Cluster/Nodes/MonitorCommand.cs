@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using Hme.Actors.Clients;
-using Hme.Cluster.Commands;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 

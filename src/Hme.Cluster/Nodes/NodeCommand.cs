@@ -1,6 +1,5 @@
 using System.CommandLine;
-using Hme.Actors.Stepping;
-using Hme.Cluster.Commands;
+using Hme.Actors;
 using Hme.Cluster.Screen;
 
 namespace Hme.Cluster.Nodes;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Cluster.Options;
 
 namespace Hme.Cluster.Nodes;

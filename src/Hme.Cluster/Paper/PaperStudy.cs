@@ -1,4 +1,5 @@
 using Hme.Cluster.Results;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Reconstruction;
 

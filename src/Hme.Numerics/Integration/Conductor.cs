@@ -1,3 +1,4 @@
+using Hme.Numerics.Concurrency;
 using Hme.Numerics.Equations;
 using Hme.Numerics.Model;
 

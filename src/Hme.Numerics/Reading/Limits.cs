@@ -58,5 +58,5 @@ internal static class Limits
     public const int TableCells = 4_000_000;
 
     public static ModelException Exceeded(int line, string what, long limit, string cure) =>
-        Refusal.At(line, $"The limit of {Refusal.Number(limit)} {what} is exceeded. {cure}");
+        Wording.At(line, $"The limit of {Wording.Number(limit)} {what} is exceeded. {cure}");
 }

@@ -31,7 +31,7 @@ internal sealed class ModelDescription
     public Symbol Add(Symbol symbol)
     {
         if (!byName.TryAdd(symbol.Name, symbol))
-            throw Refusal.At(symbol.Line, $"The name {Refusal.Quote(symbol.Name)} is used for two things. Rename one of them.");
+            throw Wording.At(symbol.Line, $"The name {Wording.Quote(symbol.Name)} is used for two things. Rename one of them.");
         Symbols.Add(symbol);
         return symbol;
     }
@@ -141,7 +141,7 @@ internal sealed class FunctionDescription
         foreach (string parameter in parameters)
         {
             if (!Places.TryAdd(parameter, Places.Count))
-                throw Refusal.At(line, $"Function {Refusal.Quote(name)} has two arguments named {Refusal.Quote(parameter)}. Rename one of them.");
+                throw Wording.At(line, $"Function {Wording.Quote(name)} has two arguments named {Wording.Quote(parameter)}. Rename one of them.");
         }
     }
 

@@ -22,7 +22,7 @@ internal static class NearMatches
             if (distance == best && closest.Count < 3)
                 closest.Add(candidate);
         }
-        return closest.Count == 0 ? "" : $" Did you mean {string.Join(" or ", closest.ConvertAll(Refusal.Quote))}?";
+        return closest.Count == 0 ? "" : $" Did you mean {string.Join(" or ", closest.ConvertAll(Wording.Quote))}?";
     }
 
     // Levenshtein's distance, with case free of charge.

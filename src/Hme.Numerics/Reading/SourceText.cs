@@ -30,7 +30,7 @@ internal static class SourceText
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
-            throw new ModelException($"The file cannot be read: {Refusal.Printable(e.Message)}", e);
+            throw new ModelException($"The file cannot be read: {Wording.Printable(e.Message)}", e);
         }
     }
 
@@ -50,7 +50,7 @@ internal static class SourceText
         if (text.Contains('\r'))
             text = text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
         if (text.Contains('\0'))
-            throw Refusal.At(LineAt(text, text.IndexOf('\0')), "This is not text: it holds a zero byte. Save the file as UTF-8 text.");
+            throw Wording.At(LineAt(text, text.IndexOf('\0')), "This is not text: it holds a zero byte. Save the file as UTF-8 text.");
         return text;
     }
 

@@ -3,9 +3,6 @@ namespace Hme.Numerics.Reconstruction;
 /// <summary>Fits a distribution on the whole numbers to one variable's moments, starting from the fit before.</summary>
 internal sealed class MaximumEntropy(int order)
 {
-    /// <summary>A wider distribution could not be written out.</summary>
-    public const long MaxSupport = 20_000_000;
-
     /// <summary>A bound farther than this many deviations from the mean does not shape the fit.</summary>
     private const double FarBound = 5;
 
@@ -62,7 +59,7 @@ internal sealed class MaximumEntropy(int order)
         {
             var (below, above) = wholeRange ? (double.PositiveInfinity, double.PositiveInfinity) : Reach(tried, Math.Min(mean - min, max - mean) / deviation);
             double from = Math.Max(min, Math.Floor(mean - (below * deviation) - 1)), to = Math.Min(max, Math.Ceiling(mean + (above * deviation) + 1));
-            if (!(to - from < MaxSupport))
+            if (!(to - from < Listing.MaxSupport))
                 continue;
             (low, high) = ((long)from, (long)to);
             if (TryOrder((int)Math.Min(tried, high - low), tolerance, isCut: wholeRange || Math.Min(mean - min, max - mean) < FarBound * deviation))
@@ -71,7 +68,7 @@ internal sealed class MaximumEntropy(int order)
                 return true;
             }
         }
-        return deviation < MaxSupport / 20 && SetPair(0);
+        return deviation < Listing.MaxSupport / 20 && SetPair(0);
     }
 
     /// <summary>The fit's values, which sum to <paramref name="total"/>. A smooth wide fit may be given at every 2^Level-th point.</summary>

@@ -1,3 +1,4 @@
+using Hme.Numerics.Concurrency;
 using Hme.Numerics.Integration;
 
 namespace Hme.Numerics.Reconstruction;
@@ -5,9 +6,6 @@ namespace Hme.Numerics.Reconstruction;
 /// <summary>Turns the merged reports of a finished solve into distributions.</summary>
 internal static class Outcome
 {
-    /// <summary>Tails that together hold less than this are not listed.</summary>
-    private const double Tail = 1e-14;
-
     public static Snapshot[] Snapshots(Job job, ConductorState finished)
     {
         var snapshots = new Snapshot[finished.Outputs.Length];
@@ -28,9 +26,6 @@ internal static class Outcome
     /// <summary>The part of that probability which may be misplaced.</summary>
     public static double Doubt(ConductorState finished, int output) => Largest(finished, TileFits.Header + (TileFits.PerOutput * output) + 3);
 
-    public static string TooWide(string name) =>
-        $"The distribution of '{name}' spans more than {MaximumEntropy.MaxSupport} counts, too many to list. Leave it out of --species, or lower --system-size.";
-
     private static double Largest(ConductorState finished, int sum)
     {
         double largest = 0;
@@ -49,11 +44,11 @@ internal static class Outcome
         string name = job.Plan.Reported[output];
         var observable = Observable.Of(job, name);
         double mean = (centre + offset) * observable.Unit;
-        var (min, values) = report.Maxima[output] > job.Layout.Inert ? (0, []) : Gather(Array.FindAll(report.Bins, bins => bins.Output == output));
+        var (min, values) = report.Maxima[output] > job.Layout.Inert ? (0, []) : Histograms.Gather(Array.FindAll(report.Bins, bins => bins.Output == output));
         if (values.Length > 0)
-            min += Trim(ref values, Array.IndexOf(job.Partition.Names, name) >= 0 ? Math.Max(0, -min) : 0, total);
+            min += Histograms.Trim(ref values, Array.IndexOf(job.Partition.Names, name) >= 0 ? Math.Max(0, -min) : 0, total);
         else if (report.Maxima[output] <= job.Layout.Inert)
-            throw new SolveException(TooWide(name));
+            throw Listing.TooWide(name);
         variance = job.Layout.Order == 1 && observable.IsFast ? Spread(values, mean - min) / total : variance * observable.Unit * observable.Unit;
         return new(name, min, values, mean, Math.Sqrt(Math.Max(0, variance)));
     }
@@ -67,63 +62,6 @@ internal static class Outcome
         return sum;
     }
 
-    /// <summary>Adds the histograms of all spacings, coarsest first, halving the spacing by six-point interpolation, which keeps the sum.</summary>
-    private static (long Min, double[] Values) Gather(Bins[] pages)
-    {
-        if (pages.Length == 0)
-            return (0, []);
-        long low = long.MaxValue, high = long.MinValue;
-        int top = 0;
-        foreach (var page in pages)
-        {
-            int level = (int)page.Row, margin = level == 0 ? 0 : 6;
-            (low, high, top) = (Math.Min(low, ((page.Page * BinSet.PageSize) - margin) << level), Math.Max(high, (((page.Page + 1) * BinSet.PageSize) + margin) << level), Math.Max(top, level));
-        }
-        (low, high) = (low >> top << top, ((high >> top) + 1) << top);
-        if (high - low > 4 * MaximumEntropy.MaxSupport)
-            return (0, []);
-        var values = new double[(high - low) >> top];
-        for (int level = top; level >= 0; level--)
-        {
-            foreach (var page in pages)
-            {
-                for (int i = 0; page.Row == level && i < BinSet.PageSize; i++)
-                    values[(page.Page * BinSet.PageSize) + i - (low >> level)] += page.Values[i] * BinSet.Unit;
-            }
-            values = level > 0 ? Refine(values) : values;
-        }
-        return (low, values);
-    }
-
-    private static double[] Refine(double[] coarse)
-    {
-        double At(int i) => (uint)i < coarse.Length ? coarse[i] : 0;
-        var fine = new double[2 * coarse.Length];
-        for (int i = 0; i < coarse.Length; i++)
-        {
-            fine[2 * i] = coarse[i] / 2;
-            fine[(2 * i) + 1] = ((150 * (At(i) + At(i + 1))) - (25 * (At(i - 1) + At(i + 2))) + (3 * (At(i - 2) + At(i + 3)))) / 512;
-        }
-        return fine;
-    }
-
-    /// <summary>Cuts empty tails and negative noise, and shares out what was too small to fit, so that the sum is the window's probability. Returns how many values went from the front.</summary>
-    private static int Trim(ref double[] values, long impossible, double total)
-    {
-        int from = (int)Math.Min(impossible, values.Length - 1), to = values.Length - 1;
-        for (double tail = 0; from < to && (tail += Math.Max(0, values[from])) < Tail;)
-            from++;
-        for (double tail = 0; from < to && (tail += Math.Max(0, values[to])) < Tail;)
-            to--;
-        values = values[from..(to + 1)];
-        double sum = 0;
-        for (int i = 0; i < values.Length; i++)
-            sum += values[i] = Math.Max(0, values[i]);
-        for (int i = 0; i < values.Length && sum > 0; i++)
-            values[i] *= total / sum;
-        return from;
-    }
-
     private static JointDistribution Joint(Job job, Report report)
     {
         var pages = Array.FindAll(report.Bins, bins => bins.Output == JointFits.Output);
@@ -133,9 +71,9 @@ internal static class Outcome
         {
             while (to < pages.Length && pages[to].Row == pages[from].Row)
                 to++;
-            var (min, values) = Gather(Array.ConvertAll(pages[from..to], page => page with { Row = 0 }));
+            var (min, values) = Histograms.Gather(Array.ConvertAll(pages[from..to], page => page with { Row = 0 }));
             for (int i = 0; i < values.Length; i++)
-                values[i] = values[i] < Tail ? 0 : values[i];
+                values[i] = values[i] < Histograms.Tail ? 0 : values[i];
             if (Array.FindIndex(values, p => p > 0) is >= 0 and var first)
                 rows.Add(new(pages[from].Row, min + first, values[first..(Array.FindLastIndex(values, p => p > 0) + 1)]));
         }

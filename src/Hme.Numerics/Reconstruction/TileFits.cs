@@ -1,3 +1,4 @@
+using Hme.Numerics.Concurrency;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Model;
 
@@ -100,7 +101,7 @@ internal sealed unsafe class TileFits
             second += (*moments * offset * offset) + (2 * offset * fast) + (job.Layout.Order > 1 ? (projections[output]?.Partial(moments, 0, 2) ?? 0) / (unit * unit) : 0);
         }
         if (double.IsNaN(second))
-            throw new ModelException($"The rule for '{name}' is not a number in a state that the model reaches.");
+            throw Listing.NotANumber(name);
         FixedPoint.Reported(centre, name);
         var (shift, probability) = ((Int128)centre, FixedPoint.From(total));
         sums[Header + (PerOutput * output)] += FixedPoint.From(first) + (shift * probability);
@@ -114,7 +115,7 @@ internal sealed unsafe class TileFits
             if (outputs[output].IsFast || !Counts.IsWhole(values[state], outputs[output].Unit))
                 fractional[output] = Math.Max(fractional[output], tile.State[state]);
             else if (Math.Abs(values[state]) > 1e15 && tile.State[state] > job.Layout.Inert)
-                throw new SolveException(Outcome.TooWide(outputs[output].Name));
+                throw Listing.TooWide(outputs[output].Name);
             else if (tile.State[state] != 0 && Math.Abs(values[state]) <= 1e15)
                 bins.Add(output, 0, (long)Math.Round(values[state]), tile.State[state]);
         }

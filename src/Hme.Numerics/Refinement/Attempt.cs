@@ -1,6 +1,6 @@
 using Hme.Numerics.Equations;
 using Hme.Numerics.Integration;
-using Hme.Numerics.Reading;
+using Hme.Numerics.Model;
 using Hme.Numerics.Reconstruction;
 using static System.FormattableString;
 
@@ -75,14 +75,12 @@ internal sealed class Attempt(Job job, ConductorState state)
             if (isUsed(name) && Outcome.Doubt(State, output) > notable)
                 warnings.Add(Invariant($"For {100 * Outcome.FallenBack(State, output):G3}% of the probability, no distribution of '{name}' has all {Job.Layout.Order} solved moments, so fewer were used. Name '{name}' in --slow to check it."));
             if (isUsed(name) && Array.Exists(Snapshots, snapshot => snapshot.Marginals[output].Probabilities.Length == 0))
-                warnings.Add(Fractional(name));
+                warnings.Add(Listing.Fractional(name));
         }
         if (plan.Joint.Length > 0 && Outcome.FallenBack(State, JointFits.Output) is var fallen && fallen > 100 * notable)
             warnings.Add(Invariant($"The joint distribution was fitted at a lower order in slow states with {fallen:G2} of the probability."));
         return warnings;
     }
-
-    public static string Fractional(string name) => $"The rule for '{name}' does not give whole numbers, so only its mean and standard deviation are reported.";
 
     /// <summary>Whether the window ends in a tail that is rare, and yet carries part of the mean. A count of a few values has no tail.</summary>
     private bool IsCutShort(Distribution marginal) =>

@@ -1,3 +1,4 @@
+using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Simulation;
 using static System.FormattableString;

@@ -1,4 +1,5 @@
 using Hme.Numerics.Integration;
+using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Refinement;
 

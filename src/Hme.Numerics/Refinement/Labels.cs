@@ -1,6 +1,5 @@
 using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
-using Hme.Numerics.Reading;
 
 namespace Hme.Numerics.Refinement;
 

@@ -1,3 +1,4 @@
+using Hme.Numerics.Model;
 using Hme.Numerics.Simulation;
 
 namespace Hme.Numerics.Refinement;

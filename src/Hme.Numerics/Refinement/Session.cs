@@ -1,4 +1,6 @@
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
+using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
 
 namespace Hme.Numerics.Refinement;

@@ -1,6 +1,5 @@
-using Hme.Numerics.Integration;
-using Hme.Numerics.Reading;
-using Hme.Numerics.Refinement;
+using Hme.Numerics.Concurrency;
+using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Simulation;
 
@@ -39,7 +38,7 @@ internal sealed class Ensemble(Process process, long runs, int threads, IProgres
             if (!process.Diffuses && Array.Exists(workers, worker => worker.Batch.WasBlocked(j)))
                 warnings.Add(Blocking.Warning(process.Network, j));
         }
-        warnings.AddRange(snapshots.SelectMany(s => s.Marginals).Where(m => m.Probabilities.Length == 0).Select(m => Attempt.Fractional(m.Species)).Distinct());
+        warnings.AddRange(snapshots.SelectMany(s => s.Marginals).Where(m => m.Probabilities.Length == 0).Select(m => Listing.Fractional(m.Species)).Distinct());
         if (sample.Paths < runs)
             warnings.Add($"The time limit passed after {sample.Paths} of {runs} paths. Raise --time-limit for the rest.");
 

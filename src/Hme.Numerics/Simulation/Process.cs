@@ -1,6 +1,5 @@
 using Hme.Numerics.Compilation;
 using Hme.Numerics.Model;
-using Hme.Numerics.Refinement;
 
 namespace Hme.Numerics.Simulation;
 

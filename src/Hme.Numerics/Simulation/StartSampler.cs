@@ -1,4 +1,4 @@
-using Hme.Numerics.Refinement;
+using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Simulation;
 

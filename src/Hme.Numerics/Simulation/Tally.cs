@@ -1,6 +1,5 @@
-using Hme.Numerics.Integration;
+using Hme.Numerics.Concurrency;
 using Hme.Numerics.Model;
-using Hme.Numerics.Reconstruction;
 
 namespace Hme.Numerics.Simulation;
 
@@ -18,12 +17,12 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
     public void Add(double value)
     {
         if (!double.IsFinite(value))
-            throw new ModelException($"The rule for '{name}' is not a number in a state that the model reaches.");
+            throw Listing.NotANumber(name);
         Count++;
         if (Counts.IsWhole(value, unit))
         {
             if (Math.Abs(value) > 1e15)
-                throw new SolveException(Outcome.TooWide(name));
+                throw Listing.TooWide(name);
             Hit((long)Math.Round(value), 1);
             return;
         }
@@ -68,8 +67,8 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
     private void Cover(long value)
     {
         long room = 4 + (hits.Length / 2), from = hits.Length == 0 || value < low ? value - room : low, to = hits.Length == 0 || value > low ? value + room : low + hits.Length;
-        if (to - from > 2 * MaximumEntropy.MaxSupport)
-            throw new SolveException(Outcome.TooWide(name));
+        if (to - from > 2 * Listing.MaxSupport)
+            throw Listing.TooWide(name);
         var wider = new long[to - from];
         hits.CopyTo(wider, hits.Length == 0 ? 0 : low - from);
         (hits, low) = (wider, from);

@@ -5,6 +5,7 @@ using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
 using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 
 namespace Hme.Actors.Tests.Hosting;
 

@@ -1,5 +1,6 @@
 using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
 
 namespace Hme.Actors.Tests.Hosting;
 

@@ -4,6 +4,7 @@ using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
 using Hme.Actors.Wire;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Reconstruction;

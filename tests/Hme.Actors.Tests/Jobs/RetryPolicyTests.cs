@@ -1,5 +1,4 @@
 using Hme.Actors.Jobs;
-using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Tests.Jobs;
 

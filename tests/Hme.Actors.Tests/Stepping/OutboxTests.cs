@@ -1,4 +1,4 @@
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
 using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Tests.Stepping;

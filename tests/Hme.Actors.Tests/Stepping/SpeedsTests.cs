@@ -12,7 +12,17 @@ public class SpeedsTests
         Run(rounds: 50, 0.1, 0.3);
 
         Assert.Equal(0.75, speeds.Shares(2_000)[0], 1e-9);
-        Assert.Equal([0.5, 0.5], speeds.Shares(10_000));
+        Assert.Equal(0.56, speeds.Shares(10_000)[0], 1e-9);
+        Assert.Equal(0.5, speeds.Shares(15_000)[0], 1e-9);
+    }
+
+    [Fact]
+    public void A_slow_worker_that_fills_up_is_given_less_and_not_more()
+    {
+        Run(rounds: 50, 0.1, 0.3);
+        speeds.Record(new(0, 50, 1_000, new([], [])) { Room = 100_000 }, stages: 10);
+
+        Assert.Equal([1 - (5_600 / 24_000.0), 5_600 / 24_000.0], speeds.Shares(24_000), (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Fact]

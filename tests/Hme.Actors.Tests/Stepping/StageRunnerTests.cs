@@ -1,6 +1,7 @@
-using Hme.Actors.Lanes;
+using Hme.Actors.Halos;
 using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 

@@ -3,7 +3,7 @@ using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
-using Hme.Numerics.Integration;
+using Hme.Numerics.Engine;
 
 namespace Hme.Benchmarks.Cluster;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Benchmarks.Cluster;

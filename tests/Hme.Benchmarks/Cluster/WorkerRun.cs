@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Hme.Actors.Clients;
+using Hme.Actors.Members;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Benchmarks.Cluster;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Hme.Cluster.Paper;
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Reconstruction;
 using Workspace = Hme.Cluster.Tests.Harness.Workspace;

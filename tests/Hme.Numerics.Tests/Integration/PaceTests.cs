@@ -1,3 +1,4 @@
+using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 

@@ -1,4 +1,4 @@
-using Hme.Numerics.Reading;
+using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Tests.Reading;
 

@@ -115,7 +115,7 @@ internal sealed class StepController
             Accurate(other) = Math.Min(reach, other == round.Scheme ? fitting : Accurate(other) * Hope);
         }
 
-        // What a scheme of second order can take, the other one and the fourth-order scheme can nearly take too.
+        // What a scheme of second order can take, the fourth-order scheme can nearly take too.
         if (!isExplicit)
             Accurate(Scheme.Explicit) = Math.Max(Accurate(Scheme.Explicit), 0.5 * round.Step);
         else if (ratio < Effortless)

@@ -24,7 +24,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     public void Define(Symbol symbol, Formula? formula, bool isRule)
     {
         if (formula is not null && (symbol.Reaction?.Law ?? symbol.Rule ?? symbol.Initial) is { } earlier)
-            Model.Notices.Add($"{Refusal.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {formula.Line}; the later definition holds.");
+            Model.Notices.Add($"{Wording.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {formula.Line}; the later definition holds.");
         if (symbol.Reaction is { } reaction)
             reaction.Law = formula;
         else
@@ -38,7 +38,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
             name = $"_J{unnamedReactions++}";
         var symbol = Declare(name, SymbolKind.Reaction, at);
         if (symbol.Reaction is { } earlier)
-            throw Refusal.At(at, $"The reaction on line {earlier.Line} is also named {Refusal.Quote(name)}. Rename one of them.");
+            throw Wording.At(at, $"The reaction on line {earlier.Line} is also named {Wording.Quote(name)}. Rename one of them.");
         symbol.Reaction = new ReactionDescription(name, at) { Law = symbol.Rule ?? symbol.Initial };
         symbol.Initial = symbol.Rule = null;
         Model.Reactions.Add(symbol.Reaction);
@@ -57,7 +57,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     {
         string name = label?.Text ?? $"_E{unnamedEvents++}";
         if (!eventNames.Add(name))
-            throw Refusal.At(at, $"Two events are named {Refusal.Quote(name)}. Rename one of them.");
+            throw Wording.At(at, $"Two events are named {Wording.Quote(name)}. Rename one of them.");
         var e = new EventDescription(name, trigger, at);
         Model.Events.Add(e);
         return e;
@@ -76,7 +76,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
         foreach (var symbol in Model.Symbols)
         {
             if (eventNames.Contains(symbol.Name) && (symbol.Initial ?? symbol.Rule) is { } formula)
-                throw Refusal.At(formula.Line, $"{Refusal.Quote(symbol.Name)} names an event, so it cannot be given a value. Rename one of them.");
+                throw Wording.At(formula.Line, $"{Wording.Quote(symbol.Name)} names an event, so it cannot be given a value. Rename one of them.");
             if (symbol.Kind != SymbolKind.Species)
                 continue;
             symbol.Compartment ??= Model.Find("default_compartment");
@@ -93,12 +93,12 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     private Symbol Declare(string name, SymbolKind kind, int at)
     {
         if (name == "time")
-            throw Refusal.At(at, "'time' is the model's clock, so it cannot be declared or set. Choose another name.");
+            throw Wording.At(at, "'time' is the model's clock, so it cannot be declared or set. Choose another name.");
         var symbol = Model.Find(name) ?? Model.Add(new Symbol(name, kind, at));
         if (symbol.Kind == SymbolKind.Parameter)
             symbol.Kind = kind;
         else if (kind != SymbolKind.Parameter && kind != symbol.Kind)
-            throw Refusal.At(at, $"{Refusal.Quote(name)} is used as a {kind.ToString().ToLowerInvariant()} here and as a {symbol.Kind.ToString().ToLowerInvariant()} above. Rename one of them.");
+            throw Wording.At(at, $"{Wording.Quote(name)} is used as a {kind.ToString().ToLowerInvariant()} here and as a {symbol.Kind.ToString().ToLowerInvariant()} above. Rename one of them.");
         return symbol;
     }
 
@@ -116,7 +116,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
                 if (species.Compartment is null && placed.Add(species))
                     species.Compartment = place;
                 else if (species.Compartment != place && placed.Contains(species))
-                    throw Refusal.At(reaction.Line, $"Species {Refusal.Quote(species.Name)} takes part in reactions of two compartments. Declare it with 'species ... in ...'.");
+                    throw Wording.At(reaction.Line, $"Species {Wording.Quote(species.Name)} takes part in reactions of two compartments. Declare it with 'species ... in ...'.");
             }
         }
     }

@@ -40,7 +40,7 @@ internal sealed class AntimonyReader
             if (model.Find(unit.Text) is not null || formulas.Names.Contains(unit.Text) || argumentNames.Contains(unit.Text) || unit.Text is "time" or "pi")
                 throw FormulaParser.MissingOperator(unit);
             unitNames.Add(unit.Text);
-            notices.Add($"Line {unit.Line}: {Refusal.Quote(unit.Text)} after a number is read as a unit; nothing is rescaled.");
+            notices.Add($"Line {unit.Line}: {Wording.Quote(unit.Text)} after a number is read as a unit; nothing is rescaled.");
         }
     }
 
@@ -52,10 +52,10 @@ internal sealed class AntimonyReader
         if (modules.Count == 0)
             return outside;
         if (outside.FirstLine > 0)
-            throw Refusal.At(outside.FirstLine, "This statement stands outside 'model ... end', where it would have no effect. Move it inside.");
+            throw Wording.At(outside.FirstLine, "This statement stands outside 'model ... end', where it would have no effect. Move it inside.");
         var main = starred ?? modules[^1];
         if (modules.Count > 1)
-            notices.Add($"The file holds {modules.Count} models; {Refusal.Quote(main.Model.Name!)} is read. Write 'model *name' to choose another.");
+            notices.Add($"The file holds {modules.Count} models; {Wording.Quote(main.Model.Name!)} is read. Write 'model *name' to choose another.");
         return main;
     }
 
@@ -73,7 +73,7 @@ internal sealed class AntimonyReader
             }
         }
         if (module != outside)
-            throw Refusal.At(module.Line, $"Model {Refusal.Quote(module.Model.Name!)} has no 'end'. Add it, or check that the file is complete.");
+            throw Wording.At(module.Line, $"Model {Wording.Quote(module.Model.Name!)} has no 'end'. Add it, or check that the file is complete.");
     }
 
     // Keywords count only where a name could not stand, so that every identifier stays usable.
@@ -83,7 +83,7 @@ internal sealed class AntimonyReader
         if (first.Is("end") && (second.EndsStatement || second.Kind == TokenKind.Name))
         {
             if (module == outside)
-                throw Refusal.At(first.Line, "This 'end' closes no model. Remove it, or add 'model name' above.");
+                throw Wording.At(first.Line, "This 'end' closes no model. Remove it, or add 'model name' above.");
             tokens.Next();
             module = outside;
         }
@@ -100,7 +100,7 @@ internal sealed class AntimonyReader
     {
         int line = tokens.Next().Line;
         if (module != outside)
-            throw Refusal.At(line, $"A model starts inside model {Refusal.Quote(module.Model.Name!)}. Close that one with 'end' first.");
+            throw Wording.At(line, $"A model starts inside model {Wording.Quote(module.Model.Name!)}. Close that one with 'end' first.");
         if (modules.Count == Limits.Models)
             throw Limits.Exceeded(line, "models in a file", Limits.Models, "Keep the one to be read.");
         bool isMain = tokens.Accept("*");
@@ -179,32 +179,32 @@ internal sealed class AntimonyReader
     private static void RefuseUnsupported(Token first, Token second)
     {
         if (first.Is("import") && second.Kind == TokenKind.Text)
-            throw Refusal.Unsupported(first.Line, "'import'", "Put the whole model in one file.");
+            throw Wording.Unsupported(first.Line, "'import'", "Put the whole model in one file.");
         if (first.Kind == TokenKind.Name && first.Text is "delete" or "constraint" or "maximize" or "minimize" or "DNA" or "gene" or "operator"
             && (second.Kind is TokenKind.Name or TokenKind.Number || second.Is("(")) && second.Text is not ("in" or "has" or "is"))
         {
-            throw Refusal.Unsupported(first.Line, $"'{first.Text}'", "Remove the statement.");
+            throw Wording.Unsupported(first.Line, $"'{first.Text}'", "Remove the statement.");
         }
         if (first.Is("-") && second.Is("-"))
-            throw Refusal.Unsupported(first.Line, "A DNA strand ('--')", "Write its reactions out.");
+            throw Wording.Unsupported(first.Line, "A DNA strand ('--')", "Write its reactions out.");
     }
 
     private ModelException NotAReaction(Token label)
     {
         if (tokens.Current.Kind == TokenKind.Name && tokens.Peek(1).Is("("))
-            return Refusal.Unsupported(label.Line, $"The submodel {Refusal.Quote(label.Text)}", "Flatten the model first.");
+            return Wording.Unsupported(label.Line, $"The submodel {Wording.Quote(label.Text)}", "Flatten the model first.");
         return NotAStatement(tokens.Peek(1), tokens.Peek(2))
-            ?? Refusal.At(label.Line, $"Expected a reaction such as 'A => B; k*A' or an event such as 'at time > 5: A = 0' after the label {Refusal.Quote(label.Text)}.");
+            ?? Wording.At(label.Line, $"Expected a reaction such as 'A => B; k*A' or an event such as 'at time > 5: A = 0' after the label {Wording.Quote(label.Text)}.");
     }
 
     private static ModelException? NotAStatement(Token second, Token third)
     {
         if (second.Is("-") && third.Is("-"))
-            return Refusal.Unsupported(second.Line, "A DNA strand ('--')", "Write its reactions out.");
+            return Wording.Unsupported(second.Line, "A DNA strand ('--')", "Write its reactions out.");
         if (second.Is("-") && (third.Is("|") || third.Is("o") || third.Is("(")))
-            return Refusal.Unsupported(second.Line, $"The interaction '-{third.Text}'", "Put its effect in the rate law, and remove the statement.");
+            return Wording.Unsupported(second.Line, $"The interaction '-{third.Text}'", "Put its effect in the rate law, and remove the statement.");
         return second.Is("<") || second.Is("<=") || second.Is(">") || second.Is(">=")
-            ? Refusal.Unsupported(second.Line, "A constraint", "Remove the statement.")
+            ? Wording.Unsupported(second.Line, "A constraint", "Remove the statement.")
             : null;
     }
 
@@ -310,19 +310,19 @@ internal sealed class AntimonyReader
     {
         var (first, second) = (tokens.Current, tokens.Peek(1));
         if (first.Kind == TokenKind.Number && Ahead(token => token.Is("=") || token.Is(":=")))
-            throw Refusal.Unsupported(first.Line, "An algebraic rule", "Solve it for one name, and write 'name := formula'.");
+            throw Wording.Unsupported(first.Line, "An algebraic rule", "Solve it for one name, and write 'name := formula'.");
         if (first.Kind != TokenKind.Name && !first.Is("$"))
             throw tokens.Expected("a statement of Antimony (an SBML file would start with '<')");
         if (NotAStatement(second, tokens.Peek(2)) is { } refusal)
             throw refusal;
         if (second.Is("."))
-            throw Refusal.Unsupported(first.Line, $"The submodel reference or property {Refusal.Quote($"{first.Text}.{tokens.Peek(2).Text}")}", "Flatten the model, or remove the statement.");
+            throw Wording.Unsupported(first.Line, $"The submodel reference or property {Wording.Quote($"{first.Text}.{tokens.Peek(2).Text}")}", "Flatten the model, or remove the statement.");
         if (second.Is("("))
-            throw Refusal.Unsupported(first.Line, $"The submodel {Refusal.Quote(first.Text)}", "Flatten the model first.");
+            throw Wording.Unsupported(first.Line, $"The submodel {Wording.Quote(first.Text)}", "Flatten the model first.");
         if (second.Is("is"))
-            throw Refusal.Unsupported(first.Line, $"Merging {Refusal.Quote(first.Text)} with another name by 'is'", "Use one name throughout; a display name goes in quotes.");
+            throw Wording.Unsupported(first.Line, $"Merging {Wording.Quote(first.Text)} with another name by 'is'", "Use one name throughout; a display name goes in quotes.");
         if (!ReadProperties(ReadSubject(SymbolKind.Parameter)) && !first.Is("$"))
-            throw tokens.Expected($"'=', ':=' or a reaction arrow after {Refusal.Quote(first.Text)}");
+            throw tokens.Expected($"'=', ':=' or a reaction arrow after {Wording.Quote(first.Text)}");
     }
 
     private bool ReadProperties(Symbol symbol)
@@ -340,7 +340,7 @@ internal sealed class AntimonyReader
                 module.Define(symbol, formula, isRule);
             }
             else if (tokens.Current.Is("'"))
-                throw Refusal.Unsupported(tokens.Current.Line, $"The rate rule for {Refusal.Quote(symbol.Name)}", "Write the change as reactions, or as a formula of time with ':='.");
+                throw Wording.Unsupported(tokens.Current.Line, $"The rate rule for {Wording.Quote(symbol.Name)}", "Write the change as reactions, or as a formula of time with ':='.");
             else
                 return tokens.Current != start;
         }

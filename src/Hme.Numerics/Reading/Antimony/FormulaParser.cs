@@ -23,7 +23,7 @@ internal sealed class FormulaParser(TokenStream tokens)
     }
 
     public static ModelException MissingOperator(Token name) =>
-        Refusal.At(name.Line, $"{Refusal.Quote(name.Text)} follows a number with no operator between them. Write '*' to multiply.");
+        Wording.At(name.Line, $"{Wording.Quote(name.Text)} follows a number with no operator between them. Write '*' to multiply.");
 
     public Formula Parse()
     {
@@ -33,7 +33,7 @@ internal sealed class FormulaParser(TokenStream tokens)
         {
             string sign = Current.Text;
             if (depth > outer && sign == "&&")
-                throw Refusal.At(Current.Line, "Tools disagree on how a || b && c is grouped. Add parentheses.");
+                throw Wording.At(Current.Line, "Tools disagree on how a || b && c is grouped. Add parentheses.");
             Descend();
             var args = new List<Formula> { left };
             while (Accept(sign))
@@ -129,7 +129,7 @@ internal sealed class FormulaParser(TokenStream tokens)
         if (!Accept("^"))
             return left;
         var power = Formula.Builtin("power", left.Line, left, Prefixed(isExponent: true));
-        return Current.Is("^") ? throw Refusal.At(Current.Line, "Tools disagree on how a^b^c is grouped. Add parentheses.") : power;
+        return Current.Is("^") ? throw Wording.At(Current.Line, "Tools disagree on how a^b^c is grouped. Add parentheses.") : power;
     }
 
     private Formula Atom()
@@ -152,7 +152,7 @@ internal sealed class FormulaParser(TokenStream tokens)
             return Parenthesized(isCall: false)[0];
         var name = tokens.ExpectName("a number, a name or '('");
         if (tokens.Current.Is("."))
-            throw Refusal.Unsupported(name.Line, $"The submodel reference {Refusal.Quote($"{name.Text}.{tokens.Peek(1).Text}")}", "Flatten the model first.");
+            throw Wording.Unsupported(name.Line, $"The submodel reference {Wording.Quote($"{name.Text}.{tokens.Peek(1).Text}")}", "Flatten the model first.");
         if (tokens.Current.Is("("))
             return Formula.Call(name.Text, name.Line, Parenthesized(isCall: true));
         Names.Add(name.Text);

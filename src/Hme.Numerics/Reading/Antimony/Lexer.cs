@@ -115,7 +115,7 @@ internal sealed class Lexer(string text, int firstLine)
     {
         int end = text.IndexOf(close, position + open.Length, StringComparison.Ordinal);
         if (end < 0)
-            throw Refusal.At(line, $"This {open} is never closed. Add {close} after it.");
+            throw Wording.At(line, $"This {open} is never closed. Add {close} after it.");
         MoveTo(end + close.Length);
     }
 
@@ -126,7 +126,7 @@ internal sealed class Lexer(string text, int firstLine)
         for (; Ahead(0) != close; position++)
         {
             if (Ahead(0) == '\n' || position >= text.Length)
-                throw Refusal.At(line, "A quotation mark is never closed. Close it on the same line, or put text of several lines between ``` marks.");
+                throw Wording.At(line, "A quotation mark is never closed. Close it on the same line, or put text of several lines between ``` marks.");
             if (Ahead(0) == '\\' && Ahead(1) == '"')
                 position++;
         }
@@ -138,7 +138,7 @@ internal sealed class Lexer(string text, int firstLine)
         for (position++; Ahead(0) is ' ' or '\t';)
             position++;
         if (Ahead(0) != '\n' && position < text.Length)
-            throw Refusal.At(line, "A '\\' joins two lines, so it must be the last character of its line.");
+            throw Wording.At(line, "A '\\' joins two lines, so it must be the last character of its line.");
         MoveTo(Math.Min(position + 1, text.Length));
     }
 
@@ -190,7 +190,7 @@ internal sealed class Lexer(string text, int firstLine)
                 return;
             }
         }
-        throw Refusal.At(line, $"The character {Refusal.Quote(c.ToString())} (U+{(int)c:X4}) has no meaning in Antimony. "
+        throw Wording.At(line, $"The character {Wording.Quote(c.ToString())} (U+{(int)c:X4}) has no meaning in Antimony. "
             + "Write formulas and arrows in plain ASCII, and start comments with '#'.");
     }
 }

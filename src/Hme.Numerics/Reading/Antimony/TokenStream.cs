@@ -56,12 +56,12 @@ internal sealed class TokenStream(string text, int firstLine = 1)
             TokenKind.End => "the end of the text",
             TokenKind.NewLine => "the end of the line",
             TokenKind.Text => "quoted text",
-            _ => Refusal.Quote(Current.Text),
+            _ => Wording.Quote(Current.Text),
         };
         bool afterNumber = position > 0 && Peek(-1).Kind == TokenKind.Number;
         string hint = afterNumber && Current.Is(",") && Peek(1).Kind == TokenKind.Number ? " Write numbers with a decimal point and no thousands separator."
             : position > 0 && Current.Is("*") && Peek(-1).Is("*") ? " Write a power with '^'."
             : "";
-        return Refusal.At(Current.Line, $"Expected {what}, but found {found}.{hint}");
+        return Wording.At(Current.Line, $"Expected {what}, but found {found}.{hint}");
     }
 }

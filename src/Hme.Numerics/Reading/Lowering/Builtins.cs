@@ -59,16 +59,16 @@ internal static class Builtins
 
     public static ModelException Unknown(Formula call, ModelDescription model)
     {
-        string name = Refusal.Quote(call.Name);
+        string name = Wording.Quote(call.Name);
         return call.Name switch
         {
-            "delay" or "rateOf" => Refusal.Unsupported(call.Line, $"The function {name}", "Rewrite the formula without it, for example with intermediate species."),
+            "delay" or "rateOf" => Wording.Unsupported(call.Line, $"The function {name}", "Rewrite the formula without it, for example with intermediate species."),
             "normal" or "uniform" or "poisson" or "binomial" or "bernoulli" or "exponential" or "gamma" or "lognormal" or "cauchy" or "chisquare" or "laplace" or "rayleigh"
-                => Refusal.Unsupported(call.Line, $"The random draw {name}", "Give a number instead."),
+                => Wording.Unsupported(call.Line, $"The random draw {name}", "Give a number instead."),
             _ when (Apply(call.Name, [Expr.Time]) ?? Apply(call.Name, [Expr.Time, Expr.Time])) is not null
-                => Refusal.At(call.Line, $"The function {name} does not take {call.Args.Length} argument(s). Check its commas and parentheses."),
-            _ when model.Find(call.Name) is not null => Refusal.At(call.Line, $"{name} is not a function. Write '*' to multiply."),
-            _ => Refusal.At(call.Line, $"The function {name} is unknown.{NearMatches.Suggest(call.Name, model.Functions.Keys)} Define it, or rewrite the formula."),
+                => Wording.At(call.Line, $"The function {name} does not take {call.Args.Length} argument(s). Check its commas and parentheses."),
+            _ when model.Find(call.Name) is not null => Wording.At(call.Line, $"{name} is not a function. Write '*' to multiply."),
+            _ => Wording.At(call.Line, $"The function {name} is unknown.{NearMatches.Suggest(call.Name, model.Functions.Keys)} Define it, or rewrite the formula."),
         };
     }
 

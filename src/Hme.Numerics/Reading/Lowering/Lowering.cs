@@ -88,28 +88,28 @@ internal sealed class Lowering
         string why = target?.Rule is null
             ? $"is not a species, parameter or compartment of the model.{model.Suggest(assignment.Target)}"
             : "an assignment rule defines at all times. Remove the rule or the assignment.";
-        throw Refusal.At(assignment.Line, $"Event {Refusal.Quote(e.Name)} sets {Refusal.Quote(assignment.Target)}, which {why}");
+        throw Wording.At(assignment.Line, $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)}, which {why}");
     }
 
     private void NoteUnits()
     {
         if (overrides.SystemSize != 1)
-            notices.Add($"One unit of amount is {Refusal.Number(overrides.SystemSize)} molecules (--system-size); amounts and rate laws are scaled to match.");
+            notices.Add($"One unit of amount is {Wording.Number(overrides.SystemSize)} molecules (--system-size); amounts and rate laws are scaled to match.");
         else if (model.AmountUnits.Count > 0)
-            notices.Add($"The model's unit of amount is {Refusal.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --system-size to convert them.");
+            notices.Add($"The model's unit of amount is {Wording.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --system-size to convert them.");
     }
 
     private void NoteStarts()
     {
         var unset = species.FindAll(resolver.HasNoStart).ConvertAll(s => s.Name);
         if (unset.Count > 0)
-            notices.Add($"No initial value is given for {Refusal.List(unset)}; 0 is assumed.");
+            notices.Add($"No initial value is given for {Wording.List(unset)}; 0 is assumed.");
         foreach (var symbol in overrides.Values.Keys)
         {
             if (symbol.Kind != SymbolKind.Species && !resolver.WasRead(symbol))
-                notices.Add($"--set changes {Refusal.Quote(symbol.Name)}, but nothing in the network depends on it.");
+                notices.Add($"--set changes {Wording.Quote(symbol.Name)}, but nothing in the network depends on it.");
             else if (symbol.Kind == SymbolKind.Species && !resolver.Scale(symbol, View.Start).Is(1))
-                notices.Add($"--set gives {Refusal.Quote(symbol.Name)} as a number of molecules, not in the model's units.");
+                notices.Add($"--set gives {Wording.Quote(symbol.Name)} as a number of molecules, not in the model's units.");
         }
     }
 
@@ -117,7 +117,7 @@ internal sealed class Lowering
     {
         int more = notices.Count - MostNotices;
         notices.RemoveRange(MostNotices, more);
-        notices.Add($"{Refusal.Number(more)} more notices are left out.");
+        notices.Add($"{Wording.Number(more)} more notices are left out.");
     }
 
     private Species LowerSpecies(Symbol symbol) =>
@@ -125,17 +125,17 @@ internal sealed class Lowering
 
     private long WholeCount(double count, Symbol symbol, EventDescription? setter, int line)
     {
-        double? snapped = Counts.Snap(count);
-        if (snapped is >= 0 and <= Limits.Count && !Counts.IsNotable(count, snapped.Value))
+        double? snapped = WholeNumbers.Snap(count);
+        if (snapped is >= 0 and <= Limits.Count && !WholeNumbers.IsNotable(count, snapped.Value))
             return (long)snapped.Value;
         string fact = setter is null
-            ? $"Species {Refusal.Quote(symbol.Name)} starts at {Refusal.Number(count)} molecules"
-            : $"Event {Refusal.Quote(setter.Name)} sets species {Refusal.Quote(symbol.Name)} to {Refusal.Number(count)} molecules";
+            ? $"Species {Wording.Quote(symbol.Name)} starts at {Wording.Number(count)} molecules"
+            : $"Event {Wording.Quote(setter.Name)} sets species {Wording.Quote(symbol.Name)} to {Wording.Number(count)} molecules";
         if (!(count >= 0 && count <= Limits.Count))
-            throw Refusal.At(line, $"{fact}, but a count lies between 0 and the limit of 2^53. Correct the value or --system-size.");
+            throw Wording.At(line, $"{fact}, but a count lies between 0 and the limit of 2^53. Correct the value or --system-size.");
         if (snapped is not { } whole)
-            throw Refusal.At(line, $"{fact}, which is not a whole number. Give the molecules per unit of amount with --system-size, or correct the value{(setter is null ? " in the model or with --set" : "")}.");
-        notices.Add($"{fact}, which is read as {Refusal.Number(whole)}.");
+            throw Wording.At(line, $"{fact}, which is not a whole number. Give the molecules per unit of amount with --system-size, or correct the value{(setter is null ? " in the model or with --set" : "")}.");
+        notices.Add($"{fact}, which is read as {Wording.Number(whole)}.");
         return (long)whole;
     }
 
@@ -162,7 +162,7 @@ internal sealed class Lowering
             if (NetRates.HasMinus(law) && (netRates ??= new NetRates(resolver, species.Count, settable, notices)).Split(reaction, law, left, right) is { } split)
             {
                 string forward = FreeName($"{reaction.Name}_forward"), backward = FreeName($"{reaction.Name}_backward");
-                notices.Add($"Reaction {Refusal.Quote(reaction.Name)} has a law of forward minus backward, so it becomes the two reactions {Refusal.Quote(forward)} and {Refusal.Quote(backward)}.");
+                notices.Add($"Reaction {Wording.Quote(reaction.Name)} has a law of forward minus backward, so it becomes the two reactions {Wording.Quote(forward)} and {Wording.Quote(backward)}.");
                 reactions.Add(new Reaction(forward, left, Stoichiometry.Change(left, right), Counted(split.Forward * overrides.SystemSize, reaction.Line)));
                 reactions.Add(new Reaction(backward, right, Stoichiometry.Change(right, left), Counted(split.Backward * overrides.SystemSize, reaction.Line)));
             }
@@ -184,13 +184,13 @@ internal sealed class Lowering
     private ModelEvent LowerEvent(EventDescription e)
     {
         if (e.Delay is not null && !Running(e.Delay).Is(0))
-            throw Refusal.Unsupported(e.Delay.Line, $"The delay of event {Refusal.Quote(e.Name)}", "Remove it; for a trigger on time, add the delay to that time.");
+            throw Wording.Unsupported(e.Delay.Line, $"The delay of event {Wording.Quote(e.Name)}", "Remove it; for a trigger on time, add the delay to that time.");
         var targets = new HashSet<string>();
         var assignments = new List<Assignment>();
         foreach (var assignment in e.Assignments)
         {
             if (!targets.Add(assignment.Target))
-                throw Refusal.At(assignment.Line, $"Event {Refusal.Quote(e.Name)} sets {Refusal.Quote(assignment.Target)} twice. Keep one assignment.");
+                throw Wording.At(assignment.Line, $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)} twice. Keep one assignment.");
             assignments.Add(LowerAssignment(e, assignment));
         }
         return new ModelEvent(e.Name, Running(e.Trigger), assignments.ToArray(), e.InitialValue, e.Persistent, e.UsesTriggerValues, e.Priority is null ? null : Running(e.Priority));
@@ -206,7 +206,7 @@ internal sealed class Lowering
             var scale = resolver.Scale(target, View.Running);
             if (scale.ReadsVariables)
             {
-                throw Refusal.Unsupported(assignment.Line, $"Setting the concentration of {Refusal.Quote(target.Name)} in compartment {Refusal.Quote(target.Compartment!.Name)}, whose size can jump,",
+                throw Wording.Unsupported(assignment.Line, $"Setting the concentration of {Wording.Quote(target.Name)} in compartment {Wording.Quote(target.Compartment!.Name)}, whose size can jump,",
                     "Make it a species of amounts (hasOnlySubstanceUnits, or substanceOnly).");
             }
             value = Counted(value * scale, assignment.Line);

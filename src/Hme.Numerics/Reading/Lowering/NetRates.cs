@@ -45,12 +45,12 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             return pair;
         if (pair is not null)
         {
-            notices.Add($"Reaction {Refusal.Quote(reaction.Name)} is marked one-way, so its law is not split, though it looks like forward minus backward. "
+            notices.Add($"Reaction {Wording.Quote(reaction.Name)} is marked one-way, so its law is not split, though it looks like forward minus backward. "
                 + "A negative value is an error; if the reaction runs both ways, mark it reversible ('->').");
         }
         else if (reaction.Reversible && CanExceed(Expr.Zero, law, left))
         {
-            notices.Add($"Reaction {Refusal.Quote(reaction.Name)} is marked reversible, but what its law subtracts is not plainly a backward rate, so it is read as one-way. "
+            notices.Add($"Reaction {Wording.Quote(reaction.Name)} is marked reversible, but what its law subtracts is not plainly a backward rate, so it is read as one-way. "
                 + "A negative value is an error; if the reaction runs both ways, write two reactions.");
         }
         return null;

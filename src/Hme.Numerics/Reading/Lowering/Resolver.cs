@@ -33,7 +33,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     public Expr Resolve(Formula formula, View view) => Resolve(formula, new Scope(view, null, null, []));
 
     public Expr Law(ReactionDescription reaction, View view) => Resolve(
-        reaction.Law ?? throw Refusal.At(reaction.Line, $"Reaction {Refusal.Quote(reaction.Name)} has no rate law. Give it one."),
+        reaction.Law ?? throw Wording.At(reaction.Line, $"Reaction {Wording.Quote(reaction.Name)} has no rate law. Give it one."),
         new Scope(view, reaction.Locals, null, []));
 
     /// <summary>The value that the symbol's name has in a formula.</summary>
@@ -64,7 +64,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
             return 0;
         if (species.InitialQuantity == Quantity.Disputed && !Size(species, View.Start).Is(1))
         {
-            throw Refusal.At(initial.Line, $"Versions of Antimony disagree on whether this start of the substanceOnly species {Refusal.Quote(species.Name)} is an amount "
+            throw Wording.At(initial.Line, $"Versions of Antimony disagree on whether this start of the substanceOnly species {Wording.Quote(species.Name)} is an amount "
                 + "or a concentration, and its compartment's size is not 1. Write the amount as a parameter ('n = 5; S = n'), or give the count with --set.");
         }
         bool isConcentration = species.InitialQuantity == Quantity.Concentration || (species.InitialQuantity == Quantity.AsInFormulas && !species.OnlySubstance);
@@ -77,7 +77,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     public Expr Scale(Symbol species, View view) => species.OnlySubstance ? overrides.SystemSize : Size(species, view) * overrides.SystemSize;
 
     private static ModelException Circular(Symbol symbol) =>
-        Refusal.At((symbol.Rule ?? symbol.Initial)?.Line ?? symbol.Line, $"{Refusal.Quote(symbol.Name)} is defined in terms of itself, directly or through other names. Break the cycle.");
+        Wording.At((symbol.Rule ?? symbol.Initial)?.Line ?? symbol.Line, $"{Wording.Quote(symbol.Name)} is defined in terms of itself, directly or through other names. Break the cycle.");
 
     private Expr Size(Symbol species, View view)
     {
@@ -85,7 +85,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
             return Expr.One;
         var size = Value(compartment, view);
         if (size.IsConstant && !(size.Value > 0 && double.IsFinite(size.Value)))
-            throw Refusal.At(compartment.Line, $"Compartment {Refusal.Quote(compartment.Name)} has the size {Refusal.Number(size.Value)}. Give it a positive size.");
+            throw Wording.At(compartment.Line, $"Compartment {Wording.Quote(compartment.Name)} has the size {Wording.Number(size.Value)}. Give it a positive size.");
         return size;
     }
 
@@ -119,7 +119,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     private Expr SnappedCount(Symbol species)
     {
         double count = StartCount(species);
-        return Counts.Snap(count) ?? count;
+        return WholeNumbers.Snap(count) ?? count;
     }
 
     private Expr StartParameter(Symbol symbol)
@@ -128,7 +128,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
             return value;
         if (symbol.Initial is null && symbol.Kind == SymbolKind.Compartment)
         {
-            notices.Add($"Compartment {Refusal.Quote(symbol.Name)} has no size; 1 is assumed.");
+            notices.Add($"Compartment {Wording.Quote(symbol.Name)} has no size; 1 is assumed.");
             return Expr.One;
         }
         value = symbol.Initial is null ? null : Resolve(symbol.Initial, View.Start);
@@ -136,7 +136,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     }
 
     private static ModelException NoValue(Symbol symbol, bool isNaN) =>
-        Refusal.At(symbol.Initial?.Line ?? symbol.Line, $"{Refusal.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. Give it a value in the model or with --set.");
+        Wording.At(symbol.Initial?.Line ?? symbol.Line, $"{Wording.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. Give it a value in the model or with --set.");
 
     private void Descend(int line)
     {
@@ -191,7 +191,7 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     }
 
     private static ModelException WrongCount(Formula call, FunctionDescription function) =>
-        Refusal.At(call.Line, $"Function {Refusal.Quote(call.Name)} takes {function.Places.Count} argument(s), but is given {call.Args.Length}.");
+        Wording.At(call.Line, $"Function {Wording.Quote(call.Name)} takes {function.Places.Count} argument(s), but is given {call.Args.Length}.");
 
     private Expr Lookup(Formula name, Scope scope)
     {
@@ -211,11 +211,11 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
 
     private ModelException Undefined(Formula name, FunctionDescription? function)
     {
-        string quoted = Refusal.Quote(name.Name);
+        string quoted = Wording.Quote(name.Name);
         if (function is not null)
-            return Refusal.At(name.Line, $"Function {Refusal.Quote(function.Name)} uses {quoted}, which is not among its arguments. Pass it as one.");
+            return Wording.At(name.Line, $"Function {Wording.Quote(function.Name)} uses {quoted}, which is not among its arguments. Pass it as one.");
         string hint = model.HasNamedConstants && name.Name is "t" or "Time" ? " The clock is named 'time'." : model.Suggest(name.Name);
-        return Refusal.At(name.Line, $"{quoted} is not defined.{hint} Correct the name, or give it a value.");
+        return Wording.At(name.Line, $"{quoted} is not defined.{hint} Correct the name, or give it a value.");
     }
 
     private sealed record Scope(View View, Dictionary<string, Symbol>? Locals, FunctionDescription? Function, Expr[] Arguments);

@@ -62,12 +62,12 @@ internal sealed class Stoichiometry(ModelDescription model, Overrides overrides,
             throw Refuse(reaction, participant, "its stoichiometry or conversion factor changes during the run, which is not supported. Give a constant.");
         if (count.Value > Limits.Stoichiometry)
             throw TooMany(participant.Line);
-        if (Counts.Snap(count.Value) is { } whole and >= 0)
+        if (WholeNumbers.Snap(count.Value) is { } whole and >= 0)
             return (int)whole;
-        throw Refuse(reaction, participant, $"its stoichiometry{(species.ConversionFactor is null ? "" : " times its conversion factor")} is {Refusal.Number(count.Value)}, "
+        throw Refuse(reaction, participant, $"its stoichiometry{(species.ConversionFactor is null ? "" : " times its conversion factor")} is {Wording.Number(count.Value)}, "
             + "and molecules react in whole numbers that are not negative. Rescale the reaction.");
     }
 
     private static ModelException Refuse(ReactionDescription reaction, Participant participant, string why) =>
-        Refusal.At(participant.Line, $"Reaction {Refusal.Quote(reaction.Name)} lists {Refusal.Quote(participant.Species)}, but {why}");
+        Wording.At(participant.Line, $"Reaction {Wording.Quote(reaction.Name)} lists {Wording.Quote(participant.Species)}, but {why}");
 }

@@ -17,7 +17,7 @@ internal static class MathMLReader
         if (lambda.Name == "semantics")
             lambda = Only(lambda);
         if (lambda.Name != "lambda" || lambda.Children.FindIndex(child => child.Name != "bvar") != lambda.Children.Count - 1 || lambda.Children.Count == 0)
-            throw Refusal.At(lambda.Line, $"Function {Refusal.Quote(name)} must be a <lambda> of <bvar> elements and then one formula.");
+            throw Wording.At(lambda.Line, $"Function {Wording.Quote(name)} must be a <lambda> of <bvar> elements and then one formula.");
         var parameters = lambda.Children.GetRange(0, lambda.Children.Count - 1).ConvertAll(bvar => Only(bvar).Text);
         return new FunctionDescription(name, parameters, Read(lambda.Children[^1], 0), lambda.Line);
     }
@@ -28,20 +28,20 @@ internal static class MathMLReader
         "-INF" or "-inf" => double.NegativeInfinity,
         _ => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
             ? value
-            : throw Refusal.At(line, $"{Refusal.Quote(text)} is not a number. Write numbers with a decimal point and no thousands separator, such as 1500.25 or 1.5e-3."),
+            : throw Wording.At(line, $"{Wording.Quote(text)} is not a number. Write numbers with a decimal point and no thousands separator, such as 1500.25 or 1.5e-3."),
     };
 
     private static Element Only(Element parent)
     {
         RefuseLooseText(parent);
-        return parent.Children.Count == 1 ? parent.Children[0] : throw Refusal.At(parent.Line, $"The element {Refusal.Quote(parent.Name)} must hold exactly one formula.");
+        return parent.Children.Count == 1 ? parent.Children[0] : throw Wording.At(parent.Line, $"The element {Wording.Quote(parent.Name)} must hold exactly one formula.");
     }
 
     private static void RefuseLooseText(Element parent)
     {
         string text = parent.Text.Length > 0 ? parent.Text : parent.Children.Find(child => child.Tail.Length > 0)?.Tail ?? "";
         if (text.Length > 0)
-            throw Refusal.At(parent.Line, $"The text {Refusal.Quote(text)} stands loose in MathML. Put names in <ci> and numbers in <cn>.");
+            throw Wording.At(parent.Line, $"The text {Wording.Quote(text)} stands loose in MathML. Put names in <ci> and numbers in <cn>.");
     }
 
     private static Formula Read(Element e, int depth)
@@ -63,7 +63,7 @@ internal static class MathMLReader
             "semantics" => Read(Only(e), depth + 1),
             "piecewise" => ReadPiecewise(e, depth),
             "apply" when e.Children.Count > 0 => ChainKind(e) is { } kind ? ReadChain(e, kind, depth) : ReadApply(e, depth),
-            _ => throw Refusal.Unsupported(e.Line, $"The MathML element {Refusal.Quote(e.Name == "csymbol" ? SymbolOf(e) : e.Name)} in this place", "Rewrite the formula without it."),
+            _ => throw Wording.Unsupported(e.Line, $"The MathML element {Wording.Quote(e.Name == "csymbol" ? SymbolOf(e) : e.Name)} in this place", "Rewrite the formula without it."),
         };
     }
 
@@ -76,14 +76,14 @@ internal static class MathMLReader
     private static double ReadNumber(Element cn)
     {
         if (cn["base"] is not (null or "10"))
-            throw Refusal.Unsupported(cn.Line, "A number in a base other than 10", "Write it in decimal.");
+            throw Wording.Unsupported(cn.Line, "A number in a base other than 10", "Write it in decimal.");
         return (cn["type"], cn.Children) switch
         {
             ("e-notation", [{ Name: "sep" } sep]) when cn.Text.AsSpan().IndexOfAny('e', 'E') < 0 => Number($"{cn.Text}e{sep.Tail}", cn.Line),
             ("e-notation", [{ Name: "sep" } sep]) => Number(cn.Text, cn.Line) * Number($"1e{sep.Tail}", cn.Line),
             ("rational", [{ Name: "sep" } sep]) => Number(cn.Text, cn.Line) / Number(sep.Tail, cn.Line),
             (null or "real" or "integer" or "double", []) => Number(cn.Text, cn.Line),
-            _ => throw Refusal.At(cn.Line, "This <cn> is malformed. Its type is real or integer with one number, or e-notation or rational with two around <sep/>."),
+            _ => throw Wording.At(cn.Line, "This <cn> is malformed. Its type is real or integer with one number, or e-notation or rational with two around <sep/>."),
         };
     }
 
@@ -132,7 +132,7 @@ internal static class MathMLReader
                 args.Add(Read(e.Children[i], depth + 1));
         }
         if (qualifier is not null && args.Count != 2)
-            throw Refusal.At(e.Line, $"<{head.Name}> takes one argument, after an optional <{qualifier}>.");
+            throw Wording.At(e.Line, $"<{head.Name}> takes one argument, after an optional <{qualifier}>.");
         return head.Name == "ci" ? Formula.Call(head.Text, head.Line, [.. args]) : Formula.Builtin(head.Name == "csymbol" ? SymbolOf(head) : head.Name, head.Line, [.. args]);
     }
 
@@ -148,7 +148,7 @@ internal static class MathMLReader
             else if (child.Name == "otherwise" && otherwise is null)
                 otherwise = Read(Only(child), depth + 1);
             else
-                throw Refusal.At(child.Line, "A <piecewise> holds <piece> elements of a value and a condition, and at most one <otherwise>.");
+                throw Wording.At(child.Line, "A <piecewise> holds <piece> elements of a value and a condition, and at most one <otherwise>.");
         }
         if (otherwise is not null)
             args.Add(otherwise);

@@ -12,7 +12,7 @@ internal sealed class SbmlReader
     private SbmlReader(Element root)
     {
         level = SbmlSchema.Check(root, model.Notices);
-        source = Child(root, "model") ?? throw Refusal.At(root.Line, "The SBML file holds no <model>. Export the model again.");
+        source = Child(root, "model") ?? throw Wording.At(root.Line, "The SBML file holds no <model>. Export the model again.");
     }
 
     public static ModelDescription Read(string text) => new SbmlReader(XmlTree.Parse(text)).Read();
@@ -31,10 +31,10 @@ internal sealed class SbmlReader
     private static string Identifier(Element e, string attribute = "id")
     {
         if (e[attribute] is not { Length: > 0 } id)
-            throw Refusal.At(e.Line, $"This <{e.Name}> needs the attribute '{attribute}'.");
+            throw Wording.At(e.Line, $"This <{e.Name}> needs the attribute '{attribute}'.");
         if (id.Length > Limits.NameLength)
             throw Limits.Exceeded(e.Line, "characters in a name", Limits.NameLength, "Shorten the name.");
-        return Refusal.Printable(id) == id ? id : throw Refusal.At(e.Line, $"The name {Refusal.Quote(id)} holds a control character. Remove it.");
+        return Wording.Printable(id) == id ? id : throw Wording.At(e.Line, $"The name {Wording.Quote(id)} holds a control character. Remove it.");
     }
 
     private static bool Flag(Element e, string attribute, bool absent) => e[attribute]?.ToLowerInvariant() switch
@@ -42,13 +42,13 @@ internal sealed class SbmlReader
         null => absent,
         "true" or "1" => true,
         "false" or "0" => false,
-        var other => throw Refusal.At(e.Line, $"The attribute '{attribute}' is {Refusal.Quote(other)}. Write true or false."),
+        var other => throw Wording.At(e.Line, $"The attribute '{attribute}' is {Wording.Quote(other)}. Write true or false."),
     };
 
     private ModelDescription Read()
     {
         if ((source["id"] ?? source["name"]) is { Length: > 0 } name)
-            model.Name = Refusal.Printable(name);
+            model.Name = Wording.Printable(name);
         foreach (var e in Items(source, "listOfUnitDefinitions"))
             units[Identifier(e)] = e;
         Items(source, "listOfFunctionDefinitions").ForEach(ReadFunction);
@@ -60,7 +60,7 @@ internal sealed class SbmlReader
         ReadDefinitions();
         Items(source, "listOfEvents").ForEach(ReadEvent);
         if (Items(source, "listOfConstraints") is [var constraint, ..])
-            throw Refusal.Unsupported(constraint.Line, "A constraint", "Remove it.");
+            throw Wording.Unsupported(constraint.Line, "A constraint", "Remove it.");
         return model;
     }
 
@@ -68,7 +68,7 @@ internal sealed class SbmlReader
     {
         string name = Identifier(e);
         if (Child(e, "math") is { } math && !model.Functions.TryAdd(name, MathMLReader.ReadFunction(name, math)))
-            throw Refusal.At(e.Line, $"Two functions are named {Refusal.Quote(name)}. Rename one of them.");
+            throw Wording.At(e.Line, $"Two functions are named {Wording.Quote(name)}. Rename one of them.");
     }
 
     private void ReadCompartment(Element e)
@@ -83,10 +83,10 @@ internal sealed class SbmlReader
     {
         string name = Identifier(e), place = Identifier(e, "compartment");
         if (model.Find(place) is not { Kind: SymbolKind.Compartment } compartment)
-            throw Refusal.At(e.Line, $"Species {Refusal.Quote(name)} lies in {Refusal.Quote(place)}, which is not a compartment of the model.{model.Suggest(place, SymbolKind.Compartment)}");
+            throw Wording.At(e.Line, $"Species {Wording.Quote(name)} lies in {Wording.Quote(place)}, which is not a compartment of the model.{model.Suggest(place, SymbolKind.Compartment)}");
         var (amount, concentration) = (Number(e, "initialAmount"), Number(e, "initialConcentration"));
         if (amount is not null && concentration is not null)
-            throw Refusal.At(e.Line, $"Species {Refusal.Quote(name)} has both an initialAmount and an initialConcentration. Keep one.");
+            throw Wording.At(e.Line, $"Species {Wording.Quote(name)} has both an initialAmount and an initialConcentration. Keep one.");
         model.Add(new Symbol(name, SymbolKind.Species, e.Line)
         {
             Compartment = compartment,
@@ -107,15 +107,15 @@ internal sealed class SbmlReader
         if (Items(definition, "listOfUnits") is not [var only] || (Number(only, "exponent")?.Value ?? 1) != 1)
             return unit;
         double factor = (Number(only, "multiplier")?.Value ?? 1) * Math.Pow(10, Number(only, "scale")?.Value ?? 0);
-        string kind = Refusal.Printable(only["kind"] ?? unit, 80);
-        return factor != 1 ? $"{Refusal.Number(factor)} {kind}" : kind is "item" or "dimensionless" ? null : kind;
+        string kind = Wording.Printable(only["kind"] ?? unit, 80);
+        return factor != 1 ? $"{Wording.Number(factor)} {kind}" : kind is "item" or "dimensionless" ? null : kind;
     }
 
     private void ReadReaction(Element e)
     {
         var reaction = new ReactionDescription(Identifier(e), e.Line) { Reversible = Flag(e, "reversible", true) };
         if (Flag(e, "fast", false))
-            throw Refusal.Unsupported(e.Line, $"fast=\"true\" on reaction {Refusal.Quote(reaction.Name)}", "Remove it, and give the reaction its real rate.");
+            throw Wording.Unsupported(e.Line, $"fast=\"true\" on reaction {Wording.Quote(reaction.Name)}", "Remove it, and give the reaction its real rate.");
         foreach (var reference in Items(e, "listOfReactants"))
             reaction.Reactants.Add(ReadParticipant(reference, reaction));
         foreach (var reference in Items(e, "listOfProducts"))
@@ -126,7 +126,7 @@ internal sealed class SbmlReader
         {
             string name = Identifier(local);
             if (!(reaction.Locals ??= []).TryAdd(name, new Symbol(name, SymbolKind.Parameter, local.Line) { Initial = Number(local, "value") }))
-                throw Refusal.At(local.Line, $"Reaction {Refusal.Quote(reaction.Name)} has two parameters named {Refusal.Quote(name)}. Rename one of them.");
+                throw Wording.At(local.Line, $"Reaction {Wording.Quote(reaction.Name)} has two parameters named {Wording.Quote(name)}. Rename one of them.");
         }
         model.AddReaction(reaction);
     }
@@ -141,7 +141,7 @@ internal sealed class SbmlReader
             count = Formula.Reference(model.Add(new Symbol(Identifier(e), SymbolKind.Parameter, e.Line) { Initial = count }).Name, e.Line);
         }
         else if (level == 3 && count is null)
-            model.Notices.Add($"Reaction {Refusal.Quote(reaction.Name)} gives no stoichiometry for {Refusal.Quote(species)}; 1 is assumed.");
+            model.Notices.Add($"Reaction {Wording.Quote(reaction.Name)} gives no stoichiometry for {Wording.Quote(species)}; 1 is assumed.");
         return new Participant(species, count ?? Formula.Constant(1, e.Line), e.Line);
     }
 
@@ -151,20 +151,20 @@ internal sealed class SbmlReader
         foreach (var e in Items(source, "listOfRules").Concat(Items(source, "listOfInitialAssignments")))
         {
             if (e.Name == "algebraicRule")
-                throw Refusal.Unsupported(e.Line, "An algebraic rule", "Solve it for one name, and write an assignment rule.");
+                throw Wording.Unsupported(e.Line, "An algebraic rule", "Solve it for one name, and write an assignment rule.");
             bool isRule = e.Name != "initialAssignment";
             string name = Identifier(e, isRule ? "variable" : "symbol");
             if (e.Name == "rateRule")
-                throw Refusal.Unsupported(e.Line, $"The rate rule for {Refusal.Quote(name)}", "Write the change as reactions, or as an assignment rule of time.");
+                throw Wording.Unsupported(e.Line, $"The rate rule for {Wording.Quote(name)}", "Write the change as reactions, or as an assignment rule of time.");
             if (model.Find(name) is not { Kind: not SymbolKind.Reaction } symbol)
-                throw Refusal.At(e.Line, $"This <{e.Name}> sets {Refusal.Quote(name)}, which is not a species, parameter or compartment of the model.{model.Suggest(name)}");
+                throw Wording.At(e.Line, $"This <{e.Name}> sets {Wording.Quote(name)}, which is not a species, parameter or compartment of the model.{model.Suggest(name)}");
             if (MathOf(e) is not { } formula)
             {
-                model.Notices.Add($"Line {e.Line}: The <{e.Name}> for {Refusal.Quote(name)} has no formula, so it has no effect.");
+                model.Notices.Add($"Line {e.Line}: The <{e.Name}> for {Wording.Quote(name)} has no formula, so it has no effect.");
                 continue;
             }
             if (!defined.Add(symbol))
-                throw Refusal.At(e.Line, $"{Refusal.Quote(name)} is set by more than one rule or initial assignment. Keep one.");
+                throw Wording.At(e.Line, $"{Wording.Quote(name)} is set by more than one rule or initial assignment. Keep one.");
             symbol.InitialQuantity = Quantity.AsInFormulas;
             (symbol.Initial, symbol.Rule) = isRule ? (null, formula) : (formula, (Formula?)null);
         }
@@ -175,7 +175,7 @@ internal sealed class SbmlReader
         string name = e["id"] is null ? $"_E{model.Events.Count}" : Identifier(e);
         if (Child(e, "trigger") is not { } trigger || MathOf(trigger) is not { } condition)
         {
-            model.Notices.Add($"Line {e.Line}: Event {Refusal.Quote(name)} has no trigger, so it never fires.");
+            model.Notices.Add($"Line {e.Line}: Event {Wording.Quote(name)} has no trigger, so it never fires.");
             return;
         }
         var description = new EventDescription(name, condition, e.Line)
@@ -192,7 +192,7 @@ internal sealed class SbmlReader
             if (MathOf(assignment) is { } value)
                 description.Assignments.Add(new AssignmentDescription(target, value, assignment.Line));
             else
-                model.Notices.Add($"Line {assignment.Line}: The assignment to {Refusal.Quote(target)} has no formula, so it has no effect.");
+                model.Notices.Add($"Line {assignment.Line}: The assignment to {Wording.Quote(target)} has no formula, so it has no effect.");
         }
         model.Events.Add(description);
     }

@@ -10,9 +10,9 @@ internal static class SbmlSchema
     public static int Check(Element root, List<string> notices)
     {
         if (root.Name != "sbml")
-            throw Refusal.At(root.Line, $"This is XML, but not SBML: its first element is {Refusal.Quote(root.Name)}. Export the model as SBML Level 2 or 3.");
+            throw Wording.At(root.Line, $"This is XML, but not SBML: its first element is {Wording.Quote(root.Name)}. Export the model as SBML Level 2 or 3.");
         if (root["level"] is not ("2" or "3"))
-            throw Refusal.Unsupported(root.Line, $"SBML Level {Refusal.Quote(root["level"] ?? "")}", "Convert the model to Level 2 or 3.");
+            throw Wording.Unsupported(root.Line, $"SBML Level {Wording.Quote(root["level"] ?? "")}", "Convert the model to Level 2 or 3.");
         var optional = new HashSet<string>();
         for (int i = 0; i < root.Attributes.Length; i += 2)
         {
@@ -26,7 +26,7 @@ internal static class SbmlSchema
                 continue;
             optional.Add(space);
             if (package is not ("layout" or "render" or "groups" or "l3v2extendedmath"))
-                notices.Add($"The SBML package {Refusal.Quote(package)} is ignored; the file marks it as not required.");
+                notices.Add($"The SBML package {Wording.Quote(package)} is ignored; the file marks it as not required.");
         }
         Check(root, root.Namespace, optional);
         return root["level"] == "2" ? 2 : 3;
@@ -36,7 +36,7 @@ internal static class SbmlSchema
         space.StartsWith(PackagePrefix, StringComparison.Ordinal) && space[PackagePrefix.Length..].Split('/') is [_, var name, ..] ? name : space;
 
     private static ModelException Package(int line, string space) =>
-        Refusal.Unsupported(line, $"The SBML package {Refusal.Quote(PackageName(space))}", "Flatten or convert the model to SBML core.");
+        Wording.Unsupported(line, $"The SBML package {Wording.Quote(PackageName(space))}", "Flatten or convert the model to SBML core.");
 
     // The recursion is as deep as the table of children, whatever the file holds.
     private static void Check(Element e, string core, HashSet<string> optional)
@@ -50,11 +50,11 @@ internal static class SbmlSchema
             if (child.Namespace != core && child.Namespace.StartsWith(PackagePrefix, StringComparison.Ordinal))
                 throw Package(child.Line, child.Namespace);
             if (Array.IndexOf(allowed, child.Name) < 0)
-                throw Refusal.At(child.Line, $"SBML has no element {Refusal.Quote(child.Name)} inside <{e.Name}>.{NearMatches.Suggest(child.Name, allowed)} Correct or remove it.");
+                throw Wording.At(child.Line, $"SBML has no element {Wording.Quote(child.Name)} inside <{e.Name}>.{NearMatches.Suggest(child.Name, allowed)} Correct or remove it.");
             if (!e.Name.StartsWith("listOf", StringComparison.Ordinal))
             {
                 if (seen.Contains(child.Name))
-                    throw Refusal.At(child.Line, $"<{e.Name}> holds a second <{child.Name}>. Merge the two.");
+                    throw Wording.At(child.Line, $"<{e.Name}> holds a second <{child.Name}>. Merge the two.");
                 seen.Add(child.Name);
             }
             if (child.Name is not ("math" or "message"))
@@ -74,7 +74,7 @@ internal static class SbmlSchema
                     throw Package(e.Line, space);
             }
             else if (allowed is not null && name is not ("id" or "name" or "metaid" or "sboTerm") && Array.IndexOf(allowed, name) < 0)
-                throw Refusal.At(e.Line, $"SBML has no attribute {Refusal.Quote(name)} on <{e.Name}>.{NearMatches.Suggest(name, allowed)} Correct or remove it.");
+                throw Wording.At(e.Line, $"SBML has no attribute {Wording.Quote(name)} on <{e.Name}>.{NearMatches.Suggest(name, allowed)} Correct or remove it.");
         }
     }
 

@@ -71,8 +71,8 @@ internal static class XmlTree
         {
             int doctype = text.IndexOf("<!DOCTYPE", StringComparison.Ordinal);
             if (doctype >= 0 && e.LineNumber == 0)
-                throw Refusal.Unsupported(SourceText.LineAt(text, doctype), "A DOCTYPE (DTD)", "SBML needs none: remove it. If this is a saved web page, download the model file itself.");
-            throw new ModelException(Refusal.Located(e.LineNumber, $"The XML is not well formed: {Refusal.Printable(e.Message, 300)} Repair it, or export the model again."), e);
+                throw Wording.Unsupported(SourceText.LineAt(text, doctype), "A DOCTYPE (DTD)", "SBML needs none: remove it. If this is a saved web page, download the model file itself.");
+            throw new ModelException(Wording.Located(e.LineNumber, $"The XML is not well formed: {Wording.Printable(e.Message, 300)} Repair it, or export the model again."), e);
         }
     }
 

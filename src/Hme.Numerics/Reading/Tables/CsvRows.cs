@@ -65,6 +65,6 @@ internal sealed class CsvRows(string text, char separator, int start, int startL
                 nextLine++;
             field.Append(text[position]);
         }
-        throw Refusal.At(Line, "A quotation mark is never closed. Close or remove it.");
+        throw Wording.At(Line, "A quotation mark is never closed. Close or remove it.");
     }
 }

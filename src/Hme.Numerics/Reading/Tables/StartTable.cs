@@ -21,14 +21,14 @@ internal sealed class StartTable
     {
         (this.species, this.rowWord) = (species, rowWord);
         if (species.Length == 0)
-            throw Refusal.At(headerLine, "The start table names no species. Give a column of counts for each.");
+            throw Wording.At(headerLine, "The start table names no species. Give a column of counts for each.");
         var seen = new HashSet<string>();
         foreach (string name in species)
         {
             if (string.IsNullOrWhiteSpace(name))
-                throw Refusal.At(headerLine, "A species of the start table has no name. Name it.");
+                throw Wording.At(headerLine, "A species of the start table has no name. Name it.");
             if (!seen.Add(name))
-                throw Refusal.At(headerLine, $"The start table names {Refusal.Quote(name)} twice. Keep one column.");
+                throw Wording.At(headerLine, $"The start table names {Wording.Quote(name)} twice. Keep one column.");
         }
     }
 
@@ -41,10 +41,10 @@ internal sealed class StartTable
         for (int i = 0; i < counts.Length; i++)
         {
             if (counts[i] is < 0 or > Limits.Count)
-                throw Refuse(row, $"The count of {Refusal.Quote(species[i])} is {Refusal.Number(counts[i])}. Give a number from 0 to 2^53.");
+                throw Refuse(row, $"The count of {Wording.Quote(species[i])} is {Wording.Number(counts[i])}. Give a number from 0 to 2^53.");
         }
         if (!(probability >= 0 && probability <= 1 + SumTolerance))
-            throw Refuse(row, $"The probability is {Refusal.Number(probability)}. Give a number from 0 to 1.");
+            throw Refuse(row, $"The probability is {Wording.Number(probability)}. Give a number from 0 to 1.");
         if (probability == 0)
             return;
         if (places.TryAdd(counts, states.Count))
@@ -63,7 +63,7 @@ internal sealed class StartTable
         double sum = probabilities.Sum();
         // The slack lets 0.333333 three times pass, which is off by 1e-6 before rounding and by a little more after.
         if (Math.Abs(sum - 1) > SumTolerance * (1 + 1e-6))
-            throw new ModelException($"The start table's probabilities sum to {Refusal.Number(sum)}, not 1. Add the missing states or digits, or divide each by the sum.");
+            throw new ModelException($"The start table's probabilities sum to {Wording.Number(sum)}, not 1. Add the missing states or digits, or divide each by the sum.");
         return new StartDistribution(species, [.. states], [.. probabilities.Select(p => p / sum)], [], []);
     }
 

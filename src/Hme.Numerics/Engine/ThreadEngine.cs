@@ -1,4 +1,7 @@
-namespace Hme.Numerics.Integration;
+using Hme.Numerics.Concurrency;
+using Hme.Numerics.Integration;
+
+namespace Hme.Numerics.Engine;
 
 /// <summary>Runs a job in this process, with the whole window as one block.</summary>
 internal sealed class ThreadEngine(int threads) : IEngine

@@ -1,6 +1,4 @@
-using Hme.Actors.Stepping;
-
-namespace Hme.Actors.Tests.Stepping;
+namespace Hme.Actors.Tests;
 
 public class MemoryBudgetTests
 {

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Hme.Actors.Clients;
+namespace Hme.Actors.Members;
 
 internal sealed record HostAndPort(string Host, int Port)
 {

@@ -1,6 +1,4 @@
-using Hme.Numerics.Model;
-
-namespace Hme.Numerics.Reading;
+namespace Hme.Numerics.Model;
 
 /// <summary>A reaction cannot fire without its reactants, whatever its law says. This finds and words the cases where that matters.</summary>
 internal static class Blocking
@@ -27,13 +25,13 @@ internal static class Blocking
         foreach (var term in blockers.Length > 0 ? blockers : r.Reactants)
         {
             string name = n.Species[term.Species].Name;
-            needs.Add(term.Count == 1 ? $"no {Refusal.Quote(name)}" : $"fewer than {term.Count} {Refusal.Quote(name)}");
+            needs.Add(term.Count == 1 ? $"no {Wording.Quote(name)}" : $"fewer than {term.Count} {Wording.Quote(name)}");
             if (!Array.Exists(n.Reactions, other => other.Law.Reads(term.Species)))
                 unread.Add(name);
         }
-        string warning = $"Reaction {Refusal.Quote(r.Name)} is blocked in states with {string.Join(" or ", needs)}, although its law is positive there.";
+        string warning = $"Reaction {Wording.Quote(r.Name)} is blocked in states with {string.Join(" or ", needs)}, although its law is positive there.";
         return unread.Count == 0
             ? warning
-            : $"{warning} No law reads {Refusal.List(unread)}: for a source that never runs out, use --boundary {string.Join(',', unread)}.";
+            : $"{warning} No law reads {Wording.List(unread)}: for a source that never runs out, use --boundary {string.Join(',', unread)}.";
     }
 }

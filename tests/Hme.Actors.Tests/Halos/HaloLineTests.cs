@@ -2,14 +2,15 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Hme.Actors.Clients;
+using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
-using Hme.Actors.Lanes;
+using Hme.Actors.Members;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Tests.Lanes;
+namespace Hme.Actors.Tests.Halos;
 
-public sealed class LaneTests : IDisposable
+public sealed class HaloLineTests : IDisposable
 {
     private const string Path = "akka.tcp://hme@127.0.0.1:1/user/shards/e0";
 
@@ -18,15 +19,15 @@ public sealed class LaneTests : IDisposable
     private readonly CancellationTokenSource closing = new();
     private readonly ConcurrentQueue<Halo> received = [];
     private readonly ConcurrentQueue<string> breaks = [];
-    private readonly LaneDesk desk;
+    private readonly LineDesk desk;
     private readonly Gateway gateway;
 
-    public LaneTests()
+    public HaloLineTests()
     {
         CertificateAuthority.Create(scratch["ours"], TimeSpan.FromDays(1));
         CertificateAuthority.Create(scratch["theirs"], TimeSpan.FromDays(1));
         desk = new(new() { Port = Gateway.PortOf(listener) });
-        desk.Register(Path, received.Enqueue, closing.Token);
+        desk.Register(Path, received.Enqueue, failure => breaks.Enqueue(failure.Message), closing.Token);
         gateway = new(listener, Credentials.Load(scratch["ours/node"]), (_, _, _) => Task.FromResult<IMessage>(new Refusal(RefusalKind.Denied, "No.")), desk);
     }
 
@@ -35,10 +36,10 @@ public sealed class LaneTests : IDisposable
     {
         double[] large = [.. Enumerable.Range(0, 300_000).Select(i => Math.Sqrt(i))], odd = [-0.0, double.Epsilon, double.NaN];
         Halo[] sent = [new(1L << 40, 0, new(1, -2), new(1, -1), large), new(1L << 40, 0, new(0, 0), new(int.MinValue, int.MaxValue), odd), new(7, 9, new(), new(), odd)];
-        var lane = From("ours/node", Path);
+        var line = From("ours/node", Path);
 
-        lane.Send(sent[..2]);
-        lane.Send(sent[2..]);
+        line.Send(sent[..2]);
+        line.Send(sent[2..]);
 
         await Wait.Until(() => received.Count == sent.Length, () => $"three halos: {string.Join(' ', breaks)}");
         Assert.Equal(sent.Select(Describe), received.Select(Describe));
@@ -51,12 +52,12 @@ public sealed class LaneTests : IDisposable
     [InlineData("theirs/node", Path)]
     [InlineData("", Path)]
     [InlineData("ours/node", "another shard")]
-    public void Only_a_node_opens_a_lane_and_only_to_an_open_shard(string certificate, string path)
+    public void Only_a_node_opens_a_line_and_only_to_an_open_shard(string certificate, string path)
     {
-        var lane = From(certificate, path);
+        var line = From(certificate, path);
 
-        lane.Send([new(0, 0, new(0), new(1), new double[1])]);
-        lane.Send([new(0, 1, new(0), new(1), new double[1])]);
+        line.Send([new(0, 0, new(0), new(1), new double[1])]);
+        line.Send([new(0, 1, new(0), new(1), new double[1])]);
 
         Assert.Contains(desk.Address, Assert.Single(breaks), StringComparison.Ordinal);
         Assert.Empty(received);
@@ -73,7 +74,23 @@ public sealed class LaneTests : IDisposable
         Assert.Throws<InvalidDataException>(() => Bundle.Read(new MemoryStream([.. numbers.SelectMany(BitConverter.GetBytes)])));
 
     [Fact]
-    public async Task Clients_beyond_the_limit_are_turned_away_and_lanes_do_not_count()
+    public async Task A_shard_that_closes_hangs_up_on_a_silent_sender()
+    {
+        using var shard = new CancellationTokenSource();
+        desk.Register("brief", received.Enqueue, _ => { }, shard.Token);
+        using var connection = new Connection(HostAndPort.Parse(desk.Address), Credentials.Load(scratch["ours/node"]));
+        Assert.IsType<Done>(await connection.Ask(new OpenLine("", "brief"), TimeSpan.FromSeconds(30), default));
+        await using var stream = connection.Detach();
+        Bundle.Write(stream, [new(0, 0, new(0), new(1), new double[1])]);
+        await Wait.Until(() => !received.IsEmpty, () => "the halo.");
+
+        await shard.CancelAsync();
+
+        await Assert.ThrowsAnyAsync<IOException>(() => stream.ReadExactlyAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromSeconds(30)));
+    }
+
+    [Fact]
+    public async Task Clients_beyond_the_limit_are_turned_away_and_lines_do_not_count()
     {
         From("ours/node", Path).Send([new(0, 0, new(0), new(1), new double[1])]);
         var credentials = Credentials.Load(scratch["ours/client"]);
@@ -98,6 +115,6 @@ public sealed class LaneTests : IDisposable
         scratch.Dispose();
     }
 
-    private Lane From(string certificate, string path) =>
-        new LaneDesk(new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }).To(desk.Address, path, breaks.Enqueue, closing.Token);
+    private HaloLine From(string certificate, string path) =>
+        new LineDesk(new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }).To(desk.Address, path, breaks.Enqueue, closing.Token);
 }

@@ -1,6 +1,6 @@
 using Hme.Numerics.Integration;
 
-namespace Hme.Actors.Lanes;
+namespace Hme.Actors.Halos;
 
 /// <summary>What flows from one block into another in one stage.</summary>
 internal sealed record Halo(long Round, int Stage, Cell Source, Cell Target, ReadOnlyMemory<double> Values)

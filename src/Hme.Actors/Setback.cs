@@ -1,4 +1,4 @@
-namespace Hme.Actors.Stepping;
+namespace Hme.Actors;
 
 internal enum SetbackKind
 {

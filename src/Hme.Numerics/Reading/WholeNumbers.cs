@@ -1,7 +1,7 @@
 namespace Hme.Numerics.Reading;
 
 /// <summary>Tells a whole number with rounding error from a real fraction.</summary>
-internal static class Counts
+internal static class WholeNumbers
 {
     private const double RelativeSlack = 1e-6;
     private const double LargestSlack = 1e-3;

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using Hme.Numerics.Concurrency;
+using Hme.Numerics.Integration;
 using Hme.Numerics.Reconstruction;
 
-namespace Hme.Numerics.Integration;
+namespace Hme.Numerics.Engine;
 
 /// <summary>
 /// The tiles that one owner advances: an actor, or in one process the whole window. It reads only its own moments and

@@ -1,20 +1,20 @@
 using Hme.Actors.Clients;
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Lanes;
+namespace Hme.Actors.Halos;
 
-/// <summary>Asks a gateway to turn this connection into a lane to the shard whose keeper is at <paramref name="Path"/>.</summary>
-internal sealed record OpenLane(string From, string Path) : IMessage;
+/// <summary>Asks a gateway to turn this connection into a line to the shard whose keeper is at <paramref name="Path"/>.</summary>
+internal sealed record OpenLine(string From, string Path) : IMessage;
 
 /// <summary>
 /// A connection of its own for the halos that one shard sends to another. Akka.Remote copies a message several times and
 /// passes it through several threads, which for halos cost more than computing them. One thread sends at a time.
 /// </summary>
 /// <param name="connection">To the other node's gateway; it opens with the first halo.</param>
-/// <param name="opening">The request that makes it a lane.</param>
+/// <param name="opening">The request that makes it a line.</param>
 /// <param name="broke">Told once why halos are lost from now on.</param>
-/// <param name="closing">Ends the lane, and a write that waits.</param>
-internal sealed class Lane(Connection connection, OpenLane opening, Action<string> broke, CancellationToken closing)
+/// <param name="closing">Ends the line, and a write that waits.</param>
+internal sealed class HaloLine(Connection connection, OpenLine opening, Action<string> broke, CancellationToken closing)
 {
     private const int Attempts = 3;
 

@@ -1,4 +1,6 @@
-namespace Hme.Numerics.Integration;
+using Hme.Numerics.Integration;
+
+namespace Hme.Numerics.Engine;
 
 /// <summary>Runs one fixed plan: carries rounds to the blocks, halos between them and reports back. It decides nothing.</summary>
 internal interface IEngine

@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 using Hme.Numerics.Integration;
 using static Hme.Actors.Wire.WireReader;
 
-namespace Hme.Actors.Lanes;
+namespace Hme.Actors.Halos;
 
 /// <summary>
-/// Halos as they cross a lane, all in eight-byte numbers: how many follow, then for each halo its round, stage, axes and
+/// Halos as they cross a line, all in eight-byte numbers: how many follow, then for each halo its round, stage, axes and
 /// length, both blocks' coordinates, and the values. The receiver reads them where they land, in a pooled array.
 /// </summary>
 internal sealed class Bundle

@@ -1,6 +1,6 @@
-using Hme.Numerics.Reading;
+using Hme.Numerics.Model;
 
-namespace Hme.Numerics.Tests.Reading;
+namespace Hme.Numerics.Tests.Model;
 
 public class BlockingTests
 {
@@ -14,6 +14,7 @@ public class BlockingTests
     [InlineData("2 X => ; X*X", true)]
     [InlineData("3 X => ; X*(X - 1)", true)]
     [InlineData("X => ; Y", true)]
+    [InlineData("X => ; X^Y", true)]
     [InlineData("X => ; X + time", true)]
     [InlineData("X => X + Y; 1", true)]
     public void A_law_can_be_blocked_when_it_outlives_its_reactant(string text, bool expected)

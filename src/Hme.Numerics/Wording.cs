@@ -1,10 +1,10 @@
 using System.Globalization;
 using System.Text;
 
-namespace Hme.Numerics.Reading;
+namespace Hme.Numerics;
 
-/// <summary>Words the readers' messages, so that text from a file is always short and printable in them.</summary>
-internal static class Refusal
+/// <summary>Words messages about a model, so that text from a file is always short and printable in them.</summary>
+internal static class Wording
 {
     private const int LongestQuote = 80;
     private const int LongestList = 8;

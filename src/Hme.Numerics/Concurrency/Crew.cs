@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace Hme.Numerics.Integration;
+namespace Hme.Numerics.Concurrency;
 
 /// <summary>Work that falls into independent items.</summary>
 internal interface IShared

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Hme.Actors.Hosting;
+namespace Hme.Actors.Members;
 
 /// <summary>Makes the certificates of a cluster. The authority's key is never written, so nobody can issue more of them.</summary>
 internal static class CertificateAuthority

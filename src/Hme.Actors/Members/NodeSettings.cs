@@ -1,8 +1,7 @@
 using System.Net;
-using Hme.Actors.Clients;
 using Hme.Actors.Storage;
 
-namespace Hme.Actors.Hosting;
+namespace Hme.Actors.Members;
 
 /// <summary>How a node listens, whom it joins, and what it may hold.</summary>
 internal sealed record NodeSettings

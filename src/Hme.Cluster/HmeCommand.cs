@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Hme.Cluster.Screen;
 
-namespace Hme.Cluster.Commands;
+namespace Hme.Cluster;
 
 /// <summary>A command that <see cref="Dispatcher"/> runs. It throws on failure, and the dispatcher picks the message and exit code.</summary>
 internal abstract class HmeCommand(string name, string description) : Command(name, description)

@@ -2,7 +2,7 @@ using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Hme.Actors.Hosting;
+namespace Hme.Actors.Members;
 
 /// <summary>
 /// One side of mutual TLS. The cluster's own authority is the only one trusted, so host names are not checked. A node's

@@ -1,4 +1,4 @@
-namespace Hme.Numerics.Integration;
+namespace Hme.Numerics.Concurrency;
 
 /// <summary>Numbers as whole multiples of 2⁻⁶⁰, whose sums do not depend on the order of addition.</summary>
 internal static class FixedPoint
@@ -11,7 +11,7 @@ internal static class FixedPoint
     public static Int128 From(double value) => Math.Abs(value) < 4 ? (long)(value * One) : (Int128)((Math.Abs(value) < Largest ? value : Largest) * One);
 
     /// <summary>For a reported quantity, which must not be clipped in silence.</summary>
-    public static Int128 Reported(double value, string name) => Math.Abs(value) < Largest ? From(value) : throw new SolveException(Reconstruction.Outcome.TooWide(name));
+    public static Int128 Reported(double value, string name) => Math.Abs(value) < Largest ? From(value) : throw Listing.TooWide(name);
 
     public static double ToDouble(Int128 value) => (double)value / One;
 }

@@ -1,8 +1,6 @@
 using System.Globalization;
-using Hme.Numerics.Equations;
-using Hme.Numerics.Partitioning;
 
-namespace Hme.Numerics.Refinement;
+namespace Hme.Numerics.Model;
 
 /// <summary>What is asked of a network, checked: the times, the start, and what to report.</summary>
 internal sealed class Problem
@@ -67,21 +65,6 @@ internal sealed class Problem
         if (limit is { TotalDays: < 40 } span)
             source.CancelAfter(span);
         return source;
-    }
-
-    public void Check(SolveOptions options)
-    {
-        Threads(options.Threads, options.TimeLimit);
-        Require(options.Tolerance is >= 1e-9 and < 1, "--tolerance lies between 1e-9 and 1.");
-        Require(options.Order is null or (>= 1 and <= Layout.MaxOrder), $"--order lies between 1 and {Layout.MaxOrder}.");
-        Require(options.MaxStates is null or >= 1, "--max-states must be at least 1.");
-        Require(options.StatesPerBlock is null or >= 1, "--states-per-actor must be at least 1.");
-        Require(Enum.IsDefined(options.Method) && Enum.IsDefined(options.FastModel) && Enum.IsDefined(options.Closure), "An option has a value outside its enumeration.");
-        Require(options.Slow is null || options.Method != SolveMethod.Simulation, "--slow fixes the hybrid method's partition, so it cannot go with --method simulation.");
-        if (options.Slow is not null)
-            SlowNames(options.Slow);
-        if ((options.Slow is not null || options.Method == SolveMethod.Hybrid) && EventParameters.Obstacle(Network) is { } obstacle)
-            throw new ModelException($"The master equation cannot follow this model, because {obstacle}. Use --method simulation.");
     }
 
     /// <summary>Spells out <c>all</c> and <c>none</c>, unless the model uses those words as names.</summary>

@@ -3,7 +3,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Hme.Actors.Clients;
 
-namespace Hme.Actors.Hosting;
+namespace Hme.Actors.Members;
 
 /// <summary>Reads Akka's view of the cluster.</summary>
 internal static class Membership

@@ -1,4 +1,4 @@
-namespace Hme.Actors.Stepping;
+namespace Hme.Actors;
 
 /// <summary>Counts what the shards of all jobs hold on a node, and refuses growth before it is allocated.</summary>
 internal sealed class MemoryBudget(long bytes)
