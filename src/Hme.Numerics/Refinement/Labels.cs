@@ -68,15 +68,15 @@ internal sealed class Labels(Session session, Profile profile)
         return label;
     }
 
-    /// <summary>Labels that go one step beyond <paramref name="label"/> for a quantity made of the counts <paramref name="parts"/>, whose estimate is <paramref name="excess"/> times the tolerance.</summary>
-    public List<Proposal> After(Label label, int[] parts, double excess)
+    /// <summary>Labels that go one step beyond <paramref name="label"/> for a quantity made of the counts <paramref name="parts"/>, whose estimate is <paramref name="excess"/> times the tolerance after some <paramref name="misses"/>.</summary>
+    public List<Proposal> After(Label label, int[] parts, double excess, int misses)
     {
         var partition = new Partition(label.ToCandidate(session, profile)!.Plan);
         bool IsFast(int count) => partition.Counts[Array.IndexOf(partition.Names, session.NameOf(count))].IsFast;
         int[] fast = Array.FindAll(parts, IsFast);
 
-        // The farther off the answer is, the less likely that an observer will do.
-        List<Proposal> proposals = fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64))] : [];
+        // The farther off the answer is, and the more labels have missed, the less likely that an observer will do.
+        List<Proposal> proposals = fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64) * (1 + misses))] : [];
         foreach (int part in fast)
         {
             if (fast.Length > 1)

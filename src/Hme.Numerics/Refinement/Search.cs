@@ -102,7 +102,7 @@ internal sealed class Search
         {
             if (next?.Cost < Costs.PerSecond)
                 break;
-            var own = Cheapest([exact, .. target.Footholds.SelectMany(label => labels.After(label, target.Parts, target.Estimate / Tolerance))]);
+            var own = Cheapest([exact, .. target.Footholds.SelectMany(label => labels.After(label, target.Parts, target.Estimate / Tolerance, target.Misses))]);
             next = next is null || Bargain * own?.Cost < next.Cost ? own : next;
         }
         return next;
@@ -178,6 +178,7 @@ internal sealed class Search
         bool mends = pending.Exists(target => IsSettled(target) && Array.TrueForAll(target.Parts, First.Holds));
         for (int i = 0; i < pending.Count && !ReferenceEquals(label, First); i++)
         {
+            pending[i].Misses += label.Tagged >= 0 || label.Timed >= 0 ? 1 : 0;
             if (mends || reached[i] < 0.1 * Math.Min(1, before[i]))
                 pending[i].Footholds.Clear();
             if (mends || reached[i] < 0.6 * before[i] || (before[i] >= 1 && option.IsTried))

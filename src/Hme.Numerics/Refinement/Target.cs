@@ -29,6 +29,9 @@ internal sealed class Target(string[] names, Expr quantity)
     /// <summary>The part of the last estimate that a higher order is unlikely to lower.</summary>
     public double Floor { get; private set; }
 
+    /// <summary>How many labels with a tag or a clock have been solved while it was unsettled.</summary>
+    public int Misses { get; set; }
+
     /// <summary>The labels from which to go on.</summary>
     public List<Label> Footholds { get; } = [];
 
