@@ -1,5 +1,5 @@
 using Hme.Actors.Clients;
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Tests;

@@ -1,9 +1,8 @@
 using System.IO.Hashing;
 using Hme.Actors;
-using Hme.Actors.Clients;
 using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;

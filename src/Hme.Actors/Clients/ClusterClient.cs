@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;

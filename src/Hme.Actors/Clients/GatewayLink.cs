@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;

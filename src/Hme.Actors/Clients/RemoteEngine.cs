@@ -1,4 +1,4 @@
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 

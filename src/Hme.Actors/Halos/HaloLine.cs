@@ -1,4 +1,5 @@
-using Hme.Actors.Clients;
+using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Halos;

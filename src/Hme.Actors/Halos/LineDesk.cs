@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
-using Hme.Actors.Clients;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
+using Hme.Actors.Wire;
 
 namespace Hme.Actors.Halos;
 

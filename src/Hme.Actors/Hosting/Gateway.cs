@@ -1,9 +1,9 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
-using Hme.Actors.Clients;
 using Hme.Actors.Halos;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;

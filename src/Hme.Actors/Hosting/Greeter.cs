@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Hme.Actors.Clients;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Hosting;
 

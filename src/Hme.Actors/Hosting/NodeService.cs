@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using Akka.Actor;
-using Hme.Actors.Clients;
 using Hme.Actors.Halos;
 using Hme.Actors.Jobs;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
@@ -21,7 +21,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
 
     private readonly string address = new HostAndPort(settings.Host, settings.Port).ToString();
     private readonly LineDesk lines = new(settings);
-    private volatile Node? node;
+    private volatile ClusterNode? node;
     private int formerSize;
     private bool hasJoined;
 
@@ -57,7 +57,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
             await database.Prepare(cancellation);
         while (true)
         {
-            await using (var life = await Node.Start(settings, metrics, console: true, lines))
+            await using (var life = await ClusterNode.Start(settings, metrics, console: true, lines))
             {
                 node = life;
                 try
@@ -78,7 +78,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
     }
 
     /// <returns>Whether the node was asked to leave.</returns>
-    private async Task<bool> Attend(Node life, long start, CancellationToken cancellation)
+    private async Task<bool> Attend(ClusterNode life, long start, CancellationToken cancellation)
     {
         long born = Stopwatch.GetTimestamp(), lastJoin = 0, lastGreeting = 0;
         for (bool up = false; !life.System.WhenTerminated.IsCompleted; await Task.Delay(up ? 250 : 50, cancellation))
@@ -108,7 +108,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         return life.HasLeft;
     }
 
-    private bool TryJoin(Node life, Greeting self, long born, long start)
+    private bool TryJoin(ClusterNode life, Greeting self, long born, long start)
     {
         bool founder = !settings.IsWorker || settings.Seeds.Length == 0;
         if (!founder && !greeter.HasContact && greeter.LastFailure is { } failure && Stopwatch.GetElapsedTime(start) > FirstContact)
@@ -121,7 +121,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         return true;
     }
 
-    private Greeting Introduce(Node life)
+    private Greeting Introduce(ClusterNode life)
     {
         var state = life.Cluster.State;
         bool member = !life.Cluster.IsTerminated && Membership.IsPresent(state, life.Cluster.SelfUniqueAddress);

@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.Cluster;
-using Hme.Actors.Clients;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;

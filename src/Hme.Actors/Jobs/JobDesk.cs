@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 

@@ -1,4 +1,4 @@
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
 using Hme.Numerics.Integration;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Akka.Actor;
 using Akka.Cluster;
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Members;
 

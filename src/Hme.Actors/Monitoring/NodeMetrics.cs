@@ -1,5 +1,5 @@
 using System.Diagnostics.Metrics;
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Monitoring;
 

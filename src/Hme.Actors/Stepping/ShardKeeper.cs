@@ -4,7 +4,6 @@ using Hme.Actors.Halos;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
-using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;

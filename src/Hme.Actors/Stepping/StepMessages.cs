@@ -1,6 +1,5 @@
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
-using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 

@@ -1,4 +1,4 @@
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Storage;

@@ -1,6 +1,7 @@
-using Hme.Actors.Clients;
 using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
+using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 
 namespace Hme.Actors.Wire;
@@ -8,7 +9,7 @@ namespace Hme.Actors.Wire;
 /// <summary>A message that may cross to another process. <see cref="Messages"/> lists them all.</summary>
 internal interface IMessage;
 
-/// <summary>The binary form of a message: the format's version, the kind's number, a hash of the kind's layout, and the value.</summary>
+/// <summary>The closed list of all messages, and the binary form of each: the format's version, the kind's number, a hash of the kind's layout, and the value.</summary>
 internal static class Messages
 {
     private static readonly (Codec Codec, uint Layout)?[] Forms = new (Codec, uint)?[byte.MaxValue];

@@ -1,4 +1,4 @@
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Model;

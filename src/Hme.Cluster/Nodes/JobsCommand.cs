@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 
 namespace Hme.Cluster.Nodes;
 

@@ -1,4 +1,4 @@
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 using Hme.Cluster.Results;
 

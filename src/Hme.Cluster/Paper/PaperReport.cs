@@ -13,7 +13,7 @@ internal static class PaperReport
     public static string Html(PaperStudy study, FinishedRun run)
     {
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(Verdict.Status(run.Solution.Status), "The HME beside the CME from the same start.", run.Solution.Explanation, Verdict.Facts(run.Solution, run.Seconds));
+        page.Verdict(Assessment.Status(run.Solution.Status), "The HME beside the CME from the same start.", run.Solution.Explanation, Assessment.Facts(run.Solution, run.Seconds));
         page.List("Warnings", run.Solution.Warnings);
         page.Section("Total variation distance from the CME");
         page.Table(study.Distances());
@@ -33,7 +33,7 @@ internal static class PaperReport
 
     private static Chart Regions(PaperExample example, Region grown, string time)
     {
-        var axis = new Bins(0, example.Limit, int.MaxValue);
+        var axis = new PlotBins(0, example.Limit, int.MaxValue);
         var chart = new Chart("State spaces at " + time, HeatMaps.Axis(SlowAxis, axis), HeatMaps.Axis(FastAxis, axis)) { Caption = "Ω* is Ω0 with the states gained." };
         Region start = example.Omega0;
         double size = Math.Min(5, 90.0 / axis.Count);
@@ -50,12 +50,12 @@ internal static class PaperReport
         const double Visible = 1e-6;
         JointDistribution cme = comparison.Exact.Joint!, hme = comparison.Fit.Snapshot.Joint!;
         var shown = cme.Entries.Concat(hme.Entries).Where(entry => entry.Probability > Visible).DefaultIfEmpty().ToArray();
-        Bins across = new(0, shown.Max(entry => entry.First), HeatMaps.MostJointCounts), up = new(0, shown.Max(entry => entry.Second), HeatMaps.MostJointCounts);
+        PlotBins across = new(0, shown.Max(entry => entry.First), HeatMaps.MostJointCounts), up = new(0, shown.Max(entry => entry.Second), HeatMaps.MostJointCounts);
         double[][] exact = HeatMaps.Cells(cme, across, up), hybrid = HeatMaps.Cells(hme, across, up);
         double[][] gaps = [.. hybrid.Zip(exact, (h, e) => h.Zip(e, (x, y) => x - y).ToArray())];
 
         // One colour scale for both, so that they can be compared by eye.
-        var probability = new Scale("probability", 0, Math.Max(Visible, exact.Concat(hybrid).Max(Bins.Highest)));
+        var probability = new Scale("probability", 0, Math.Max(Visible, exact.Concat(hybrid).Max(PlotBins.Highest)));
         double widest = Math.Max(Visible, gaps.Max(column => column.Max(Math.Abs)));
         return [Panel("CME", exact, probability), Panel("HME", hybrid, probability), Panel("HME − CME", gaps, new("difference in probability", -widest, widest))];
 

@@ -21,13 +21,13 @@ internal static class DistributionPlot
     {
         var shown = TimeChoice.Few(snapshots, MostCurves);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
-        var range = Bins.Covering(marginals, MostBins);
+        var range = PlotBins.Covering(marginals, MostBins);
         var curves = new double[shown.Length][];
         double highest = 0, body = 0;
         for (int i = 0; i < curves.Length; i++)
         {
             curves[i] = range.Heights(marginals[i]);
-            highest = Math.Max(highest, Bins.Highest(curves[i]));
+            highest = Math.Max(highest, PlotBins.Highest(curves[i]));
             body = Math.Max(body, SecondHighest(curves[i]));
         }
         double top = range.Count > MostSteps && body > 0 && highest > Spike * body ? 1.5 * body : 1.05 * highest;
@@ -51,7 +51,7 @@ internal static class DistributionPlot
         return chart;
     }
 
-    private static List<DataPoint> Outline(Bins range, double[] heights, double top)
+    private static List<DataPoint> Outline(PlotBins range, double[] heights, double top)
     {
         var points = new List<DataPoint>();
         for (int i = 0; i < heights.Length; i++)
@@ -68,7 +68,7 @@ internal static class DistributionPlot
         return points;
     }
 
-    private static string? CutOff(Bins range, double[] heights, double top)
+    private static string? CutOff(PlotBins range, double[] heights, double top)
     {
         for (int i = 0; i < heights.Length; i++)
         {

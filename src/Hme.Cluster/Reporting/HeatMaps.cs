@@ -14,11 +14,11 @@ internal static class HeatMaps
     {
         var shown = TimeChoice.Spread(snapshots, MostTimes);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
-        var counts = Bins.Covering(marginals, MostCounts);
+        var counts = PlotBins.Covering(marginals, MostCounts);
         var columns = Array.ConvertAll(marginals, counts.Heights);
         foreach (double[] column in columns)
         {
-            double peak = Bins.Highest(column);
+            double peak = PlotBins.Highest(column);
             for (int j = 0; peak > 0 && j < column.Length; j++)
                 column[j] /= peak;
         }
@@ -46,7 +46,7 @@ internal static class HeatMaps
     }
 
     /// <summary>The mean probability of a state in each cell.</summary>
-    public static double[][] Cells(JointDistribution joint, Bins across, Bins up)
+    public static double[][] Cells(JointDistribution joint, PlotBins across, PlotBins up)
     {
         var columns = new double[across.Count][];
         for (int i = 0; i < columns.Length; i++)
@@ -59,7 +59,7 @@ internal static class HeatMaps
         return columns;
     }
 
-    public static Scale Axis(string label, Bins bins) => new(label, bins.Edge(0), bins.Edge(bins.Count), Whole: true);
+    public static Scale Axis(string label, PlotBins bins) => new(label, bins.Edge(0), bins.Edge(bins.Count), Whole: true);
 
     /// <summary>The colours are logarithmic where a spike would otherwise leave much of the probability too dark to see.</summary>
     private static void Fill(Chart chart, double[] xEdges, double[] yEdges, double[][] columns, string label)
@@ -67,7 +67,7 @@ internal static class HeatMaps
         const double Dark = 0.05, MostHidden = 0.1, LogarithmicRange = 1e4;
         double highest = 0, total = 0, hidden = 0;
         foreach (double[] column in columns)
-            highest = Math.Max(highest, Bins.Highest(column));
+            highest = Math.Max(highest, PlotBins.Highest(column));
         foreach (double[] column in columns)
         {
             foreach (double value in column)
@@ -81,7 +81,7 @@ internal static class HeatMaps
     }
 
     /// <summary>Bins that cover each of the two marginals.</summary>
-    private static (Bins Across, Bins Up) Ranges(JointDistribution joint)
+    private static (PlotBins Across, PlotBins Up) Ranges(JointDistribution joint)
     {
         if (joint.Rows.Length == 0)
             return (new(0, 0, 1), new(0, 0, 1));
@@ -91,7 +91,7 @@ internal static class HeatMaps
 
         // Fine bins stand in for single counts, whose range can be too wide to list.
         const int Fine = 10_000;
-        Bins across = new(joint.Rows[0].First, joint.Rows[^1].First, Fine), up = new(bottom, top, Fine);
+        PlotBins across = new(joint.Rows[0].First, joint.Rows[^1].First, Fine), up = new(bottom, top, Fine);
         double[] first = new double[across.Count], second = new double[up.Count];
         foreach (var row in joint.Rows)
         {
@@ -101,9 +101,9 @@ internal static class HeatMaps
         }
         return (Coarsen(across, first), Coarsen(up, second));
 
-        static Bins Coarsen(Bins fine, double[] weights)
+        static PlotBins Coarsen(PlotBins fine, double[] weights)
         {
-            var kept = Bins.Covering([new("", 0, weights, 0, 0)], Fine);
+            var kept = PlotBins.Covering([new("", 0, weights, 0, 0)], Fine);
             return new(fine.Min + (kept.Min * fine.Width), fine.Min + ((kept.Min + kept.Count) * fine.Width) - 1, MostJointCounts);
         }
     }

@@ -15,7 +15,7 @@ internal static class RunReport
         var solution = run.Solution;
         var snapshots = solution.Snapshots;
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(Verdict.Status(solution.Status), Verdict.Headline(solution), solution.Explanation, Verdict.Facts(solution, run.Seconds));
+        page.Verdict(Assessment.Status(solution.Status), Assessment.Headline(solution), solution.Explanation, Assessment.Facts(solution, run.Seconds));
         page.List("Warnings", solution.Warnings);
         page.List("Assumed in reading the model", run.Network.Notices);
 

@@ -1,5 +1,3 @@
-using Hme.Cluster.Reporting;
-
 namespace Hme.Cluster.Results;
 
 /// <summary>The result files of a run. They replace those of an earlier run all together or not at all; other files are left alone.</summary>
@@ -27,8 +25,8 @@ internal static class ResultFolder
         }
     }
 
-    public static void Write(string folder, FinishedRun run, CancellationToken cancellation) =>
-        Write(folder, run.Solution.Snapshots, run.Summary(), RunReport.Html(run, cancellation), null, cancellation);
+    public static void Write(string folder, FinishedRun run, string report, CancellationToken cancellation) =>
+        Write(folder, run.Solution.Snapshots, run.Summary(), report, null, cancellation);
 
     /// <summary>Writes the tables of <paramref name="snapshots"/>, and the joint of <paramref name="exact"/> where there is one to compare with.</summary>
     public static void Write(

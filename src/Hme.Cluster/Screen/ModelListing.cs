@@ -1,7 +1,6 @@
 using Hme.Cluster.Results;
 using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
-using Hme.Numerics.Reading;
 
 namespace Hme.Cluster.Screen;
 

@@ -17,9 +17,9 @@ internal static class RunSummary
         foreach (string warning in solution.Warnings)
             terminal.Warning(warning);
 
-        terminal.Print($"{Verdict.Status(solution.Status)}: {Verdict.Headline(solution)}");
+        terminal.Print($"{Assessment.Status(solution.Status)}: {Assessment.Headline(solution)}");
         terminal.Print(solution.Explanation);
-        foreach (var fact in Verdict.Facts(solution, seconds))
+        foreach (var fact in Assessment.Facts(solution, seconds))
             terminal.Print($"  {fact.Name}{Gap(fact.Name, 17)}{fact.Value}");
         terminal.Print();
         PrintMoments(terminal, solution.Snapshots[^1]);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Hme.Cluster.Reporting;
 using Hme.Cluster.Results;
 using Hme.Cluster.Screen;
 
@@ -26,7 +27,7 @@ internal static class Runner
             var solution = compute(bar);
             run = new(network, inputs, solution, Stopwatch.GetElapsedTime(start).TotalSeconds);
             bar?.Report(new("writing the results", 0, 0));
-            ResultFolder.Write(folder, run, cancellation);
+            ResultFolder.Write(folder, run, RunReport.Html(run, cancellation), cancellation);
         }
         RunSummary.Print(terminal, run.Solution, folder, run.Seconds);
         return run.Solution.Status == SolutionStatus.ToleranceNotMet ? ExitCode.ToleranceNotMet : ExitCode.Done;

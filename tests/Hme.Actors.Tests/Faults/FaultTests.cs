@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
 using Hme.Actors.Wire;

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text;
 using Hme.Actors.Clients;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
 using Npgsql;

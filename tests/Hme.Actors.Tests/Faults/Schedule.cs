@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Hme.Actors.Clients;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Actors.Tests.Faults;

@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
-using Hme.Actors.Clients;
 using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Wire;
 

@@ -7,6 +7,7 @@ using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
@@ -57,7 +58,7 @@ public class GatewayTests(SmallCluster cluster)
 
         bool[] heard = await Task.WhenAll(Strangers.Append(cluster.Certificate("ours/client")).Append(cluster.Certificate("ours/node")).Select(async (credentials, index) =>
         {
-            await using var node = await Node.Start(new() { Credentials = credentials }, metrics, console: false);
+            await using var node = await ClusterNode.Start(new() { Credentials = credentials }, metrics, console: false);
             bool genuine = index == 4;
             var target = lighthouse.WithProtocol(node.Cluster.SelfAddress.Protocol);
             if (!genuine)
@@ -124,7 +125,7 @@ public class GatewayTests(SmallCluster cluster)
     public async Task No_serializer_takes_a_type_name_from_the_wire()
     {
         using var metrics = new NodeMetrics(new(0));
-        await using var node = await Node.Start(new(), metrics, console: false);
+        await using var node = await ClusterNode.Start(new(), metrics, console: false);
         var serialization = node.System.Serialization;
 
         Assert.Throws<SerializationException>(() => serialization.Serialize(new Uri("http://example.invalid")));

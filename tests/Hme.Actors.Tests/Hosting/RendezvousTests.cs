@@ -1,6 +1,6 @@
-using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Tests.Hosting;
 

@@ -1,5 +1,5 @@
 using Hme.Actors.Clients;
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;

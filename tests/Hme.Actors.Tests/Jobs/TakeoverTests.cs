@@ -2,6 +2,7 @@ using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Jobs;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
@@ -55,7 +56,7 @@ public sealed class TakeoverTests : IDisposable
         var tables = postgres ? Tables.Postgres(Tables.PostgresConnection()) : Tables.Sqlite(scratch["data"]);
         await database.Prepare(default);
         using var metrics = new NodeMetrics(new(0));
-        await using var node = await Node.Start(new() { Database = database }, metrics, console: false);
+        await using var node = await ClusterNode.Start(new() { Database = database }, metrics, console: false);
         using LedgerBook earlier = new(node.System, id, () => Task.CompletedTask), later = new(node.System, id, () => Task.CompletedTask);
         await earlier.Change(_ => [new(id, "first", 1, 0)]);
         await later.Change(id, job => job with { Model = "second" });

@@ -1,5 +1,4 @@
-using Hme.Actors.Clients;
-using Hme.Actors.Jobs;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Wire;
 using Hme.Numerics.Integration;

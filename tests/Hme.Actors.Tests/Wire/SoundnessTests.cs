@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Hme.Actors.Clients;
-using Hme.Actors.Jobs;
 using Hme.Actors.Members;
+using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Wire;
 using Hme.Numerics.Model;

@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using Hme.Cluster.Reporting;
 using Hme.Cluster.Results;
 
 namespace Hme.Cluster.Tests.Reporting;
@@ -53,7 +54,7 @@ public sealed class BrowserTests : IDisposable
         using var browser = new Browser(space);
         string[] names = ["</svg><img src=x>&amp;", "=A_{1}^{2}\"'"];
         const string Text = "</title></style><script>throw 1</script><b>";
-        ResultFolder.Write(space.Results, MadeUpRun.Of(names, joint: true, Text), default);
+        Write(MadeUpRun.Of(names, joint: true, Text));
         browser.Open(Report);
 
         Assert.Equal([Text], browser.Texts("h1"));
@@ -71,7 +72,7 @@ public sealed class BrowserTests : IDisposable
     public void The_page_fits_and_its_plots_take_the_colour_of_its_text(string media, string scheme, int width, bool lightInk)
     {
         using var browser = new Browser(space);
-        ResultFolder.Write(space.Results, MadeUpRun.Of(["A", new string('B', 200)], joint: true), default);
+        Write(MadeUpRun.Of(["A", new string('B', 200)], joint: true));
         browser.Emulate(media, scheme, width);
         browser.Open(Report);
 
@@ -86,7 +87,7 @@ public sealed class BrowserTests : IDisposable
     public void A_plot_can_be_saved_as_svg()
     {
         using var browser = new Browser(space);
-        ResultFolder.Write(space.Results, MadeUpRun.Of(["A"]), default);
+        Write(MadeUpRun.Of(["A"]));
         browser.Open(Report);
         Assert.Equal(browser.Texts("svg").Length, browser.Texts("button").Length);
         browser.Evaluate("document.querySelector('button').click()");
@@ -97,4 +98,6 @@ public sealed class BrowserTests : IDisposable
         Assert.Contains(saved.Elements(), e => e.Value == "A (molecules)");
         Assert.Empty(browser.Complaints);
     }
+
+    private void Write(FinishedRun run) => ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
 }

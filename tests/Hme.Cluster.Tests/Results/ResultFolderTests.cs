@@ -1,3 +1,4 @@
+using Hme.Cluster.Reporting;
 using Hme.Cluster.Results;
 
 namespace Hme.Cluster.Tests.Results;
@@ -101,5 +102,5 @@ public sealed class ResultFolderTests : IDisposable
         Assert.Contains("report.html", Assert.Throws<UsageException>(() => ResultFolder.Check(space.Results)).Message);
     }
 
-    private void Write(FinishedRun run) => ResultFolder.Write(space.Results, run, default);
+    private void Write(FinishedRun run) => ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
 }

@@ -87,7 +87,7 @@ internal sealed class AntimonyReader
             tokens.Next();
             module = outside;
         }
-        else if ((first.Is("model") || first.Is("module")) && (second.Is("*") || second.Kind == TokenKind.Name) && !IsAnnotation())
+        else if ((first.Is("model") || first.Is("module")) && (second.Is("*") || second.Kind == TokenKind.Name) && !Annotations.IsNext(tokens))
             OpenModule();
         else if (first.Is("function") && second.Kind == TokenKind.Name && tokens.Peek(2).Is("("))
             ReadFunction();
@@ -142,70 +142,25 @@ internal sealed class AntimonyReader
     private void ReadStatement()
     {
         var (first, second) = (tokens.Current, tokens.Peek(1));
-        if (IsAnnotation())
-            SkipAnnotation();
+        if (Annotations.IsNext(tokens))
+            Annotations.Skip(tokens);
         else if (first.Is("unit") && second.Kind == TokenKind.Name)
             ReadUnit();
         else if (IsDeclarationWord(first) && (second.Is("$") || (second.Kind == TokenKind.Name && second.Text is not ("in" or "has" or "is"))))
             ReadDeclaration();
         else
         {
-            RefuseUnsupported(first, second);
+            Refusals.CheckStatement(first, second);
             var label = ReadLabel(out var place);
-            if (tokens.Current.Is("at") && Ahead(token => token.Is(":")))
+            if (tokens.Current.Is("at") && tokens.HasAhead(token => token.Is(":")))
                 ReadEvent(label);
-            else if (Ahead(EquationParser.IsArrow))
+            else if (tokens.HasAhead(EquationParser.IsArrow))
                 ReadReaction(label, place);
             else if (label is not null)
-                throw NotAReaction(label);
+                throw Refusals.NotAReaction(tokens, label);
             else
                 ReadDefinition();
         }
-    }
-
-    private bool Ahead(Predicate<Token> wanted)
-    {
-        for (int i = 0, open = 0; tokens.Peek(i) is var token && (!token.EndsStatement || (open > 0 && token.Kind == TokenKind.NewLine)); i++)
-        {
-            if (token.Is("end") && tokens.Peek(i + 1).Kind == TokenKind.Name)
-                return false;
-            if (wanted(token))
-                return open == 0;
-            open += token.Is("(") ? 1 : token.Is(")") ? -1 : 0;
-        }
-        return false;
-    }
-
-    private static void RefuseUnsupported(Token first, Token second)
-    {
-        if (first.Is("import") && second.Kind == TokenKind.Text)
-            throw Wording.Unsupported(first.Line, "'import'", "Put the whole model in one file.");
-        if (first.Kind == TokenKind.Name && first.Text is "delete" or "constraint" or "maximize" or "minimize" or "DNA" or "gene" or "operator"
-            && (second.Kind is TokenKind.Name or TokenKind.Number || second.Is("(")) && second.Text is not ("in" or "has" or "is"))
-        {
-            throw Wording.Unsupported(first.Line, $"'{first.Text}'", "Remove the statement.");
-        }
-        if (first.Is("-") && second.Is("-"))
-            throw Wording.Unsupported(first.Line, "A DNA strand ('--')", "Write its reactions out.");
-    }
-
-    private ModelException NotAReaction(Token label)
-    {
-        if (tokens.Current.Kind == TokenKind.Name && tokens.Peek(1).Is("("))
-            return Wording.Unsupported(label.Line, $"The submodel {Wording.Quote(label.Text)}", "Flatten the model first.");
-        return NotAStatement(tokens.Peek(1), tokens.Peek(2))
-            ?? Wording.At(label.Line, $"Expected a reaction such as 'A => B; k*A' or an event such as 'at time > 5: A = 0' after the label {Wording.Quote(label.Text)}.");
-    }
-
-    private static ModelException? NotAStatement(Token second, Token third)
-    {
-        if (second.Is("-") && third.Is("-"))
-            return Wording.Unsupported(second.Line, "A DNA strand ('--')", "Write its reactions out.");
-        if (second.Is("-") && (third.Is("|") || third.Is("o") || third.Is("(")))
-            return Wording.Unsupported(second.Line, $"The interaction '-{third.Text}'", "Put its effect in the rate law, and remove the statement.");
-        return second.Is("<") || second.Is("<=") || second.Is(">") || second.Is(">=")
-            ? Wording.Unsupported(second.Line, "A constraint", "Remove the statement.")
-            : null;
     }
 
     private Token? ReadLabel(out Symbol? place)
@@ -308,19 +263,8 @@ internal sealed class AntimonyReader
 
     private void ReadDefinition()
     {
-        var (first, second) = (tokens.Current, tokens.Peek(1));
-        if (first.Kind == TokenKind.Number && Ahead(token => token.Is("=") || token.Is(":=")))
-            throw Wording.Unsupported(first.Line, "An algebraic rule", "Solve it for one name, and write 'name := formula'.");
-        if (first.Kind != TokenKind.Name && !first.Is("$"))
-            throw tokens.Expected("a statement of Antimony (an SBML file would start with '<')");
-        if (NotAStatement(second, tokens.Peek(2)) is { } refusal)
-            throw refusal;
-        if (second.Is("."))
-            throw Wording.Unsupported(first.Line, $"The submodel reference or property {Wording.Quote($"{first.Text}.{tokens.Peek(2).Text}")}", "Flatten the model, or remove the statement.");
-        if (second.Is("("))
-            throw Wording.Unsupported(first.Line, $"The submodel {Wording.Quote(first.Text)}", "Flatten the model first.");
-        if (second.Is("is"))
-            throw Wording.Unsupported(first.Line, $"Merging {Wording.Quote(first.Text)} with another name by 'is'", "Use one name throughout; a display name goes in quotes.");
+        var first = tokens.Current;
+        Refusals.CheckDefinition(tokens);
         if (!ReadProperties(ReadSubject(SymbolKind.Parameter)) && !first.Is("$"))
             throw tokens.Expected($"'=', ':=' or a reaction arrow after {Wording.Quote(first.Text)}");
     }
@@ -365,41 +309,5 @@ internal sealed class AntimonyReader
         while (tokens.Current is { EndsStatement: false } token && token.Text is not ("," or "=" or ":=" or ":" or "->" or "=>" or "in" or "end"))
             words.Add(tokens.Next().Text);
         return words.Count > 0 ? string.Join(' ', words) : throw tokens.Expected("a unit");
-    }
-
-    // "id word "text"", where the word may have parts (creator1.givenName), or "id.sboTerm = number".
-    private bool IsAnnotation()
-    {
-        if (tokens.Current.Kind != TokenKind.Name)
-            return false;
-        if (tokens.Peek(1).Is("."))
-            return tokens.Peek(2).Is("sboTerm");
-        if (tokens.Peek(1).Kind != TokenKind.Name)
-            return false;
-        return tokens.Peek(2).Is(".")
-            ? tokens.Peek(1).Text is "created" or "modified" || tokens.Peek(4).Kind == TokenKind.Text
-            : tokens.Peek(2).Kind == TokenKind.Text;
-    }
-
-    private void SkipAnnotation()
-    {
-        tokens.Next();
-        if (tokens.Next().Is("."))
-        {
-            tokens.Next();
-            tokens.Expect("=", "after sboTerm");
-            if (tokens.Accept("SBO"))
-                tokens.Expect(":", "after SBO");
-        }
-        else if (tokens.Accept("."))
-            tokens.Next();
-        do
-        {
-            tokens.SkipNewLines();
-            if (tokens.Current.Kind is not (TokenKind.Text or TokenKind.Number))
-                throw tokens.Expected("the annotation's text or number");
-            tokens.Next();
-        }
-        while (tokens.Accept(","));
     }
 }

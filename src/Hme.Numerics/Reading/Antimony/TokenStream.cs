@@ -43,6 +43,20 @@ internal sealed class TokenStream(string text, int firstLine = 1)
             throw Expected("nothing more");
     }
 
+    /// <summary>Whether the first wanted token in the rest of the statement stands outside parentheses.</summary>
+    public bool HasAhead(Predicate<Token> wanted)
+    {
+        for (int i = 0, open = 0; Peek(i) is var token && (!token.EndsStatement || (open > 0 && token.Kind == TokenKind.NewLine)); i++)
+        {
+            if (token.Is("end") && Peek(i + 1).Kind == TokenKind.Name)
+                return false;
+            if (wanted(token))
+                return open == 0;
+            open += token.Is("(") ? 1 : token.Is(")") ? -1 : 0;
+        }
+        return false;
+    }
+
     public void SkipNewLines()
     {
         while (Current.Kind == TokenKind.NewLine)

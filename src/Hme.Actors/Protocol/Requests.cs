@@ -1,6 +1,6 @@
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Clients;
+namespace Hme.Actors.Protocol;
 
 // All that a client can ask. Every request may be repeated without harm, and none holds a path.
 

@@ -1,7 +1,7 @@
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 
-namespace Hme.Actors.Jobs;
+namespace Hme.Actors.Protocol;
 
 /// <summary>What a client asks for: a whole solve with its refinement, or else one fixed plan.</summary>
 internal sealed record JobSpec(SolveSpec? Solve, Plan? Plan)

@@ -1,6 +1,6 @@
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Clients;
+namespace Hme.Actors.Protocol;
 
 internal enum JobState
 {

@@ -1,7 +1,7 @@
 namespace Hme.Cluster.Results;
 
 /// <summary>How far a solution can be trusted, in the words that the terminal, summary.json and the report share.</summary>
-internal static class Verdict
+internal static class Assessment
 {
     public static string Status(SolutionStatus status) => status switch
     {

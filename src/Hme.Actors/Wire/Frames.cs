@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
-using Hme.Actors.Wire;
 
-namespace Hme.Actors.Clients;
+namespace Hme.Actors.Wire;
 
 /// <summary>A message on a connection to a gateway: four bytes that mark the protocol, the length, and the message.</summary>
 internal static class Frames

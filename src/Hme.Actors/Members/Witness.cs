@@ -1,11 +1,11 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
-using Hme.Actors.Clients;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Protocol;
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Hosting;
+namespace Hme.Actors.Members;
 
 internal sealed record TakeCensus : IMessage;
 

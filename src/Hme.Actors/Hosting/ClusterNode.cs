@@ -6,6 +6,7 @@ using Hme.Actors.Halos;
 using Hme.Actors.Jobs;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
+using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Actors.Wire;
@@ -16,7 +17,7 @@ using Microsoft.Extensions.Logging;
 namespace Hme.Actors.Hosting;
 
 /// <summary>One life of a member: an actor system, and the answers that it gives to clients. A member that is downed needs a new one.</summary>
-internal sealed class Node : IClusterLink, IAsyncDisposable
+internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
 {
     private static readonly TimeSpan Quick = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Admission = TimeSpan.FromSeconds(5);
@@ -25,7 +26,7 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
     private readonly IHost host;
     private readonly LineLogger logger;
 
-    private Node(IHost host, LineLogger logger)
+    private ClusterNode(IHost host, LineLogger logger)
     {
         (this.host, this.logger) = (host, logger);
         System = host.Services.GetRequiredService<ActorSystem>();
@@ -40,7 +41,7 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
     public bool HasLeft { get; private set; }
 
     /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one. One without a gateway has no <paramref name="lines"/>.</summary>
-    public static async Task<Node> Start(NodeSettings settings, NodeMetrics metrics, bool console, LineDesk? lines = null)
+    public static async Task<ClusterNode> Start(NodeSettings settings, NodeMetrics metrics, bool console, LineDesk? lines = null)
     {
         // SQLite blocks a pool thread while it waits, and heartbeats must still find one.
         ThreadPool.GetMinThreads(out int workers, out int ports);
@@ -75,7 +76,7 @@ internal sealed class Node : IClusterLink, IAsyncDisposable
             throw new ClusterException($"Cannot start the node on {settings.Bind}:{settings.PeerPort}: {failure.GetBaseException().Message}", failure);
         }
 
-        var node = new Node(host, logger);
+        var node = new ClusterNode(host, logger);
         var shutdown = CoordinatedShutdown.Get(node.System);
         shutdown.AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, "hand-over-shards", () => node.HandOver(shutdown, metrics.Memory));
         if (settings.IsWorker)

@@ -1,10 +1,9 @@
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
-using Hme.Actors.Members;
 using Hme.Actors.Wire;
 
-namespace Hme.Actors.Clients;
+namespace Hme.Actors.Members;
 
 /// <summary>A connection to one node's gateway. It opens when it is first needed, and again after a failure.</summary>
 internal sealed class Connection(HostAndPort address, Credentials? credentials) : IDisposable

@@ -1,12 +1,12 @@
 namespace Hme.Cluster.Reporting;
 
 /// <summary>A range of counts cut into runs of equal width, few enough to draw.</summary>
-internal sealed class Bins
+internal sealed class PlotBins
 {
     /// <summary>The probability that a plot may leave out at each end.</summary>
     private const double Tail = 2e-4;
 
-    public Bins(long min, long max, int most)
+    public PlotBins(long min, long max, int most)
     {
         Min = min;
         Width = ((max - min) / most) + 1;
@@ -20,7 +20,7 @@ internal sealed class Bins
     public int Count { get; }
 
     /// <summary>Bins that hold all but the far tails of every one of the distributions. They start at 0 if that is near.</summary>
-    public static Bins Covering(Distribution[] distributions, int most)
+    public static PlotBins Covering(Distribution[] distributions, int most)
     {
         long min = long.MaxValue, max = long.MinValue;
         foreach (var distribution in distributions)
