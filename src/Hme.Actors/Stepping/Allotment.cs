@@ -15,7 +15,7 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
 
     private readonly int[] blocks = new int[shards];
     private readonly long[] states = new long[shards];
-    private readonly Speeds speeds = new(shards);
+    private readonly Speeds speeds = new(shards, job.DerivativeCost);
     private Placement placement = new([]);
     private long nextLook;
 

@@ -4,7 +4,7 @@ namespace Hme.Actors.Tests.Stepping;
 
 public class SpeedsTests
 {
-    private readonly Speeds speeds = new(2);
+    private Speeds speeds = new(2, derivativeCost: 1e4);
 
     [Fact]
     public void A_worker_three_times_as_fast_gets_three_quarters_while_they_fit()
@@ -43,6 +43,53 @@ public class SpeedsTests
         Run(rounds, seconds, 3 * seconds);
 
         Assert.Equal([0.5, 0.5], speeds.Shares(2_000));
+    }
+
+    [Fact]
+    public void Rounds_that_are_slow_for_their_messages_leave_the_shares_equal()
+    {
+        speeds = new(2, derivativeCost: 100);
+        Run(rounds: 50, 0.1, 0.3);
+
+        Assert.Equal([0.5, 0.5], speeds.Shares(2_000));
+    }
+
+    [Fact]
+    public void One_stall_moves_little()
+    {
+        Run(rounds: 50, 0.1, 0.1);
+        Run(rounds: 1, 0.1, 8);
+
+        Assert.InRange(speeds.Shares(2_000)[1], 0.4, 0.5);
+    }
+
+    [Fact]
+    public void A_worker_that_has_lost_its_blocks_is_tried_again()
+    {
+        Run(rounds: 200, 0.1, 20);
+        Assert.InRange(speeds.Shares(2_000)[1], 0, 0.01);
+
+        for (int round = 0; round < 100; round++)
+            speeds.Record(new(0, round, 2_000, new([], [])) { Seconds = 0.2, Room = 8_000 }, stages: 10);
+
+        Assert.InRange(speeds.Shares(2_000)[1], 0.45, 0.5);
+    }
+
+    [Theory]
+    [InlineData(0.02, 2)]
+    [InlineData(0.1, 64)]
+    [InlineData(30, 8)]
+    public void Shares_that_are_followed_settle_at_the_true_speeds(double secondsAlone, double ratio)
+    {
+        speeds = new(2, derivativeCost: 100);
+        double[] rates = [1e7 / secondsAlone, 1e7 / secondsAlone / ratio];
+        for (int round = 0; round < 1_000; round++)
+        {
+            foreach (var (shard, share) in speeds.Shares(10_000_000).Index())
+                speeds.Record(new(shard, round, (long)(1e7 * share), new([], [])) { Seconds = 1e7 * share / rates[shard], Room = 100_000_000 }, stages: 10);
+        }
+
+        Assert.Equal(1 / (1 + ratio), speeds.Shares(10_000_000)[1], 1e-4);
     }
 
     private void Run(int rounds, params double[] seconds)
