@@ -71,7 +71,7 @@ internal sealed class PartEmitter
             {
                 Address(node);
                 il.Emit(OpCodes.Ldobj, vectors.Vector);
-                Call(node.Access == Access.Sum ? "Add" : "MaxNative");
+                Call(node.Access == Access.Sum ? "op_Addition" : "MaxNative");
             }
             il.Emit(OpCodes.Stobj, vectors.Vector);
             return;
@@ -153,11 +153,11 @@ internal sealed class PartEmitter
             return false;
         Value(product.Args[0]);
         if (node.Op == Op.Subtract && side == 1)
-            Call("Negate");
+            Call("op_UnaryNegation");
         Value(product.Args[1]);
         Value(node.Args[1 - side]);
         if (node.Op == Op.Subtract && side == 0)
-            Call("Negate");
+            Call("op_UnaryNegation");
         Call("MultiplyAddEstimate");
         return true;
     }
@@ -166,19 +166,19 @@ internal sealed class PartEmitter
 
     private static string? VectorName(Op op) => op switch
     {
-        Op.Add => "Add",
-        Op.Subtract => "Subtract",
-        Op.Multiply => "Multiply",
-        Op.Divide => "Divide",
+        Op.Add => "op_Addition",
+        Op.Subtract => "op_Subtraction",
+        Op.Multiply => "op_Multiply",
+        Op.Divide => "op_Division",
         Op.Min => "MinNative",
         Op.Max => "MaxNative",
         Op.Less => "LessThan",
         Op.LessOrEqual => "LessThanOrEqual",
         Op.Equal => "Equals",
-        Op.And => "BitwiseAnd",
-        Op.Or => "BitwiseOr",
-        Op.Not => "OnesComplement",
-        Op.Negate => "Negate",
+        Op.And => "op_BitwiseAnd",
+        Op.Or => "op_BitwiseOr",
+        Op.Not => "op_OnesComplement",
+        Op.Negate => "op_UnaryNegation",
         Op.Abs => "Abs",
         Op.Floor => "Floor",
         Op.Ceiling => "Ceiling",

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Hme.Numerics.Compilation;
 
 /// <summary>
@@ -35,7 +33,6 @@ internal sealed unsafe class VectorLoop
     public int Operations { get; }
 
     /// <summary>Runs <paramref name="count"/> states, a multiple of 8.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(double** buffers, int count)
     {
         if (parts.Length == 1)

@@ -49,20 +49,20 @@ internal sealed class VectorSet
     {
         if (name == nameof(PerLane))
             return typeof(VectorSet).GetMethod(name)!.MakeGenericMethod(Vector);
-        foreach (var member in operations.GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static))
+
+        // Reading the signature of a generic method takes a millisecond, so operators and plain overloads serve where they can.
+        bool isOperator = name[0] == 'o';
+        foreach (var member in (isOperator ? Vector : operations).GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static))
         {
             var method = (MethodInfo)member;
-            var parameters = method.GetParameters();
-            if (name == "Create")
-            {
-                if (parameters.Length == 1 && parameters[0].ParameterType == typeof(double))
-                    return method;
-            }
-            else if (method.IsGenericMethodDefinition ? Array.TrueForAll(parameters, p => !p.ParameterType.IsGenericParameter) : method.ReturnType == Vector)
-            {
-                return method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(double)) : method;
-            }
+            if (method.IsGenericMethodDefinition && name != "Create")
+                return method.MakeGenericMethod(typeof(double));
+            if (!method.IsGenericMethodDefinition && method.ReturnType == Vector && Takes(method.GetParameters()))
+                return method;
         }
         throw new MissingMethodException(operations.Name, name);
+
+        bool Takes(ParameterInfo[] parameters) =>
+            name == "Create" ? parameters is [var value] && value.ParameterType == typeof(double) : Array.TrueForAll(parameters, p => p.ParameterType == Vector);
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hme.Numerics.Concurrency;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Reconstruction;
@@ -129,7 +128,6 @@ internal sealed unsafe class Block : IShared
         return Report.Merge(reports);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int worker, int item)
     {
         var (tile, workspace) = (wiring.Tiles[item], workspaces[worker]);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hme.Numerics.Concurrency;
 using Hme.Numerics.Equations;
 using Hme.Numerics.Model;
@@ -111,6 +112,8 @@ internal sealed class Conductor
 
     private static Cell[] Distinct(Cell[] cells) => cells.Length < 2 ? cells : [.. new HashSet<Cell>(cells)];
 
+    /// <summary>Inlined, its Int128 would keep every caller from being compiled ahead of time.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static double Sum(Report report, int place) => FixedPoint.ToDouble(report.Sums[place]);
 
     private static Round EventsAt(Round next) => next with { Scheme = Scheme.Events, Stages = 1, Step = 0, RateCap = double.PositiveInfinity };

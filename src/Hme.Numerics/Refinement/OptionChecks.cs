@@ -15,7 +15,8 @@ internal static class OptionChecks
         Require(options.Order is null or (>= 1 and <= Layout.MaxOrder), $"--order lies between 1 and {Layout.MaxOrder}.");
         Require(options.MaxStates is null or >= 1, "--max-states must be at least 1.");
         Require(options.StatesPerBlock is null or >= 1, "--states-per-actor must be at least 1.");
-        Require(Enum.IsDefined(options.Method) && Enum.IsDefined(options.FastModel) && Enum.IsDefined(options.Closure), "An option has a value outside its enumeration.");
+        Require(
+            options is { Method: >= 0 and <= SolveMethod.Simulation, FastModel: >= 0 and <= FastModel.Diffusion, Closure: >= 0 and <= Closure.Central }, "An option has a value outside its enumeration.");
         Require(options.Slow is null || options.Method != SolveMethod.Simulation, "--slow fixes the hybrid method's partition, so it cannot go with --method simulation.");
         if (options.Slow is not null)
             problem.SlowNames(options.Slow);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hme.Numerics.Equations;
 
 namespace Hme.Numerics.Integration;
@@ -22,7 +21,6 @@ internal sealed unsafe class ChainStepper(double step, int stages) : Stepper
 
     public static int StagesFor(double stepTimesRate) => 3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Stage(Tile tile, Workspace workspace)
     {
         int stage = workspace.Stage;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hme.Numerics.Equations;
 
 namespace Hme.Numerics.Integration;
@@ -60,7 +59,6 @@ internal sealed unsafe class ChebyshevStepper : Stepper
     public static int StagesFor(double stepTimesRate) => Math.Max(2, (int)Math.Ceiling(Math.Sqrt((stepTimesRate / Stability) + 2)));
 
     /// <summary>The spare register holds step × the first derivative; the trial and the error hold the last two stages, and swap.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Stage(Tile tile, Workspace workspace)
     {
         int stage = workspace.Stage, size = tile.Size;

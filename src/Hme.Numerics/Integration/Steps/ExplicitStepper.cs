@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hme.Numerics.Equations;
 
 namespace Hme.Numerics.Integration;
@@ -22,7 +21,6 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
     /// <summary>The third-order solution as a sum of the stages' inputs, since a stage's derivative is the next input less its own.</summary>
     private static ReadOnlySpan<double> Embedded => [-0.2, 1.2, 0, -1.8, 1.8, 0, -1.2, 1.2, -1.8, 1.8];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Stage(Tile tile, Workspace workspace)
     {
         int stage = workspace.Stage, size = tile.Size;

@@ -4,9 +4,16 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Hme.Numerics.Integration;
 
-/// <summary>Linear combinations of registers. Lengths are multiples of 8; without 512-bit hardware the runtime halves the vectors.</summary>
+/// <summary>Linear combinations of registers. Lengths are multiples of 8.</summary>
 internal static unsafe class Planes
 {
+    /// <summary>
+    /// Four numbers as one vector. Every solve comes this way, and the first call of each generic vector method, such as
+    /// Load, costs a millisecond of start-up. Emulated 512-bit vectors call many of them.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref Vector256<double> Four(double* first) => ref *(Vector256<double>*)first;
+
     public static void Clear(double* target, int length) => new Span<double>(target, length).Clear();
 
     public static void Copy(double* target, double* source, int length) => new Span<double>(source, length).CopyTo(new Span<double>(target, length));
@@ -15,18 +22,17 @@ internal static unsafe class Planes
     public static void Mix(double* target, int length, double a, double* x, double b, double* y)
     {
         for (nint i = 0; i < length; i += 8)
-            Vector512.MultiplyAddEstimate(Vector512.Create(a), Vector512.Load(x + i), b * Vector512.Load(y + i)).Store(target + i);
+        {
+            Four(target + i) = Mix(a, x + i, b, y + i);
+            Four(target + i + 4) = Mix(a, x + i + 4, b, y + i + 4);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Mix(double* target, int length, double a, double* x, double b, double* y, double c, double* z, double d, double* w)
     {
-        for (nint i = 0; i < length; i += 8)
-        {
-            var first = Vector512.MultiplyAddEstimate(Vector512.Create(a), Vector512.Load(x + i), b * Vector512.Load(y + i));
-            var second = Vector512.MultiplyAddEstimate(Vector512.Create(c), Vector512.Load(z + i), d * Vector512.Load(w + i));
-            (first + second).Store(target + i);
-        }
+        for (nint i = 0; i < length; i += 4)
+            Four(target + i) = Mix(a, x + i, b, y + i) + Mix(c, z + i, d, w + i);
     }
 
     /// <summary>Starts to load numbers whose first use is scattered, and so would otherwise wait for each cache line.</summary>
@@ -41,10 +47,13 @@ internal static unsafe class Planes
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SlowDown(double* factors, int length, double cap, double* slow, double share, double* fast)
     {
-        for (nint i = 0; i < length; i += 8)
+        for (nint i = 0; i < length; i += 4)
         {
-            var rate = Vector512.Load(slow + i) + (share * Vector512.Load(fast + i));
-            Vector512.ConditionalSelect(Vector512.GreaterThan(rate, Vector512.Create(cap)), Vector512.Create(cap) / rate, Vector512<double>.One).Store(factors + i);
+            var (rate, most) = (Four(slow + i) + (Vector256.Create(share) * Four(fast + i)), Vector256.Create(cap));
+            Four(factors + i) = Vector256.ConditionalSelect(Vector256.LessThan(most, rate), most / rate, Vector256.Create(1.0));
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Mix(double a, double* x, double b, double* y) => Vector256.MultiplyAddEstimate(Vector256.Create(a), Four(x), Vector256.Create(b) * Four(y));
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using static Hme.Numerics.Integration.Planes;
 
 namespace Hme.Numerics.Integration;
 
@@ -51,7 +52,10 @@ internal sealed unsafe class Route
             {
                 var filled = Filled(place[2]);
                 for (double* from = planes + place[0], last = parcel + (8 * count); parcel < last; from += stride, parcel += 8)
-                    (Vector512.Load(from) & filled).Store(parcel);
+                {
+                    Four(parcel) = Four(from);
+                    Four(parcel + 4) = Four(from + 4) & filled;
+                }
             }
             end += 2 * singles;
             for (; count > 0 && place < end; count--, planes += stride)
@@ -66,15 +70,18 @@ internal sealed unsafe class Route
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Deliver(double* parcel, double* planes, nint count, nint stride)
     {
-        var (wide, narrow) = (Vector512<double>.Zero, 0.0);
+        var (wide, narrow) = (Vector256<double>.Zero, 0.0);
         fixed (int* first = places)
         {
             int* place = first, end = first + (3 * vectors);
             for (; place < end; place += 3)
             {
-                wide += Vector512.Load(parcel);
+                wide += Four(parcel) + Four(parcel + 4);
                 for (double* to = planes + place[1], last = parcel + (8 * count); parcel < last; to += stride, parcel += 8)
-                    (Vector512.Load(to) + Vector512.Load(parcel)).Store(to);
+                {
+                    Four(to) += Four(parcel);
+                    Four(to + 4) += Four(parcel + 4);
+                }
             }
             end += 2 * singles;
             for (int* single = place; single < end; single += 2, parcel++)
@@ -89,21 +96,22 @@ internal sealed unsafe class Route
                     planes[single[1]] += *parcel++;
             }
         }
-        return vectors == 0 ? narrow : narrow + Vector512.Sum(wide);
+        return vectors == 0 ? narrow : narrow + Vector256.Sum(wide);
     }
 
     /// <summary>The sum of the sources' values in one plane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Total(double* plane)
     {
-        var (wide, narrow) = (Vector512<double>.Zero, 0.0);
+        var (wide, narrow) = (Vector256<double>.Zero, 0.0);
         for (int i = 0; i < 3 * vectors; i += 3)
-            wide += Vector512.Load(plane + places[i]) & Filled(places[i + 2]);
+            wide += Four(plane + places[i]) + (Four(plane + places[i] + 4) & Filled(places[i + 2]));
         for (int i = 3 * vectors; i < places.Length; i += 2)
             narrow += plane[places[i]];
-        return narrow + Vector512.Sum(wide);
+        return narrow + Vector256.Sum(wide);
     }
 
+    /// <summary>The mask of a vector's second half. The first is always full.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<double> Filled(long lanes) => Vector512.LessThan(Vector512<long>.Indices, Vector512.Create(lanes)).AsDouble();
+    private static Vector256<double> Filled(double lanes) => Vector256.LessThan(Vector256.Create(4.0, 5, 6, 7), Vector256.Create(lanes));
 }

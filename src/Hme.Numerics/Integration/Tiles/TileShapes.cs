@@ -29,16 +29,16 @@ internal static class TileShapes
         // With three wide axes the edges cost more than leaving the cache does.
         int cached = CachedNumbers * (Array.FindAll(widths, width => width > 30).Length > 2 ? 4 : layout.Order == 0 ? 2 : 1) / (layout.Moments.Length * (2 + layout.Channels.Count));
         int limit = Math.Min(plan.StatesPerBlock > 0 ? plan.StatesPerBlock : int.MaxValue, Math.Clamp(cached, 128, MaxTileStates));
-        for (int states = 1; 2 * states <= limit && sides.Length > 0; states *= 2)
+        for (int states = 1, longest = 1; 2 * states <= limit && sides.Length > 0; states *= 2)
         {
             // Double the side that leaves most tiles along its axis, favouring the longest so that rows fill whole vectors.
-            int longest = sides.Max(), best = 0;
+            int best = 0;
             double Tiles(int axis) => (double)widths[axis] / sides[axis] * (sides[axis] == longest && longest < 32 ? 2 : 1) / Math.Sqrt(sides[axis]);
             for (int axis = 1; axis < sides.Length; axis++)
                 best = Tiles(axis) > Tiles(best) ? axis : best;
             if (widths[best] < (states < MinTileStates ? 1.01 : 5) * sides[best] && states >= 8)
                 break;
-            sides[best] *= 2;
+            longest = Math.Max(longest, sides[best] *= 2);
         }
         return sides;
     }

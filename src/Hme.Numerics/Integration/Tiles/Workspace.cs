@@ -59,7 +59,6 @@ internal sealed unsafe class Workspace
     }
 
     /// <summary>Adds gain × the derivative at <paramref name="source"/> to <paramref name="target"/>, but for the inflow from other tiles, and posts the outflow.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(Tile tile, Reactions which, double* source, double* target, double gain, double fraction)
     {
         Evaluate(tile, which, source, gain, fraction);
@@ -78,7 +77,6 @@ internal sealed unsafe class Workspace
     }
 
     /// <summary>Packs each link's share of the fluxes for its target. What is bound for a missing tile is lost.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Post(Tile tile, double* fluxes, double* target)
     {
         tile.Pending = target;
@@ -93,7 +91,6 @@ internal sealed unsafe class Workspace
     }
 
     /// <summary>Adds the inflow that the stage before this one posted.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Collect(Tile tile)
     {
         double largest = 0;
