@@ -4,7 +4,7 @@ WORKDIR /source
 COPY .editorconfig global.json Directory.*.props README.md* ./
 COPY examples examples
 COPY src src
-RUN dotnet publish src/Hme.Cluster -c Release -o /app
+RUN dotnet publish src/Hme.Cluster -c Release --self-contained false -o /app
 
 FROM mcr.microsoft.com/dotnet/runtime:10.0
 COPY --from=build /app /app
