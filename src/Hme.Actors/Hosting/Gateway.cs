@@ -84,14 +84,15 @@ internal sealed class Gateway : IDisposable
             socket.NoDelay = true;
             using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             deadline.CancelAfter(Handshake);
-            await using Stream stream = credentials is null ? new NetworkStream(socket, ownsSocket: true) : new SslStream(new NetworkStream(socket, ownsSocket: true));
+            var accepted = new AcceptedStream(socket);
+            await using Stream stream = credentials is null ? accepted : new SslStream(accepted);
             bool fromNode = true;
             if (stream is SslStream secure)
             {
                 await secure.AuthenticateAsServerAsync(credentials!.AsServer(), deadline.Token);
                 fromNode = credentials.IsNode(secure.RemoteCertificate);
             }
-            while (await Exchange(stream, fromNode, deadline))
+            while (await Exchange(stream, accepted, fromNode, deadline))
                 deadline.CancelAfter(Idle);
         }
         catch (Exception)
@@ -119,10 +120,11 @@ internal sealed class Gateway : IDisposable
         }
     }
 
-    private async Task<bool> Exchange(Stream stream, bool fromNode, CancellationTokenSource deadline)
+    private async Task<bool> Exchange(Stream stream, AcceptedStream accepted, bool fromNode, CancellationTokenSource deadline)
     {
         uint length = await Frames.ReadLength(stream, deadline.Token);
         deadline.CancelAfter(Transfer);
+        accepted.IsClient |= length > SmallBytes;
         bool hasTurn = false;
         try
         {
@@ -133,6 +135,7 @@ internal sealed class Gateway : IDisposable
                 await Carry(line, stream, deadline.Token);
                 return false;
             }
+            accepted.IsClient = true;
             await TakeTurnIf(request is Fetch);
             await Frames.Write(stream, await answer(request, fromNode, deadline.Token), deadline.Token);
             return true;

@@ -22,7 +22,7 @@ internal static unsafe class Limits
     public static void Run()
     {
         const int Rounds = 1_000_000;
-        double peak = 12 * 16.0 * Rounds / Seconds(() => MultiplyAdds(Rounds));
+        double peak = (Vector512.IsHardwareAccelerated ? 12 : 6) * 16.0 * Rounds / Seconds(() => MultiplyAdds(Rounds));
         Console.WriteLine($"peak arithmetic: {peak / 1e9:F1} Gflop/s");
         InCache("virus", ["Tem", "Gen"], 4, peak);
         InCache("toggle", ["MA", "MB"], 6, peak);
@@ -92,7 +92,7 @@ internal static unsafe class Limits
         return clock.Elapsed.TotalSeconds;
     });
 
-    /// <summary>Twelve independent chains of multiply-adds in each round.</summary>
+    /// <summary>Twelve independent chains of multiply-adds in each round. Where a vector takes two registers, six fill as many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static Vector512<double> MultiplyAdds(int rounds)
     {
@@ -101,9 +101,11 @@ internal static unsafe class Limits
         {
             (a, b, c) = (Vector512.MultiplyAddEstimate(a, x, x), Vector512.MultiplyAddEstimate(b, x, x), Vector512.MultiplyAddEstimate(c, x, x));
             (d, e, f) = (Vector512.MultiplyAddEstimate(d, x, x), Vector512.MultiplyAddEstimate(e, x, x), Vector512.MultiplyAddEstimate(f, x, x));
+            if (!Vector512.IsHardwareAccelerated)
+                continue;
             (g, h, i) = (Vector512.MultiplyAddEstimate(g, x, x), Vector512.MultiplyAddEstimate(h, x, x), Vector512.MultiplyAddEstimate(i, x, x));
             (j, k, l) = (Vector512.MultiplyAddEstimate(j, x, x), Vector512.MultiplyAddEstimate(k, x, x), Vector512.MultiplyAddEstimate(l, x, x));
         }
-        return a + b + c + d + e + f + g + h + i + j + k + l;
+        return a + b + c + d + e + f + (Vector512.IsHardwareAccelerated ? g + h + i + j + k + l : x);
     }
 }
