@@ -39,11 +39,11 @@ internal static class Comparison
         DefaultFont = "Helvetica, Arial, sans-serif",
         DefaultFontSize = 13,
         Padding = new(14),
-        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendItemSpacing = 20 } },
+        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 10 } },
         Axes =
         {
-            new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "CPU seconds of hme solve", MinimumPadding = 0.06, MaximumPadding = 0.12, MajorGridlineStyle = LineStyle.Dot },
-            new LogarithmicAxis { Position = AxisPosition.Left, Title = "KS distance from the reference", StringFormat = "0e0", MinimumPadding = 0.1, MaximumPadding = 0.1, AxisTitleDistance = 12, MajorGridlineStyle = LineStyle.Dot },
+            new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "CPU seconds of hme solve", MinimumPadding = 0.06, MaximumPadding = 0.12, AxisTitleDistance = 14, MajorGridlineStyle = LineStyle.Dot },
+            new LogarithmicAxis { Position = AxisPosition.Left, Title = "KS distance from the reference", StringFormat = "0e0", MinimumPadding = 0.1, MaximumPadding = 0.1, AxisTitleDistance = 22, MajorGridlineStyle = LineStyle.Dot },
         },
     };
 
@@ -55,7 +55,8 @@ internal static class Comparison
         Console.Error.WriteLine($"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}");
         plot.Series.Add(new LineSeries
         {
-            Title = contest.Model,
+            // The legend is cut to its estimated width, and the reader's font may be wider.
+            Title = contest.Model + "\u2003\u2003",
             Color = colour,
             MarkerFill = colour,
             MarkerSize = 5,
