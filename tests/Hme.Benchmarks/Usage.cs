@@ -17,10 +17,6 @@ internal sealed unsafe partial record Usage(int ExitCode, double CpuSeconds, dou
         return new(process.ExitCode, ChildSeconds() - before, clock.Elapsed.TotalSeconds, peak / 1e6, output.Result, errors.Result);
     }
 
-    /// <summary>The run with the median CPU time.</summary>
-    public static Usage Median(int runs, string program, params string[] arguments) =>
-        Enumerable.Range(0, runs).Select(_ => Of(program, arguments).Require()).OrderBy(usage => usage.CpuSeconds).ElementAt(runs / 2);
-
     public Usage Require() => ExitCode == 0 ? this : throw new InvalidOperationException($"Exit code {ExitCode}: {Output}{Errors}");
 
     private static long PeakBytes(Process process)

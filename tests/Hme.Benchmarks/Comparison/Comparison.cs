@@ -55,8 +55,7 @@ internal static class Comparison
         Console.Error.WriteLine($"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}");
         plot.Series.Add(new LineSeries
         {
-            // The legend is cut to its estimated width, and the reader's font may be wider.
-            Title = contest.Model + "\u2003\u2003",
+            Title = contest.Model,
             Color = colour,
             MarkerFill = colour,
             MarkerSize = 5,
