@@ -39,7 +39,9 @@ internal static class Comparison
         DefaultFont = "Helvetica, Arial, sans-serif",
         DefaultFontSize = 13,
         Padding = new(14),
-        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 10 } },
+
+        // The legend is cut to its estimated width and its padding, and the reader's font may be wider than the estimate.
+        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 10, LegendPadding = 20, LegendMargin = 0 } },
         Axes =
         {
             new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "CPU seconds of hme solve", MinimumPadding = 0.06, MaximumPadding = 0.12, AxisTitleDistance = 14, MajorGridlineStyle = LineStyle.Dot },
