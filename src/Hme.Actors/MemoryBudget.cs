@@ -36,7 +36,10 @@ internal sealed class MemoryBudget(long bytes)
         {
             shards.Remove(shard);
             if (wanted + shards.Values.Sum(other => other.Bytes) > bytes)
-                return new(SetbackKind.NoRoom, $"A worker would need more than its {bytes >> 20} MB for slow states. Add workers, raise their --max-memory, or set --max-states.");
+                return new(
+                    SetbackKind.NoRoom,
+                    $"A worker would need more than its {bytes >> 20} MB for slow states. Add workers, raise their --max-memory, or set --max-states."
+                );
             if (blocks > 0)
                 shards[shard] = (states, wanted);
             return null;
@@ -44,7 +47,8 @@ internal sealed class MemoryBudget(long bytes)
     }
 
     /// <summary>The bytes that the other shards leave to this one.</summary>
-    public long Room(string shard) => Read(() => bytes - (long)shards.Where(other => other.Key != shard).Sum(other => other.Value.Bytes));
+    public long Room(string shard) =>
+        Read(() => bytes - (long)shards.Where(other => other.Key != shard).Sum(other => other.Value.Bytes));
 
     public void Release(string shard) => Read(() => shards.Remove(shard));
 

@@ -30,14 +30,18 @@ internal enum SetbackKind
 /// <summary>Why an epoch ended before its plan did.</summary>
 internal sealed record Setback(SetbackKind Kind, string Cause)
 {
-    public static Setback Of(Exception failure) => failure switch
-    {
-        AggregateException { InnerException: { } inner } => Of(inner),
-        ModelException => new(SetbackKind.BadInput, failure.Message),
-        SolveException => new(SetbackKind.Fatal, failure.Message),
-        OutOfMemoryException => new(SetbackKind.Fatal, "The job needs more memory than a node may use. Add workers, raise their --max-memory, or set --max-states."),
-        ClusterException => new(SetbackKind.Unavailable, failure.Message),
-        InvalidDataException => new(SetbackKind.Error, $"a message is malformed: {failure.Message}"),
-        _ => new(SetbackKind.Error, $"{failure.GetType().Name}: {failure.Message}"),
-    };
+    public static Setback Of(Exception failure) =>
+        failure switch
+        {
+            AggregateException { InnerException: { } inner } => Of(inner),
+            ModelException => new(SetbackKind.BadInput, failure.Message),
+            SolveException => new(SetbackKind.Fatal, failure.Message),
+            OutOfMemoryException => new(
+                SetbackKind.Fatal,
+                "The job needs more memory than a node may use. Add workers, raise their --max-memory, or set --max-states."
+            ),
+            ClusterException => new(SetbackKind.Unavailable, failure.Message),
+            InvalidDataException => new(SetbackKind.Error, $"a message is malformed: {failure.Message}"),
+            _ => new(SetbackKind.Error, $"{failure.GetType().Name}: {failure.Message}"),
+        };
 }

@@ -4,9 +4,7 @@ namespace Hme.Numerics;
 public sealed class ModelException : Exception
 {
     internal ModelException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
     /// <summary>Whether one partition's equations are too large, so that another partition may still do.</summary>
     internal bool IsSizeLimit { get; init; }

@@ -73,6 +73,8 @@ public sealed class NetworkBuilder
     {
         ArgumentNullException.ThrowIfNull(name);
         if (!Lexer.IsName(name) || name == "time")
-            throw new ModelException($"{Wording.Quote(name)} cannot be a name. Use letters, digits and '_', start with a letter or '_', and avoid 'time'.");
+            throw new ModelException(
+                $"{Wording.Quote(name)} cannot be a name. Use letters, digits and '_', start with a letter or '_', and avoid 'time'."
+            );
     }
 }

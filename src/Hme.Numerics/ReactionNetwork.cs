@@ -12,7 +12,8 @@ public sealed partial class ReactionNetwork
         Parameter[]? parameters = null,
         DerivedSpecies[]? derived = null,
         ModelEvent[]? events = null,
-        string[]? notices = null)
+        string[]? notices = null
+    )
     {
         Name = name;
         Species = species;
@@ -27,7 +28,8 @@ public sealed partial class ReactionNetwork
     public string Name { get; }
 
     /// <summary>The species that can be reported, those defined by assignment rules last.</summary>
-    public IReadOnlyList<string> SpeciesNames => [.. Array.ConvertAll(Species, s => s.Name), .. Array.ConvertAll(Derived, d => d.Name)];
+    public IReadOnlyList<string> SpeciesNames =>
+        [.. Array.ConvertAll(Species, s => s.Name), .. Array.ConvertAll(Derived, d => d.Name)];
 
     /// <summary>The reactions, a split reversible one counting twice.</summary>
     public IReadOnlyList<string> ReactionNames => Array.ConvertAll(Reactions, r => r.Name);
@@ -52,7 +54,8 @@ public sealed partial class ReactionNetwork
 
     internal int VariableCount => Species.Length + Parameters.Length;
 
-    internal string VariableName(int index) => index < Species.Length ? Species[index].Name : Parameters[index - Species.Length].Name;
+    internal string VariableName(int index) =>
+        index < Species.Length ? Species[index].Name : Parameters[index - Species.Length].Name;
 
     /// <summary>The species' index, or −1.</summary>
     internal int IndexOf(string species) => Array.FindIndex(Species, s => s.Name == species);

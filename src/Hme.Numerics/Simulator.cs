@@ -16,7 +16,12 @@ public static class Simulator
     /// <exception cref="SolveException">The paths could not be finished.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
     public static Solution Simulate(
-        ReactionNetwork network, IReadOnlyList<double> times, SimulateOptions? options = null, IProgress<SolveProgress>? progress = null, CancellationToken cancellation = default)
+        ReactionNetwork network,
+        IReadOnlyList<double> times,
+        SimulateOptions? options = null,
+        IProgress<SolveProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new();
         var problem = new Problem(network, times, options.Species, options.Joint, options.Start);
@@ -25,10 +30,16 @@ public static class Simulator
         Problem.Require(options.Runs >= 1, "--runs must be at least 1.");
         Problem.Require(options.Threshold is > 0 and <= 1, "--threshold lies between 0 and 1.");
         Problem.Require(options.Step is null or (> 0 and < double.PositiveInfinity), "--step must be positive.");
-        Problem.Require(diffuses || (options.Slow is null && options.Step is null), "--slow and --step go with --method jump-diffusion.");
-        string explanation = !diffuses ? $"{options.Runs} paths were sampled exactly, by Gillespie's method."
+        Problem.Require(
+            diffuses || (options.Slow is null && options.Step is null),
+            "--slow and --step go with --method jump-diffusion."
+        );
+        string explanation = !diffuses
+            ? $"{options.Runs} paths were sampled exactly, by Gillespie's method."
             : $"{options.Runs} jump-diffusion paths were sampled, {(options.Slow is null ? "with a partition that follows each path" : "with the partition given")}. The estimate covers sampling, not diffusion.";
         using var deadline = Problem.Deadline(options.TimeLimit, cancellation);
-        return new Ensemble(new(problem, options), options.Runs, threads, progress, deadline.Token, cancellation).Run(explanation);
+        return new Ensemble(new(problem, options), options.Runs, threads, progress, deadline.Token, cancellation).Run(
+            explanation
+        );
     }
 }

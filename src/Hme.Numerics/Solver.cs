@@ -17,15 +17,33 @@ public static class Solver
     /// <exception cref="SolveException">A budget ran out before there was any answer.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
     public static Solution Solve(
-        ReactionNetwork network, IReadOnlyList<double> times, SolveOptions? options = null, IProgress<SolveProgress>? progress = null, CancellationToken cancellation = default)
+        ReactionNetwork network,
+        IReadOnlyList<double> times,
+        SolveOptions? options = null,
+        IProgress<SolveProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new();
-        return Solve(network, times, options, new ThreadEngine(Problem.Threads(options.Threads, options.TimeLimit)), progress, cancellation);
+        return Solve(
+            network,
+            times,
+            options,
+            new ThreadEngine(Problem.Threads(options.Threads, options.TimeLimit)),
+            progress,
+            cancellation
+        );
     }
 
     /// <summary>The same inputs ask the engine for the same plans in the same order, unless the time limit strikes.</summary>
     internal static Solution Solve(
-        ReactionNetwork network, IReadOnlyList<double> times, SolveOptions options, IEngine engine, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+        ReactionNetwork network,
+        IReadOnlyList<double> times,
+        SolveOptions options,
+        IEngine engine,
+        IProgress<SolveProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var problem = Validate(network, times, options);
         using var session = new Session(problem, options, engine, progress, cancellation);

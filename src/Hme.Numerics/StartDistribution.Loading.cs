@@ -32,7 +32,10 @@ public sealed partial class StartDistribution
     /// <param name="species">The species that the table gives.</param>
     /// <param name="rows">Each state's counts, in the order of <paramref name="species"/>, and its probability.</param>
     /// <exception cref="ModelException">The table is not a distribution.</exception>
-    public static StartDistribution FromTable(IReadOnlyList<string> species, IEnumerable<(IReadOnlyList<long> Counts, double Probability)> rows)
+    public static StartDistribution FromTable(
+        IReadOnlyList<string> species,
+        IEnumerable<(IReadOnlyList<long> Counts, double Probability)> rows
+    )
     {
         ArgumentNullException.ThrowIfNull(species);
         ArgumentNullException.ThrowIfNull(rows);
@@ -56,9 +59,13 @@ public sealed partial class StartDistribution
         foreach (string name in means.Keys.Order(StringComparer.Ordinal))
         {
             if (!taken.Add(name))
-                throw new ModelException($"Species {Wording.Quote(name)} is given two starting distributions. Keep one.");
+                throw new ModelException(
+                    $"Species {Wording.Quote(name)} is given two starting distributions. Keep one."
+                );
             if (!(means[name] >= 0 && means[name] <= Limits.Count))
-                throw new ModelException($"The Poisson mean of {Wording.Quote(name)} is {Wording.Number(means[name])}. Give a number from 0 to 2^53.");
+                throw new ModelException(
+                    $"The Poisson mean of {Wording.Quote(name)} is {Wording.Number(means[name])}. Give a number from 0 to 2^53."
+                );
             names.Add(name);
             values.Add(means[name]);
         }

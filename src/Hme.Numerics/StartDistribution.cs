@@ -3,7 +3,13 @@ namespace Hme.Numerics;
 /// <summary>The distribution of the counts at time 0. Species that it does not name start as the model says.</summary>
 public sealed partial class StartDistribution
 {
-    internal StartDistribution(string[] tableSpecies, long[][] states, double[] probabilities, string[] poissonSpecies, double[] poissonMeans)
+    internal StartDistribution(
+        string[] tableSpecies,
+        long[][] states,
+        double[] probabilities,
+        string[] poissonSpecies,
+        double[] poissonMeans
+    )
     {
         TableSpecies = tableSpecies;
         States = states;
@@ -13,7 +19,16 @@ public sealed partial class StartDistribution
     }
 
     /// <summary>The model's own starting counts, with certainty.</summary>
-    internal static StartDistribution Point { get; } = new([], [[]], [1], [], []);
+    internal static StartDistribution Point { get; } =
+        new(
+            [],
+            [
+                [],
+            ],
+            [1],
+            [],
+            []
+        );
 
     /// <summary>The columns of <see cref="States"/>.</summary>
     internal string[] TableSpecies { get; }

@@ -14,9 +14,11 @@ internal static class Wording
 
     public static string Located(int line, string message) => line > 0 ? $"Line {Number(line)}: {message}" : message;
 
-    public static ModelException InFile(string path, ModelException problem) => new($"{Printable(path)}: {problem.Message}", problem);
+    public static ModelException InFile(string path, ModelException problem) =>
+        new($"{Printable(path)}: {problem.Message}", problem);
 
-    public static ModelException Unsupported(int line, string what, string cure) => At(line, $"{what} is not supported. {cure}");
+    public static ModelException Unsupported(int line, string what, string cure) =>
+        At(line, $"{what} is not supported. {cure}");
 
     public static string Number(double value) => value.ToString("G12", CultureInfo.InvariantCulture);
 

@@ -43,12 +43,17 @@ internal static class ExactMaster
         }
         if (result.Sum() < 1 - 1e-10)
             throw new InvalidOperationException($"The cap of {cap} loses {1 - result.Sum()}.");
-        return [.. network.Species.Select((species, s) =>
-        {
-            var marginal = new double[cap + 1];
-            for (int i = 0; i < result.Length; i++)
-                marginal[states[i].Coordinates[s]] += result[i];
-            return Distributions.Of(species.Name, marginal);
-        })];
+        return
+        [
+            .. network.Species.Select(
+                (species, s) =>
+                {
+                    var marginal = new double[cap + 1];
+                    for (int i = 0; i < result.Length; i++)
+                        marginal[states[i].Coordinates[s]] += result[i];
+                    return Distributions.Of(species.Name, marginal);
+                }
+            ),
+        ];
     }
 }

@@ -15,9 +15,17 @@ internal sealed class FilledWindow : IDisposable
     public FilledWindow(Job job, int[] extent, double[] reference, Func<int[], double[]> momentsOf)
     {
         this.job = job;
-        IEnumerable<int[]> cells = [[]];
+        IEnumerable<int[]> cells =
+        [
+            [],
+        ];
         foreach (var (length, side) in extent.Zip(job.Tiling.Sides))
-            cells = [.. cells.SelectMany(cell => Enumerable.Range(0, (length + side - 1) / side).Select(c => (int[])[.. cell, c]))];
+            cells =
+            [
+                .. cells.SelectMany(cell =>
+                    Enumerable.Range(0, (length + side - 1) / side).Select(c => (int[])[.. cell, c])
+                ),
+            ];
         Cell[] tiles = [.. cells.Select(cell => new Cell(cell))];
         foreach (var tile in tiles)
         {
@@ -29,7 +37,12 @@ internal sealed class FilledWindow : IDisposable
         }
         Seed[] seeds = [.. Labels.Select(label => new Seed(label, momentsOf(label)))];
         Moments = [.. seeds.SelectMany(seed => seed.Moments)];
-        round = new(0, Scheme.Euler, 1, 0, 1) { Reference = reference, Scale = [.. reference.Select(_ => 1.0)], RateCap = double.PositiveInfinity };
+        round = new(0, Scheme.Euler, 1, 0, 1)
+        {
+            Reference = reference,
+            Scale = [.. reference.Select(_ => 1.0)],
+            RateCap = double.PositiveInfinity,
+        };
         Block = new(job, crew);
         Block.Begin(round with { Added = tiles, Seeds = seeds });
     }
@@ -56,9 +69,15 @@ internal sealed class FilledWindow : IDisposable
         Block.RunStage(0);
         Block.Finish();
         Block.Begin(round with { Commit = true });
-        int count = job.Layout.Moments.Length, states = job.StatesPerTile;
+        int count = job.Layout.Moments.Length,
+            states = job.StatesPerTile;
         var tiles = Block.Save().Tiles;
-        return [.. Moments.Select((before, i) => tiles[i / count / states].Values[(i % count * states) + (i / count % states)] - before)];
+        return
+        [
+            .. Moments.Select(
+                (before, i) => tiles[i / count / states].Values[(i % count * states) + (i / count % states)] - before
+            ),
+        ];
     }
 
     public void Dispose() => crew.Dispose();

@@ -12,32 +12,75 @@ internal sealed record Trial(string Family, int Seed, double Tolerance, Solution
 /// <summary>Seeded networks of the kinds that defeat moment methods, small enough for the exact master equation.</summary>
 internal static class HardNetworks
 {
-    private static readonly string[] Families = ["bistable", "bursty", "extinction", "stiff", "saturating", "promoter", "oscillating", "mass action"];
+    private static readonly string[] Families =
+    [
+        "bistable",
+        "bursty",
+        "extinction",
+        "stiff",
+        "saturating",
+        "promoter",
+        "oscillating",
+        "mass action",
+    ];
 
     public static (string Family, string Text, double[] Times) Generate(int seed)
     {
         var random = new Random(seed);
-        double Between(double low, double high) => double.Parse(Invariant($"{low * Math.Pow(high / low, random.NextDouble()):G3}"), System.Globalization.CultureInfo.InvariantCulture);
+        double Between(double low, double high) =>
+            double.Parse(
+                Invariant($"{low * Math.Pow(high / low, random.NextDouble()):G3}"),
+                System.Globalization.CultureInfo.InvariantCulture
+            );
         int Count(int low, int high) => (int)Between(low, high + 0.99);
         string family = Families[seed % Families.Length];
         bool variant = seed / Families.Length % 2 == 1;
-        double size = Between(30, 250), end = Between(1, 15);
+        double size = Between(30, 250),
+            end = Between(1, 15);
         string text = (family, variant) switch
         {
-            ("bistable", false) => Invariant($"=> M; {Between(0.2, 1)} + {Between(8, 20)}*P^3/({Between(0.25, 0.5) * size}^3 + P^3)\nM => ; 2*M\nM => M + P; {size / 7}*M\nP => ; P\nM = 0; P = {Count(5, (int)size / 2)}"),
-            ("bistable", true) => Invariant($"=> A; {size / 2}/(1 + (B/{Between(0.1, 0.3) * size})^2) + 1\n=> B; {size / Between(1.8, 2.4)}/(1 + (A/{size / 6})^2) + 1\nA => ; A\nB => ; B\nA = {Count(1, 20)}; B = {Count(1, 20)}"),
-            ("bursty", false) => Invariant($"=> {Count(2, 25)} P; {Between(0.5, 12)}\nP => ; {Between(0.1, 1)}*P\nP => P + Q; {Between(0.05, 0.3)}*P\nQ => ; Q\nP = 0; Q = 0"),
-            ("bursty", true) => Invariant($"=> M; {Between(0.3, 6)}\nM => ; {Between(1, 8)}*M\nM => M + P; {Between(10, 80)}*M\nP => ; {Between(0.3, 1)}*P\nM = 0; P = 0"),
-            ("extinction", false) => Invariant($"S + I => 2 I; {Between(1.2, 3) / size}*S*I\nI => R; I\nR => S; {Between(0.05, 0.5)}*R\nS = {(int)size}; I = {Count(1, 12)}; R = 0"),
-            ("extinction", true) => Invariant($"X => 2 X; {Between(1.1, 2.5)}*X\nX => ; X\n2 X => X; {1 / size}*X*(X - 1)\nX => X + Y; {Between(0.1, 1)}*X\nY => ; Y\nX = {Count(1, 10)}; Y = 0"),
-            ("stiff", false) => Invariant($"E + S => C; {Between(3, 30)}*E*S\nC => E + S; {Between(200, 3000)}*C\nC => E + P; {Between(0.1, 1)}*C\nE = {Count(5, 80)}; S = {(int)size}; C = 0; P = 0"),
-            ("stiff", true) => Invariant($"=> A; {size / 5}\nA => ; 0.3*A\n2 A => D; {Between(0.5, 5)}*A*(A - 1)\nD => 2 A; {Between(100, 600)}*D\nD => ; {Between(0.05, 0.5)}*D\nA = {Count(1, 60)}; D = 0"),
-            ("saturating", false) => Invariant($"=> S; {size / 4}\nS => P; {Between(0.8, 2) * size / 4}*S/({Between(2, 60)} + S)\nS => ; 0.05*S\nP => ; {Between(0.3, 1)}*P\nS = {Count(1, 150)}; P = 0"),
-            ("saturating", true) => Invariant($"=> M; {Between(2, 20)}/(1 + P/{Between(10, 100)})\nM => ; M\nM => M + P; {Between(3, 15)}*M\nP => ; {Between(5, 40)}*P/({Between(3, 50)} + P) + 0.4*P\nM = 0; P = 0"),
-            ("promoter", false) => Invariant($"Off => On; {Between(0.05, 3)}*Off\nOn => Off; {Between(0.05, 3)}*On\nOn => On + P; {2 * size}*On\n=> P; {Between(0.5, 30)}\nP => ; P\nOff = 1; On = 0; P = 0"),
-            ("promoter", true) => Invariant($"On + P => Off; {Between(0.1, 3) / size}*On*P\nOff => On + P; {Between(0.1, 3)}*Off\nOn => On + P; {2 * size}*On\nOff => Off + P; {size / Between(3, 20)}*Off\nP => ; P\nOff = 0; On = 1; P = 0"),
-            ("oscillating", _) => Invariant($"X => 2 X; X\nX + Y => 2 Y; {Between(1.5, 3) / size}*X*Y\nY => ; Y\n2 X => X; {Between(0.3, 1) / size}*X*(X - 1)\n=> X; {Between(0.2, 5)}\n=> Y; {Between(0.2, 5)}\nX = {(int)(size * Between(0.3, 0.8))}; Y = {(int)(size * Between(0.1, 0.5))}"),
-            _ => Invariant($"=> A; {size}\n=> B; {size * Between(0.3, 1.5)}\nA + B => {(variant ? "B" : "")}; {Between(0.2, 20) / size}*A*B\nA => ; {Between(0.5, 2)}*A\nB => ; B\nA = {Count(1, 200)}; B = 0"),
+            ("bistable", false) => Invariant(
+                $"=> M; {Between(0.2, 1)} + {Between(8, 20)}*P^3/({Between(0.25, 0.5) * size}^3 + P^3)\nM => ; 2*M\nM => M + P; {size / 7}*M\nP => ; P\nM = 0; P = {Count(5, (int)size / 2)}"
+            ),
+            ("bistable", true) => Invariant(
+                $"=> A; {size / 2}/(1 + (B/{Between(0.1, 0.3) * size})^2) + 1\n=> B; {size / Between(1.8, 2.4)}/(1 + (A/{size / 6})^2) + 1\nA => ; A\nB => ; B\nA = {Count(1, 20)}; B = {Count(1, 20)}"
+            ),
+            ("bursty", false) => Invariant(
+                $"=> {Count(2, 25)} P; {Between(0.5, 12)}\nP => ; {Between(0.1, 1)}*P\nP => P + Q; {Between(0.05, 0.3)}*P\nQ => ; Q\nP = 0; Q = 0"
+            ),
+            ("bursty", true) => Invariant(
+                $"=> M; {Between(0.3, 6)}\nM => ; {Between(1, 8)}*M\nM => M + P; {Between(10, 80)}*M\nP => ; {Between(0.3, 1)}*P\nM = 0; P = 0"
+            ),
+            ("extinction", false) => Invariant(
+                $"S + I => 2 I; {Between(1.2, 3) / size}*S*I\nI => R; I\nR => S; {Between(0.05, 0.5)}*R\nS = {(int)size}; I = {Count(1, 12)}; R = 0"
+            ),
+            ("extinction", true) => Invariant(
+                $"X => 2 X; {Between(1.1, 2.5)}*X\nX => ; X\n2 X => X; {1 / size}*X*(X - 1)\nX => X + Y; {Between(0.1, 1)}*X\nY => ; Y\nX = {Count(1, 10)}; Y = 0"
+            ),
+            ("stiff", false) => Invariant(
+                $"E + S => C; {Between(3, 30)}*E*S\nC => E + S; {Between(200, 3000)}*C\nC => E + P; {Between(0.1, 1)}*C\nE = {Count(5, 80)}; S = {(int)size}; C = 0; P = 0"
+            ),
+            ("stiff", true) => Invariant(
+                $"=> A; {size / 5}\nA => ; 0.3*A\n2 A => D; {Between(0.5, 5)}*A*(A - 1)\nD => 2 A; {Between(100, 600)}*D\nD => ; {Between(0.05, 0.5)}*D\nA = {Count(1, 60)}; D = 0"
+            ),
+            ("saturating", false) => Invariant(
+                $"=> S; {size / 4}\nS => P; {Between(0.8, 2) * size / 4}*S/({Between(2, 60)} + S)\nS => ; 0.05*S\nP => ; {Between(0.3, 1)}*P\nS = {Count(1, 150)}; P = 0"
+            ),
+            ("saturating", true) => Invariant(
+                $"=> M; {Between(2, 20)}/(1 + P/{Between(10, 100)})\nM => ; M\nM => M + P; {Between(3, 15)}*M\nP => ; {Between(5, 40)}*P/({Between(3, 50)} + P) + 0.4*P\nM = 0; P = 0"
+            ),
+            ("promoter", false) => Invariant(
+                $"Off => On; {Between(0.05, 3)}*Off\nOn => Off; {Between(0.05, 3)}*On\nOn => On + P; {2 * size}*On\n=> P; {Between(0.5, 30)}\nP => ; P\nOff = 1; On = 0; P = 0"
+            ),
+            ("promoter", true) => Invariant(
+                $"On + P => Off; {Between(0.1, 3) / size}*On*P\nOff => On + P; {Between(0.1, 3)}*Off\nOn => On + P; {2 * size}*On\nOff => Off + P; {size / Between(3, 20)}*Off\nP => ; P\nOff = 0; On = 1; P = 0"
+            ),
+            ("oscillating", _) => Invariant(
+                $"X => 2 X; X\nX + Y => 2 Y; {Between(1.5, 3) / size}*X*Y\nY => ; Y\n2 X => X; {Between(0.3, 1) / size}*X*(X - 1)\n=> X; {Between(0.2, 5)}\n=> Y; {Between(0.2, 5)}\nX = {(int)(size * Between(0.3, 0.8))}; Y = {(int)(size * Between(0.1, 0.5))}"
+            ),
+            _ => Invariant(
+                $"=> A; {size}\n=> B; {size * Between(0.3, 1.5)}\nA + B => {(variant ? "B" : "")}; {Between(0.2, 20) / size}*A*B\nA => ; {Between(0.5, 2)}*A\nB => ; B\nA = {Count(1, 200)}; B = 0"
+            ),
         };
         return (family, text, [Math.Round(end / 4, 2), end]);
     }
@@ -51,17 +94,44 @@ internal static class HardNetworks
         Solution solution;
         try
         {
-            solution = Solver.Solve(network, times, new() { Method = SolveMethod.Hybrid, Tolerance = tolerance, Threads = 1, ForbidsExact = true, WorkLimit = 3e10 });
+            solution = Solver.Solve(
+                network,
+                times,
+                new()
+                {
+                    Method = SolveMethod.Hybrid,
+                    Tolerance = tolerance,
+                    Threads = 1,
+                    ForbidsExact = true,
+                    WorkLimit = 3e10,
+                }
+            );
         }
         catch (SolveException)
         {
             return new(family, seed, tolerance, null, double.NaN);
         }
-        var session = new Numerics.Refinement.Session(Solver.Validate(network, times, new()), new(), new Numerics.Engine.ThreadEngine(1), null, default);
+        var session = new Numerics.Refinement.Session(
+            Solver.Validate(network, times, new()),
+            new(),
+            new Numerics.Engine.ThreadEngine(1),
+            null,
+            default
+        );
         using (session)
         {
-            var exact = session.Run(session.NewPlan([.. network.SpeciesNames]) with { Accuracy = tolerance / 200 }, "")!.Snapshots;
-            return new(family, seed, tolerance, solution, exact.SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species)))).Max());
+            var exact = session
+                .Run(session.NewPlan([.. network.SpeciesNames]) with { Accuracy = tolerance / 200 }, "")!
+                .Snapshots;
+            return new(
+                family,
+                seed,
+                tolerance,
+                solution,
+                exact
+                    .SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species))))
+                    .Max()
+            );
         }
     }
 }

@@ -38,18 +38,38 @@ internal sealed class ScalarKernel
             for (int b = 0; b < all.Length; b++)
                 sum[a, b] = places.GetValueOrDefault(all[a] + all[b], -1);
         }
-        factorials = [.. all.Select(m => m.Powers.Aggregate(1.0, (product, n) => product * Enumerable.Range(1, n).Aggregate(1.0, (f, k) => f * k)))];
+        factorials =
+        [
+            .. all.Select(m =>
+                m.Powers.Aggregate(1.0, (product, n) =>
+                    product * Enumerable.Range(1, n).Aggregate(1.0, (f, k) => f * k)
+                )
+            ),
+        ];
         (extended, weighted, series) = (new double[all.Length], new double[count], new double[all.Length]);
 
         var index = labels.Select((label, i) => (new Cell(label), i)).ToDictionary();
-        targets = [.. labels.Select(label => partition.Moves.Select(move => index.GetValueOrDefault(new([.. label.Zip(move.Label, (s, u) => s + u)]), -1)).ToArray())];
+        targets =
+        [
+            .. labels.Select(label =>
+                partition
+                    .Moves.Select(move => index.GetValueOrDefault(new([.. label.Zip(move.Label, (s, u) => s + u)]), -1))
+                    .ToArray()
+            ),
+        ];
         laws = [.. labels.Select(label => reactions.Select(r => Terms(r, label, reference)).ToArray())];
-        shifts = [.. partition.Moves.Select(move => (
-            from alpha in layout.Moments
-            from beta in alpha.Divisors()
-            where move.MovesLabel || job.Plan.FastModel == FastModel.Jump || alpha.Degree - beta.Degree <= 2
-            where (alpha - beta).At(move.Fast) != 0
-            select (places[alpha], places[beta], alpha.Choose(beta) * (alpha - beta).At(move.Fast))).ToArray())];
+        shifts =
+        [
+            .. partition.Moves.Select(move =>
+                (
+                    from alpha in layout.Moments
+                    from beta in alpha.Divisors()
+                    where move.MovesLabel || job.Plan.FastModel == FastModel.Jump || alpha.Degree - beta.Degree <= 2
+                    where (alpha - beta).At(move.Fast) != 0
+                    select (places[alpha], places[beta], alpha.Choose(beta) * (alpha - beta).At(move.Fast))
+                ).ToArray()
+            ),
+        ];
     }
 
     /// <summary>Moments and derivative hold one state after another. Flux to a state that is not listed is lost.</summary>

@@ -9,13 +9,28 @@ internal static class Examples
 {
     public static ReactionNetwork Model(string name) => ReactionNetwork.Load(Repository.Example($"{name}.ant"));
 
-    public static JobSpec Job(ReactionNetwork network, double[] times, SolveOptions options) => new(new(network, times, options), null);
+    public static JobSpec Job(ReactionNetwork network, double[] times, SolveOptions options) =>
+        new(new(network, times, options), null);
 
-    public static JobSpec Gene(int statesPerActor, double time = 1) => Job(Model("gene"), [time], new() { Slow = ["Goff", "Gon", "M"], Order = 4, StatesPerBlock = statesPerActor });
+    public static JobSpec Gene(int statesPerActor, double time = 1) =>
+        Job(
+            Model("gene"),
+            [time],
+            new()
+            {
+                Slow = ["Goff", "Gon", "M"],
+                Order = 4,
+                StatesPerBlock = statesPerActor,
+            }
+        );
 
     /// <summary>A job that runs for far longer than any test waits.</summary>
-    public static JobSpec Endless(int? statesPerActor = 8) => Job(
-        ReactionNetwork.Parse("make: => X; 10*(1 + sin(time)); lose: X => ; X; X = 0"), [1e4], new() { Slow = ["X"], StatesPerBlock = statesPerActor });
+    public static JobSpec Endless(int? statesPerActor = 8) =>
+        Job(
+            ReactionNetwork.Parse("make: => X; 10*(1 + sin(time)); lose: X => ; X; X = 0"),
+            [1e4],
+            new() { Slow = ["X"], StatesPerBlock = statesPerActor }
+        );
 
     public static async Task<Solution> Solve(this ClusterClient client, JobSpec spec, string id = null)
     {
@@ -23,7 +38,8 @@ internal static class Examples
         return (await client.Await(id, null, default).WaitAsync(TimeSpan.FromMinutes(3))).Solution;
     }
 
-    public static async Task<JobView> Job(this ClusterClient client, string id) => Array.Find((await client.Jobs(default)).Jobs, job => job.Id == id);
+    public static async Task<JobView> Job(this ClusterClient client, string id) =>
+        Array.Find((await client.Jobs(default)).Jobs, job => job.Id == id);
 
     /// <summary>Every number of every snapshot, to the bit.</summary>
     public static void AssertSameAsThreads(JobSpec spec, Solution actual)

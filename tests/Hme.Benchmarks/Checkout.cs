@@ -3,7 +3,9 @@ namespace Hme.Benchmarks;
 /// <summary>The places that the benchmarks read and write.</summary>
 internal static class Checkout
 {
-    private static readonly Lazy<string> Published = new(() => Publish(Path.Combine(Root, "src", "Hme.Cluster"), "hme"));
+    private static readonly Lazy<string> Published = new(() =>
+        Publish(Path.Combine(Root, "src", "Hme.Cluster"), "hme")
+    );
 
     public static string Root { get; } = Find(new(AppContext.BaseDirectory));
 
@@ -12,10 +14,12 @@ internal static class Checkout
 
     public static string Example(string name) => Path.Combine(Root, "examples", $"{name}.ant");
 
-    public static string Artifact(string name) => Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "benchmarks")).FullName, name);
+    public static string Artifact(string name) =>
+        Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "benchmarks")).FullName, name);
 
     /// <summary>A file of the reference data beside the checkout, or null.</summary>
-    public static string? Shared(string path) => Path.GetFullPath(Path.Combine(Root, "..", "shared", path)) is var full && File.Exists(full) ? full : null;
+    public static string? Shared(string path) =>
+        Path.GetFullPath(Path.Combine(Root, "..", "shared", path)) is var full && File.Exists(full) ? full : null;
 
     public static string Publish(string project, string program)
     {
@@ -23,5 +27,6 @@ internal static class Checkout
         return Path.Combine(Artifact(program), program);
     }
 
-    private static string Find(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Hme.sln")) ? folder.FullName : Find(folder.Parent!);
+    private static string Find(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "Hme.sln")) ? folder.FullName : Find(folder.Parent!);
 }

@@ -4,14 +4,22 @@ using Hme.Benchmarks.Cluster;
 
 Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
 {
-    ["kernel"] = ("nanoseconds per slow state per derivative, generated against scalar", _ => BenchmarkRunner.Run<KernelBenchmark>(KernelBenchmark.Config)),
+    ["kernel"] = ("nanoseconds per slow state per derivative, generated against scalar", _ =>
+        BenchmarkRunner.Run<KernelBenchmark>(KernelBenchmark.Config)
+    ),
     ["threads"] = ("one thread against two on operon.ant", _ => ThreadScaling.Run()),
     ["limits"] = ("the kernel against this machine's peak arithmetic and memory bandwidth", _ => Limits.Run()),
     ["startup"] = ("a small solve against an empty .NET program", _ => Startup.Run()),
-    ["compare"] = ("[MODEL...]: whole solves against Gillespie in C++ and the master equation in SciPy", Comparison.Run),
+    ["compare"] = (
+        "[MODEL...]: whole solves against Gillespie in C++ and the master equation in SciPy",
+        Comparison.Run
+    ),
     ["accuracy"] = ("method, estimate, true error and time for every model with a reference", _ => AccuracyTable.Run()),
     ["honesty"] = ("[COUNT [FIRST]]: the error estimate against the truth on hard random networks", Honesty.Run),
-    ["cluster"] = ("[overhead|scaling [SCALE]]: actors against threads, and two workers against one", ClusterBenchmark.Run),
+    ["cluster"] = (
+        "[overhead|scaling [SCALE]]: actors against threads, and two workers against one",
+        ClusterBenchmark.Run
+    ),
 };
 
 if (args.Length > 0 && commands.TryGetValue(args[0], out var command))
@@ -21,5 +29,5 @@ if (args.Length > 0 && commands.TryGetValue(args[0], out var command))
 }
 Console.Error.WriteLine("usage: dotnet run -c Release --project tests/Hme.Benchmarks -- COMMAND");
 foreach (var (name, (purpose, _)) in commands)
-    Console.Error.WriteLine($"  {name,-10}{purpose}");
+    Console.Error.WriteLine($"  {name, -10}{purpose}");
 return 2;

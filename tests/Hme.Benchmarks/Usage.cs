@@ -4,20 +4,40 @@ using System.Runtime.InteropServices;
 namespace Hme.Benchmarks;
 
 /// <summary>What a whole child process took and said. CPU time comes from getrusage, so the benchmarks need Linux.</summary>
-internal sealed unsafe partial record Usage(int ExitCode, double CpuSeconds, double WallSeconds, double Megabytes, string Output, string Errors)
+internal sealed unsafe partial record Usage(
+    int ExitCode,
+    double CpuSeconds,
+    double WallSeconds,
+    double Megabytes,
+    string Output,
+    string Errors
+)
 {
     public static Usage Of(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["PYTHONDONTWRITEBYTECODE"] = "1" } };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["PYTHONDONTWRITEBYTECODE"] = "1" },
+        };
         var (before, clock, peak) = (ChildSeconds(), Stopwatch.StartNew(), 0L);
         using var process = Process.Start(start)!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         while (!process.WaitForExit(20))
             peak = Math.Max(peak, PeakBytes(process));
-        return new(process.ExitCode, ChildSeconds() - before, clock.Elapsed.TotalSeconds, peak / 1e6, output.Result, errors.Result);
+        return new(
+            process.ExitCode,
+            ChildSeconds() - before,
+            clock.Elapsed.TotalSeconds,
+            peak / 1e6,
+            output.Result,
+            errors.Result
+        );
     }
 
-    public Usage Require() => ExitCode == 0 ? this : throw new InvalidOperationException($"Exit code {ExitCode}: {Output}{Errors}");
+    public Usage Require() =>
+        ExitCode == 0 ? this : throw new InvalidOperationException($"Exit code {ExitCode}: {Output}{Errors}");
 
     private static long PeakBytes(Process process)
     {

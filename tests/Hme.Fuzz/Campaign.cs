@@ -30,7 +30,9 @@ internal sealed class Campaign(string name, Target target, int seed)
                 break;
             }
         }
-        Console.WriteLine($"{name}, seed {seed}: {runs} inputs, {accepted} accepted, slowest {slowest.TotalSeconds:F2} s, {findings.Count} findings");
+        Console.WriteLine(
+            $"{name}, seed {seed}: {runs} inputs, {accepted} accepted, slowest {slowest.TotalSeconds:F2} s, {findings.Count} findings"
+        );
         return findings.Count;
     }
 
@@ -45,7 +47,7 @@ internal sealed class Campaign(string name, Target target, int seed)
                 Report("seed", "A seed is not accepted, so its mutations would test little.", input);
             pool.Add(input);
         }
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < duration;)
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < duration; )
         {
             // Accepted inputs are mutated further, which reaches past the parser; the seeds themselves stay.
             byte[] input = mutator.Mutate(pool[random.Next(random.Next(4) == 0 ? target.Seeds.Length : pool.Count)]);

@@ -7,13 +7,28 @@ internal sealed class Mutator(Target target, Random random)
 {
     private const int LargestInput = 2_000_000;
 
-    private static readonly string[] Numbers = ["0", "1", "-1", "2", "0.5", "1e308", "1e-320", "1e999", "NaN", "1000000", "2147483648", "9007199254740993", "99.9999999", ""];
+    private static readonly string[] Numbers =
+    [
+        "0",
+        "1",
+        "-1",
+        "2",
+        "0.5",
+        "1e308",
+        "1e-320",
+        "1e999",
+        "NaN",
+        "1000000",
+        "2147483648",
+        "9007199254740993",
+        "99.9999999",
+        "",
+    ];
 
     public byte[] Mutate(byte[] input)
     {
         var bytes = new List<byte>(input);
-        do
-            MutateOnce(bytes);
+        do MutateOnce(bytes);
         while (random.Next(2) == 0);
         return [.. bytes];
     }
@@ -38,15 +53,25 @@ internal sealed class Mutator(Target target, Random random)
                 Replace(bytes, piece, []);
                 break;
             case 2 when target.Words.Length > 0:
-                Replace(bytes, (piece.Start, random.Next(2) * piece.Length), Encoding.UTF8.GetBytes(Pick(target.Words)));
+                Replace(
+                    bytes,
+                    (piece.Start, random.Next(2) * piece.Length),
+                    Encoding.UTF8.GetBytes(Pick(target.Words))
+                );
                 break;
             case 3:
                 Replace(bytes, Run(bytes, InWord), Encoding.UTF8.GetBytes(Pick(Numbers)));
                 break;
             case 4:
                 // Long repeats reach the limits on size and depth.
-                int times = Math.Min(1 << random.Next(random.Next(20) == 0 ? 17 : 3), Math.Max(0, LargestInput - bytes.Count) / (piece.Length + 1));
-                bytes.InsertRange(piece.Start, [.. Enumerable.Repeat(bytes.GetRange(piece.Start, piece.Length), times).SelectMany(copy => copy)]);
+                int times = Math.Min(
+                    1 << random.Next(random.Next(20) == 0 ? 17 : 3),
+                    Math.Max(0, LargestInput - bytes.Count) / (piece.Length + 1)
+                );
+                bytes.InsertRange(
+                    piece.Start,
+                    [.. Enumerable.Repeat(bytes.GetRange(piece.Start, piece.Length), times).SelectMany(copy => copy)]
+                );
                 break;
             case 5:
                 var other = new List<byte>(Pick(target.Seeds));
@@ -79,13 +104,15 @@ internal sealed class Mutator(Target target, Random random)
 
     private static (int Start, int Length) Tag(List<byte> bytes, int from)
     {
-        int open = bytes.IndexOf((byte)'<', from), close = open < 0 ? -1 : bytes.IndexOf((byte)'>', open);
+        int open = bytes.IndexOf((byte)'<', from),
+            close = open < 0 ? -1 : bytes.IndexOf((byte)'>', open);
         return close < 0 ? (from, 0) : (open, close + 1 - open);
     }
 
     private (int Start, int Length) Run(List<byte> bytes, Func<byte, bool> inside)
     {
-        int start = random.Next(bytes.Count + 1), end = start;
+        int start = random.Next(bytes.Count + 1),
+            end = start;
         while (start > 0 && inside(bytes[start - 1]))
             start--;
         while (end < bytes.Count && inside(bytes[end]))

@@ -28,7 +28,10 @@ internal static class SerializerTarget
         Bundle,
     }
 
-    public static Target Create() => new(Seeds(), ["\0", "\u0001", "\u0002", "\u007f", "\0\0\0\0", "\u00ff\u00ff", "X"], Run, e => e is InvalidDataException or ModelException);
+    public static Target Create() =>
+        new(Seeds(), ["\0", "\u0001", "\u0002", "\u007f", "\0\0\0\0", "\u00ff\u00ff", "X"], Run, e =>
+            e is InvalidDataException or ModelException
+        );
 
     private static void Run(byte[] input)
     {
@@ -39,7 +42,10 @@ internal static class SerializerTarget
             case Decoder.Message:
                 var again = Piece.Split(Messages.Read(body, NodeLimits.RequestObjects));
                 var receiver = new Reassembly();
-                if (again.Select(receiver.Add).ToList()[^1] is not { } message || !Piece.Split(message).SelectMany(Bytes).SequenceEqual(again.SelectMany(Bytes)))
+                if (
+                    again.Select(receiver.Add).ToList()[^1] is not { } message
+                    || !Piece.Split(message).SelectMany(Bytes).SequenceEqual(again.SelectMany(Bytes))
+                )
                     throw new InvalidOperationException("A message changed on its second trip.");
                 break;
             case Decoder.Piece:
@@ -85,9 +91,32 @@ internal static class SerializerTarget
     private static byte[][] Seeds()
     {
         var network = ReactionNetwork.Parse("a: => X; 3; b: X => Y; X; X = 1; Y = 0");
-        var rich = ReactionNetwork.Parse("a: => X; k + sin(time); b: X => Y; X^2/(4 + X); c: 2 Y => ; piecewise(Y, Y > 1, 0); X = 1; Y = 0; k = 3; species Z := X + Y; at (time > 0.05): X = 2, k = 4");
-        var options = new SolveOptions { Slow = ["X"], Order = 2, Joint = ("X", "Y"), Start = new(["X"], [[1], [2]], [0.5, 0.5], ["Y"], [2]), TimeLimit = TimeSpan.FromSeconds(60) };
-        var plan = new Plan(network, [0.1], ["X"]) { Order = 2, Reported = ["Y"], StatesPerBlock = 4 };
+        var rich = ReactionNetwork.Parse(
+            "a: => X; k + sin(time); b: X => Y; X^2/(4 + X); c: 2 Y => ; piecewise(Y, Y > 1, 0); X = 1; Y = 0; k = 3; species Z := X + Y; at (time > 0.05): X = 2, k = 4"
+        );
+        var options = new SolveOptions
+        {
+            Slow = ["X"],
+            Order = 2,
+            Joint = ("X", "Y"),
+            Start = new(
+                ["X"],
+                [
+                    [1],
+                    [2],
+                ],
+                [0.5, 0.5],
+                ["Y"],
+                [2]
+            ),
+            TimeLimit = TimeSpan.FromSeconds(60),
+        };
+        var plan = new Plan(network, [0.1], ["X"])
+        {
+            Order = 2,
+            Reported = ["Y"],
+            StatesPerBlock = 4,
+        };
         var job = new Job(plan);
         var conductor = new Conductor(job);
         var (id, start) = (conductor.Blocks.First(), conductor.Save());
@@ -95,12 +124,25 @@ internal static class SerializerTarget
         block.Begin(conductor.Opening(id));
         SavedBlock[] saved = [new(id, block.Save())];
         var end = new ThreadEngine(1).Run(job, null, default);
-        var entry = new JobEntry("0123456789ab", "m", 1, 2) { Failure = new(SetbackKind.Lost, "gone"), Checkpoints = [new(1, 2, 3, new(0.5, 4, 5))] };
+        var entry = new JobEntry("0123456789ab", "m", 1, 2)
+        {
+            Failure = new(SetbackKind.Lost, "gone"),
+            Checkpoints = [new(1, 2, 3, new(0.5, 4, 5))],
+        };
         IMessage[] messages =
         [
-            new OpenShard(entry.Id, 0, plan), new Order(start.Round, [new(id, start.Round)], [id], 1, 4) { Placement = new([new(0, id)]), Load = [new(1, 2)] },
-            new OpenLine("a:1", "b"), new Arrivals(0, saved), new ShardReport(0, 1, 4, end.Outputs[0]), new JobList([entry.View()]),
-            new Submit(entry.Id, [1, 2]), new Greeting("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
+            new OpenShard(entry.Id, 0, plan),
+            new Order(start.Round, [new(id, start.Round)], [id], 1, 4)
+            {
+                Placement = new([new(0, id)]),
+                Load = [new(1, 2)],
+            },
+            new OpenLine("a:1", "b"),
+            new Arrivals(0, saved),
+            new ShardReport(0, 1, 4, end.Outputs[0]),
+            new JobList([entry.View()]),
+            new Submit(entry.Id, [1, 2]),
+            new Greeting("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
         ];
         var bundle = new MemoryStream();
         Bundle.Write(bundle, [new(1, 2, id, id, new double[3]), new(1, 2, id, id, new double[1])]);
@@ -110,7 +152,10 @@ internal static class SerializerTarget
             .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Piece.Split(message)[0].Bytes.Span]),
             [(byte)Decoder.Piece, .. Piece.Split(messages[2])[0].Frame],
             Sealed(Decoder.Job, new JobSpec(new(rich, [0.1, 1], options), null)),
-            Sealed(Decoder.Job, new JobSpec(null, plan with { Network = rich, Clock = new(0, [1]), Paper = new(0.1, 0.1, 3, true) })),
+            Sealed(
+                Decoder.Job,
+                new JobSpec(null, plan with { Network = rich, Clock = new(0, [1]), Paper = new(0.1, 0.1, 3, true) })
+            ),
             Sealed(Decoder.Result, new JobResult(Solver.Solve(network, [0.1], options), end)),
             Sealed(Decoder.Ledger, new Ledger(1, 2, [entry])),
             Sealed(Decoder.Manifest, new CheckpointManifest(start, [new(1, 2)], 2)),

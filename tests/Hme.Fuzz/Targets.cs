@@ -15,33 +15,114 @@ internal sealed record Target(byte[][] Seeds, string[] Words, Action<byte[]> Run
 /// <summary>The table of what can be fuzzed.</summary>
 internal static class Targets
 {
-    public static Dictionary<string, Func<Target>> All { get; } = new()
-    {
-        ["sbml"] = () => new(Seeds(".xml"), SbmlWords, ReadModel, e => e is ModelException),
-        ["antimony"] = () => new(Seeds(".ant"), AntimonyWords, ReadModel, e => e is ModelException),
-        ["table"] = () => new(Seeds(".csv"), TableWords, input => StartTableReader.Read(SourceText.Decode(input)), e => e is ModelException),
-        ["serializer"] = SerializerTarget.Create,
-    };
+    public static Dictionary<string, Func<Target>> All { get; } =
+        new()
+        {
+            ["sbml"] = () => new(Seeds(".xml"), SbmlWords, ReadModel, e => e is ModelException),
+            ["antimony"] = () => new(Seeds(".ant"), AntimonyWords, ReadModel, e => e is ModelException),
+            ["table"] = () =>
+                new(
+                    Seeds(".csv"),
+                    TableWords,
+                    input => StartTableReader.Read(SourceText.Decode(input)),
+                    e => e is ModelException
+                ),
+            ["serializer"] = SerializerTarget.Create,
+        };
 
     private static string[] SbmlWords =>
-    [
-        "<apply><minus/><ci>A</ci><cn>1</cn></apply>", "<apply>", "</apply>", "<plus/>", "<minus/>", "<times/>", "<divide/>", "<power/>", "<root/>", "<log/>",
-        "<xor/>", "<factorial/>", "<piecewise/>", "<sep/>", "<ci>bind</ci>", "<ci>f</ci>", "<cn>0</cn>", "<notanumber/>", "<infinity/>", "<lambda/>", "<notes>",
-        " fast=\"true\"", " constant=\"true\"", " conversionFactor=\"k\"", " id=\"A\"", "<!DOCTYPE a [<!ENTITY b \"c\">]>", "&b;", "&#0;", "<![CDATA[", "<!--",
-    ];
+        [
+            "<apply><minus/><ci>A</ci><cn>1</cn></apply>",
+            "<apply>",
+            "</apply>",
+            "<plus/>",
+            "<minus/>",
+            "<times/>",
+            "<divide/>",
+            "<power/>",
+            "<root/>",
+            "<log/>",
+            "<xor/>",
+            "<factorial/>",
+            "<piecewise/>",
+            "<sep/>",
+            "<ci>bind</ci>",
+            "<ci>f</ci>",
+            "<cn>0</cn>",
+            "<notanumber/>",
+            "<infinity/>",
+            "<lambda/>",
+            "<notes>",
+            " fast=\"true\"",
+            " constant=\"true\"",
+            " conversionFactor=\"k\"",
+            " id=\"A\"",
+            "<!DOCTYPE a [<!ENTITY b \"c\">]>",
+            "&b;",
+            "&#0;",
+            "<![CDATA[",
+            "<!--",
+        ];
 
     private static string[] AntimonyWords =>
-    [
-        "->", "=>", ":=", "=", ";", "\n", "(", ")", ",", ":", "$", "-", "*", "/", "^", "%", "!", "&&", "||", "<", "'", ".", "\"", "```", "/*", "\\\n", " in ", " has ", " is ",
-        " at ", " after ", "end", "model ", "function ", "species ", "compartment ", "const ", "substanceOnly ", "unit ", "time", "piecewise(", "f(", "log(", "*(A - 1)", " - B",
-    ];
+        [
+            "->",
+            "=>",
+            ":=",
+            "=",
+            ";",
+            "\n",
+            "(",
+            ")",
+            ",",
+            ":",
+            "$",
+            "-",
+            "*",
+            "/",
+            "^",
+            "%",
+            "!",
+            "&&",
+            "||",
+            "<",
+            "'",
+            ".",
+            "\"",
+            "```",
+            "/*",
+            "\\\n",
+            " in ",
+            " has ",
+            " is ",
+            " at ",
+            " after ",
+            "end",
+            "model ",
+            "function ",
+            "species ",
+            "compartment ",
+            "const ",
+            "substanceOnly ",
+            "unit ",
+            "time",
+            "piecewise(",
+            "f(",
+            "log(",
+            "*(A - 1)",
+            " - B",
+        ];
 
-    private static string[] TableWords => [",", ";", "\t", " ", "\"", "\n", "\r", "#", "%", ".", "-", "probability", "1,000", "1 000"];
+    private static string[] TableWords =>
+        [",", ";", "\t", " ", "\"", "\n", "\r", "#", "%", ".", "-", "probability", "1,000", "1 000"];
 
     // What the reader accepts must also be printable and safe to evaluate.
     private static void ReadModel(byte[] input)
     {
-        var network = ReactionNetwork.Parse(SourceText.Decode(input), new LoadOptions { SystemSize = input.Length % 4 == 0 ? 10 : 1 });
+        var network = ReactionNetwork.Parse(
+            SourceText.Decode(input),
+            new LoadOptions { SystemSize = input.Length % 4 == 0 ? 10 : 1 }
+        );
         double[] state = network.InitialState();
         for (int i = 0; i < network.Reactions.Length; i++)
         {
@@ -52,7 +133,9 @@ internal static class Targets
             if (Array.Exists(reaction.Reactants, term => Blocking.CanBeBlocked(reaction, term)))
                 Blocking.Warning(network, i);
         }
-        var formulas = network.Derived.Select(d => d.Amount).Concat(network.Events.SelectMany(e => e.Assignments.Select(a => a.Value).Append(e.Trigger)));
+        var formulas = network
+            .Derived.Select(d => d.Amount)
+            .Concat(network.Events.SelectMany(e => e.Assignments.Select(a => a.Value).Append(e.Trigger)));
         foreach (var formula in formulas)
             formula.Evaluate(state, 0);
     }
@@ -60,10 +143,17 @@ internal static class Targets
     private static byte[][] Seeds(string extension)
     {
         var assembly = typeof(Targets).Assembly;
-        return [.. assembly.GetManifestResourceNames().Where(name => name.EndsWith(extension, StringComparison.Ordinal)).Order(StringComparer.Ordinal).Select(name =>
-        {
-            using var reader = new StreamReader(assembly.GetManifestResourceStream(name)!);
-            return Encoding.UTF8.GetBytes(reader.ReadToEnd());
-        })];
+        return
+        [
+            .. assembly
+                .GetManifestResourceNames()
+                .Where(name => name.EndsWith(extension, StringComparison.Ordinal))
+                .Order(StringComparer.Ordinal)
+                .Select(name =>
+                {
+                    using var reader = new StreamReader(assembly.GetManifestResourceStream(name)!);
+                    return Encoding.UTF8.GetBytes(reader.ReadToEnd());
+                }),
+        ];
     }
 }

@@ -17,7 +17,10 @@ internal static class Repository
 
     /// <summary>Skips a test that takes long or needs a server, unless HME_FULL_TESTS=1, as .ci/run sets it.</summary>
     public static void FullRunOnly(string reason) =>
-        Assert.SkipUnless(Environment.GetEnvironmentVariable("HME_FULL_TESTS") == "1", $"{reason}; set HME_FULL_TESTS=1 to run it");
+        Assert.SkipUnless(
+            Environment.GetEnvironmentVariable("HME_FULL_TESTS") == "1",
+            $"{reason}; set HME_FULL_TESTS=1 to run it"
+        );
 
     private static string FindRoot()
     {

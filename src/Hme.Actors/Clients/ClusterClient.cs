@@ -19,13 +19,17 @@ internal sealed class ClusterClient(IClusterLink link)
 
     public static string NewJobId() => RandomNumberGenerator.GetHexString(JobSpec.IdLength, lowercase: true);
 
-    public Task<ClusterView> Status(CancellationToken cancellation) => Expect<ClusterView>(new GetStatus(), Patience, cancellation);
+    public Task<ClusterView> Status(CancellationToken cancellation) =>
+        Expect<ClusterView>(new GetStatus(), Patience, cancellation);
 
-    public Task<JobList> Jobs(CancellationToken cancellation) => Expect<JobList>(new ListJobs(), Patience, cancellation);
+    public Task<JobList> Jobs(CancellationToken cancellation) =>
+        Expect<JobList>(new ListJobs(), Patience, cancellation);
 
-    public Task<JobView> Cancel(string id, CancellationToken cancellation) => Expect<JobView>(new Cancel(id), Patience, cancellation);
+    public Task<JobView> Cancel(string id, CancellationToken cancellation) =>
+        Expect<JobView>(new Cancel(id), Patience, cancellation);
 
-    public Task Leave(string member, CancellationToken cancellation) => Expect<Done>(new Leave(member), Patience, cancellation);
+    public Task Leave(string member, CancellationToken cancellation) =>
+        Expect<Done>(new Leave(member), Patience, cancellation);
 
     /// <summary>Starts the job, or finds it if the cluster knows the id.</summary>
     /// <exception cref="ModelException">The job is too large or unsound.</exception>
@@ -34,7 +38,9 @@ internal sealed class ClusterClient(IClusterLink link)
         byte[] bytes = Seal.Pack(spec);
         return bytes.Length < NodeLimits.RequestBytes - 1024
             ? Expect<JobView>(new Submit(id, bytes), Patience, cancellation)
-            : throw new ModelException($"The model and its start take {bytes.Length >> 20} MB, and a cluster accepts {NodeLimits.RequestBytes >> 20} MB. Solve it without actors.");
+            : throw new ModelException(
+                $"The model and its start take {bytes.Length >> 20} MB, and a cluster accepts {NodeLimits.RequestBytes >> 20} MB. Solve it without actors."
+            );
     }
 
     /// <summary>Waits for the job's end. Cancelling stops the wait, and not the job.</summary>
@@ -47,13 +53,14 @@ internal sealed class ClusterClient(IClusterLink link)
         {
             job = await Expect<JobView>(new Watch(id), Recovery, cancellation);
             progress?.Invoke(job);
-        }
-        while (job.State == JobState.Running);
+        } while (job.State == JobState.Running);
 
         if (job.State == JobState.Cancelled)
             throw new SolveException($"Job {id} was cancelled.");
         if (job.Failure is { } failure)
-            throw failure.Kind == SetbackKind.BadInput ? new ModelException(failure.Cause) : new SolveException(failure.Cause);
+            throw failure.Kind == SetbackKind.BadInput
+                ? new ModelException(failure.Cause)
+                : new SolveException(failure.Cause);
         return Seal.Unpack<JobResult>((await Expect<Fetched>(new Fetch(id), Recovery, cancellation)).Result);
     }
 
@@ -64,9 +71,7 @@ internal sealed class ClusterClient(IClusterLink link)
         {
             await link.Ask(new Release(id), cancellation);
         }
-        catch (Exception failure) when (failure is ClusterException or OperationCanceledException)
-        {
-        }
+        catch (Exception failure) when (failure is ClusterException or OperationCanceledException) { }
     }
 
     private async Task<T> Expect<T>(IMessage request, TimeSpan patience, CancellationToken cancellation)
@@ -77,13 +82,16 @@ internal sealed class ClusterClient(IClusterLink link)
             {
                 case T answer:
                     return answer;
-                case Refusal { Kind: RefusalKind.Busy or RefusalKind.Empty } when Stopwatch.GetElapsedTime(start) < patience:
+                case Refusal { Kind: RefusalKind.Busy or RefusalKind.Empty }
+                    when Stopwatch.GetElapsedTime(start) < patience:
                 case Refusal { Kind: RefusalKind.Busy } when Stopwatch.GetElapsedTime(start) < Takeover:
                     continue;
                 case Refusal { Kind: RefusalKind.BadInput } refusal:
                     throw new ModelException(refusal.Reason);
                 case var other:
-                    throw new ClusterException((other as Refusal)?.Reason ?? "The cluster gave an answer that does not fit the request.");
+                    throw new ClusterException(
+                        (other as Refusal)?.Reason ?? "The cluster gave an answer that does not fit the request."
+                    );
             }
         }
     }

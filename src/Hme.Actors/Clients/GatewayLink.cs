@@ -57,7 +57,11 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
     private async Task Connect(CancellationToken cancellation)
     {
         long start = Stopwatch.GetTimestamp();
-        if (connection is not null && await Task.WhenAny(Try(connection, cancellation)) is { IsCompletedSuccessfully: true, Result.Gateways.Addresses.Length: > 0 } same)
+        if (
+            connection is not null
+            && await Task.WhenAny(Try(connection, cancellation))
+                is { IsCompletedSuccessfully: true, Result.Gateways.Addresses.Length: > 0 } same
+        )
         {
             Adopt(await same);
             return;
@@ -72,7 +76,12 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
             {
                 Adopt(await best);
                 foreach (var other in tries.Where(other => other != best))
-                    _ = other.ContinueWith(late => late.Result.Connection.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+                    _ = other.ContinueWith(
+                        late => late.Result.Connection.Dispose(),
+                        default,
+                        TaskContinuationOptions.OnlyOnRanToCompletion,
+                        TaskScheduler.Default
+                    );
                 return;
             }
             if (Stopwatch.GetElapsedTime(start) > (learned == 0 ? FirstSearch : Search))
@@ -81,13 +90,14 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
         }
     }
 
-    private static TimeSpan Patience(IMessage request) => request switch
-    {
-        Fetch => Transfer,
-        Submit submit => (1.5 * Quick) + (Transfer * submit.Spec.Length / NodeLimits.RequestBytes),
-        Release => 1.5 * Quick,
-        _ => Quick,
-    };
+    private static TimeSpan Patience(IMessage request) =>
+        request switch
+        {
+            Fetch => Transfer,
+            Submit submit => (1.5 * Quick) + (Transfer * submit.Spec.Length / NodeLimits.RequestBytes),
+            Release => 1.5 * Quick,
+            _ => Quick,
+        };
 
     /// <summary>The first member to answer, or else a node that is outside the cluster for now.</summary>
     private static async Task<Task<Contact>?> Best(List<Task<Contact>> tries)
@@ -113,7 +123,9 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
         if (answer is Gateways gateways)
             return new(candidate, gateways);
         candidate.Dispose();
-        throw new ClusterException($"The node at {candidate.Address} refuses this client. {(answer as Refusal)?.Reason}");
+        throw new ClusterException(
+            $"The node at {candidate.Address} refuses this client. {(answer as Refusal)?.Reason}"
+        );
     }
 
     private sealed record Contact(Connection Connection, Gateways Gateways);

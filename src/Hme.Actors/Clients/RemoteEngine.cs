@@ -7,9 +7,14 @@ namespace Hme.Actors.Clients;
 /// <summary>Runs each plan as a job of its own on a cluster. Nothing could resume such a job, so it ends with its caller.</summary>
 internal sealed class RemoteEngine(ClusterClient client) : IEngine
 {
-    public ConductorState Run(Job job, Action<double, long>? progress, CancellationToken cancellation) => Run(job.Plan, progress, cancellation).GetAwaiter().GetResult();
+    public ConductorState Run(Job job, Action<double, long>? progress, CancellationToken cancellation) =>
+        Run(job.Plan, progress, cancellation).GetAwaiter().GetResult();
 
-    private async Task<ConductorState> Run(Numerics.Partitioning.Plan plan, Action<double, long>? progress, CancellationToken cancellation)
+    private async Task<ConductorState> Run(
+        Numerics.Partitioning.Plan plan,
+        Action<double, long>? progress,
+        CancellationToken cancellation
+    )
     {
         string id = ClusterClient.NewJobId();
         await client.Submit(id, new JobSpec(null, plan), cancellation);

@@ -21,12 +21,18 @@ internal sealed class Bundle
 
     public static void Write(Stream stream, IReadOnlyList<Halo> halos)
     {
-        int length = halos.Sum(halo => Header + (2 * halo.Source.Coordinates.Length) + halo.Values.Length), at = 1;
+        int length = halos.Sum(halo => Header + (2 * halo.Source.Coordinates.Length) + halo.Values.Length),
+            at = 1;
         double[] numbers = ArrayPool<double>.Shared.Rent(1 + length);
         numbers[0] = length;
         foreach (var halo in halos)
         {
-            (numbers[at++], numbers[at++], numbers[at++], numbers[at++]) = (halo.Round, halo.Stage, halo.Source.Coordinates.Length, halo.Values.Length);
+            (numbers[at++], numbers[at++], numbers[at++], numbers[at++]) = (
+                halo.Round,
+                halo.Stage,
+                halo.Source.Coordinates.Length,
+                halo.Values.Length
+            );
             foreach (int coordinate in (ReadOnlySpan<int>)[.. halo.Source.Coordinates, .. halo.Target.Coordinates])
                 numbers[at++] = coordinate;
             halo.Values.Span.CopyTo(numbers.AsSpan(at));
@@ -56,7 +62,10 @@ internal sealed class Bundle
 
     private static int Count(double number, int most)
     {
-        Require(number >= 0 && number <= most && number == (int)number, "a halo is longer than its bundle, or a bundle than the limit");
+        Require(
+            number >= 0 && number <= most && number == (int)number,
+            "a halo is longer than its bundle, or a bundle than the limit"
+        );
         return (int)number;
     }
 
@@ -66,12 +75,26 @@ internal sealed class Bundle
         for (int at = 0; at < length; unread++)
         {
             Require(length - at >= Header, "a bundle ends too soon");
-            int axes = Count(numbers[at + 2], (length - at - Header) / 2), values = at + Header + (2 * axes), count = Count(numbers[at + 3], length - values);
-            halos.Add(new((long)numbers[at], (int)numbers[at + 1], CellAt(at + Header, axes), CellAt(at + Header + axes, axes), numbers.AsMemory(values, count)) { Bundle = this });
+            int axes = Count(numbers[at + 2], (length - at - Header) / 2),
+                values = at + Header + (2 * axes),
+                count = Count(numbers[at + 3], length - values);
+            halos.Add(
+                new(
+                    (long)numbers[at],
+                    (int)numbers[at + 1],
+                    CellAt(at + Header, axes),
+                    CellAt(at + Header + axes, axes),
+                    numbers.AsMemory(values, count)
+                )
+                {
+                    Bundle = this,
+                }
+            );
             at = values + count;
         }
         return halos;
     }
 
-    private Cell CellAt(int at, int axes) => new(Array.ConvertAll(numbers[at..(at + axes)], coordinate => (int)coordinate));
+    private Cell CellAt(int at, int axes) =>
+        new(Array.ConvertAll(numbers[at..(at + axes)], coordinate => (int)coordinate));
 }

@@ -32,7 +32,8 @@ internal sealed class HaloLine(Connection connection, OpenLine opening, Action<s
             if (!isBroken)
                 Bundle.Write(stream ??= Open().GetAwaiter().GetResult(), halos);
         }
-        catch (Exception failure) when (failure is IOException or ClusterException or ObjectDisposedException or OperationCanceledException)
+        catch (Exception failure)
+            when (failure is IOException or ClusterException or ObjectDisposedException or OperationCanceledException)
         {
             isBroken = true;
             broke($"halos cannot be sent to the worker at {connection.Address}: {failure.Message}");
@@ -56,9 +57,7 @@ internal sealed class HaloLine(Connection connection, OpenLine opening, Action<s
                 closing.Register(open.Dispose);
                 return open;
             }
-            catch (ClusterException) when (attempt < Attempts)
-            {
-            }
+            catch (ClusterException) when (attempt < Attempts) { }
         }
     }
 }

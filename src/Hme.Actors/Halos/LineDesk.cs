@@ -21,19 +21,36 @@ internal sealed class LineDesk(NodeSettings settings)
     }
 
     public HaloLine To(string gateway, string path, Action<string> broke, CancellationToken closing) =>
-        new(new(HostAndPort.Parse(gateway) ?? throw new InvalidDataException("a worker has no address"), settings.Credentials), new(Address, path), broke, closing);
+        new(
+            new(
+                HostAndPort.Parse(gateway) ?? throw new InvalidDataException("a worker has no address"),
+                settings.Credentials
+            ),
+            new(Address, path),
+            broke,
+            closing
+        );
 
     /// <summary>Answers the request, and then reads halos until the stream or the shard ends.</summary>
     public async Task Serve(OpenLine request, Stream stream, CancellationToken cancellation)
     {
         var shard = shards.GetValueOrDefault(request.Path);
-        await Frames.Write(stream, shard is not null ? new Done() : new Refusal(RefusalKind.Empty, "Its shard is closed."), cancellation);
+        await Frames.Write(
+            stream,
+            shard is not null ? new Done() : new Refusal(RefusalKind.Empty, "Its shard is closed."),
+            cancellation
+        );
         if (shard is null)
             return;
 
         // On a thread of its own, a bundle wakes one thread; on the pool it would wake several.
         await using (shard.Closing.Register(stream.Dispose))
-            await Task.Factory.StartNew(() => Receive(stream, shard), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            await Task.Factory.StartNew(
+                () => Receive(stream, shard),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
     }
 
     private static void Receive(Stream stream, Shard shard)

@@ -34,6 +34,8 @@ internal sealed class AcceptedStream(Socket socket) : NetworkStream(socket, owns
     public override int Read(Span<byte> buffer)
     {
         int count = Socket.Receive(buffer, SocketFlags.None, out var error);
-        return error == SocketError.Success ? count : throw new IOException("The connection broke.", new SocketException((int)error));
+        return error == SocketError.Success
+            ? count
+            : throw new IOException("The connection broke.", new SocketException((int)error));
     }
 }

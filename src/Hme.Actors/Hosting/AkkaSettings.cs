@@ -70,7 +70,12 @@ internal static class AkkaSettings
 
     public static AkkaConfigurationBuilder WithHmeCluster(this AkkaConfigurationBuilder akka, NodeSettings settings)
     {
-        var remote = new RemoteOptions { HostName = settings.Bind.ToString(), PublicHostName = settings.Host, Port = settings.PeerPort };
+        var remote = new RemoteOptions
+        {
+            HostName = settings.Bind.ToString(),
+            PublicHostName = settings.Host,
+            Port = settings.PeerPort,
+        };
         if (settings.Credentials is { } credentials)
         {
             remote.EnableSsl = true;
@@ -81,8 +86,7 @@ internal static class AkkaSettings
                 CustomValidator = (certificate, _, _, _, _) => credentials.IsNode(certificate),
             };
         }
-        return akka
-            .ConfigureLoggers(loggers =>
+        return akka.ConfigureLoggers(loggers =>
             {
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
                 loggers.ClearLoggers().AddLoggerFactory();
@@ -90,7 +94,9 @@ internal static class AkkaSettings
             .WithCustomSerializer("hme", [typeof(Piece), typeof(Stored)], system => new HmeSerializer(system))
             .WithRemoting(remote)
             // Akka.Hosting puts roles into its configuration text unquoted.
-            .WithClustering(new ClusterOptions { Roles = Array.ConvertAll(Membership.Roles(settings), role => $"\"{role}\"") })
+            .WithClustering(
+                new ClusterOptions { Roles = Array.ConvertAll(Membership.Roles(settings), role => $"\"{role}\"") }
+            )
             .AddHocon(Hocon, HoconAddMode.Prepend);
     }
 }

@@ -41,7 +41,12 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
     public bool HasLeft { get; private set; }
 
     /// <summary>Starts the actors. The node belongs to no cluster until it is told to join one. One without a gateway has no <paramref name="lines"/>.</summary>
-    public static async Task<ClusterNode> Start(NodeSettings settings, NodeMetrics metrics, bool console, LineDesk? lines = null)
+    public static async Task<ClusterNode> Start(
+        NodeSettings settings,
+        NodeMetrics metrics,
+        bool console,
+        LineDesk? lines = null
+    )
     {
         // SQLite blocks a pool thread while it waits, and heartbeats must still find one.
         ThreadPool.GetMinThreads(out int workers, out int ports);
@@ -53,7 +58,8 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
         builder.Services.AddSingleton<IHostLifetime, NoSignals>();
         builder.Services.AddAkka("hme", akka =>
         {
-            akka.WithHmeCluster(settings).WithActors((system, _) => system.ActorOf(Props.Create(() => new Witness(metrics)), Witness.Name));
+            akka.WithHmeCluster(settings)
+                .WithActors((system, _) => system.ActorOf(Props.Create(() => new Witness(metrics)), Witness.Name));
             if (settings.Database is { } database)
             {
                 database.Register(akka);
@@ -73,12 +79,17 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
         catch (Exception failure)
         {
             host.Dispose();
-            throw new ClusterException($"Cannot start the node on {settings.Bind}:{settings.PeerPort}: {failure.GetBaseException().Message}", failure);
+            throw new ClusterException(
+                $"Cannot start the node on {settings.Bind}:{settings.PeerPort}: {failure.GetBaseException().Message}",
+                failure
+            );
         }
 
         var node = new ClusterNode(host, logger);
         var shutdown = CoordinatedShutdown.Get(node.System);
-        shutdown.AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, "hand-over-shards", () => node.HandOver(shutdown, metrics.Memory));
+        shutdown.AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, "hand-over-shards", () =>
+            node.HandOver(shutdown, metrics.Memory)
+        );
         if (settings.IsWorker)
             _ = Task.Run(() => new Archive(node.System).Probe());
         return node;
@@ -92,10 +103,23 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
             FindGateways => new Gateways([.. members.Select(member => member.Address)]),
             not (GetStatus or Leave or IJobRequest) => new Refusal(RefusalKind.Denied, "That is not a request."),
             _ when members.Length == 0 => new Refusal(RefusalKind.Empty, "The node has not joined a cluster."),
-            GetStatus => new ClusterView(await Task.WhenAll(members.Select(async member => member with { Census = await Witness.Census(System, Address.Parse(member.Peer)) }))),
+            GetStatus => new ClusterView(
+                await Task.WhenAll(
+                    members.Select(async member =>
+                        member with
+                        {
+                            Census = await Witness.Census(System, Address.Parse(member.Peer)),
+                        }
+                    )
+                )
+            ),
             Leave leave => Dismiss(leave.Member, members),
-            _ when !members.Any(member => member.Role == Membership.WorkerRole) => new Refusal(RefusalKind.Empty, "The cluster has no worker. Start one with 'hme node'."),
-            _ => await AskCoordinator(request).WaitAsync(cancellation) ?? new Refusal(RefusalKind.Busy, "The cluster's coordinator does not answer."),
+            _ when !members.Any(member => member.Role == Membership.WorkerRole) => new Refusal(
+                RefusalKind.Empty,
+                "The cluster has no worker. Start one with 'hme node'."
+            ),
+            _ => await AskCoordinator(request).WaitAsync(cancellation)
+                ?? new Refusal(RefusalKind.Busy, "The cluster's coordinator does not answer."),
         };
     }
 
@@ -116,7 +140,17 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
     }
 
     private Task<IMessage?> AskCoordinator(IMessage request) =>
-        Inquiry.Ask(System, ActorRegistry.For(System).Get<Coordinator>(), request, request switch { Fetch => Transfer, Submit or Release => Admission, _ => Quick });
+        Inquiry.Ask(
+            System,
+            ActorRegistry.For(System).Get<Coordinator>(),
+            request,
+            request switch
+            {
+                Fetch => Transfer,
+                Submit or Release => Admission,
+                _ => Quick,
+            }
+        );
 
     private IMessage Dismiss(string name, MemberView[] members)
     {
@@ -126,7 +160,10 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
                 Cluster.Leave(Address.Parse(member.Peer));
                 return new Done();
             case var found:
-                return new Refusal(RefusalKind.BadInput, $"{(found.Length == 0 ? "No" : "More than one")} member has that address or process id. The members are {string.Join(", ", members.Select(m => m.Address))}.");
+                return new Refusal(
+                    RefusalKind.BadInput,
+                    $"{(found.Length == 0 ? "No" : "More than one")} member has that address or process id. The members are {string.Join(", ", members.Select(m => m.Address))}."
+                );
         }
     }
 

@@ -50,7 +50,10 @@ internal sealed class Gateway : IDisposable
         catch (SocketException failure)
         {
             socket.Dispose();
-            string cause = failure.SocketErrorCode == SocketError.AddressAlreadyInUse ? $"the port is in use. Choose another {option}" : failure.Message;
+            string cause =
+                failure.SocketErrorCode == SocketError.AddressAlreadyInUse
+                    ? $"the port is in use. Choose another {option}"
+                    : failure.Message;
             throw new ClusterException($"Cannot listen on {new IPEndPoint(address, port)}: {cause}.", failure);
         }
     }
@@ -120,7 +123,12 @@ internal sealed class Gateway : IDisposable
         }
     }
 
-    private async Task<bool> Exchange(Stream stream, AcceptedStream accepted, bool fromNode, CancellationTokenSource deadline)
+    private async Task<bool> Exchange(
+        Stream stream,
+        AcceptedStream accepted,
+        bool fromNode,
+        CancellationTokenSource deadline
+    )
     {
         uint length = await Frames.ReadLength(stream, deadline.Token);
         deadline.CancelAfter(Transfer);
@@ -142,7 +150,11 @@ internal sealed class Gateway : IDisposable
         }
         catch (InvalidDataException failure)
         {
-            await Frames.Write(stream, new Refusal(RefusalKind.BadInput, $"The node refuses the request: {failure.Message}."), deadline.Token);
+            await Frames.Write(
+                stream,
+                new Refusal(RefusalKind.BadInput, $"The node refuses the request: {failure.Message}."),
+                deadline.Token
+            );
             return false;
         }
         finally

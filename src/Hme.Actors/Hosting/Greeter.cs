@@ -46,14 +46,19 @@ internal sealed class Greeter(NodeSettings settings) : IDisposable
         if (self.IsMember && self.IsSettled)
             former = [.. self.Members.Select(member => HostAndPort.Parse(member.Address)).OfType<HostAndPort>()];
         var wanted = settings.Seeds.Union(self.IsMember ? [] : former).ToHashSet();
-        foreach (var (address, line) in lines.Where(line => line.Value.Exchange.IsCompleted && !wanted.Contains(line.Key)))
+        foreach (
+            var (address, line) in lines.Where(line => line.Value.Exchange.IsCompleted && !wanted.Contains(line.Key))
+        )
         {
             line.Connection.Dispose();
             lines.Remove(address);
         }
         foreach (var address in wanted)
         {
-            var (connection, exchange) = lines.GetValueOrDefault(address, (new(address, settings.Credentials), Task.CompletedTask));
+            var (connection, exchange) = lines.GetValueOrDefault(
+                address,
+                (new(address, settings.Credentials), Task.CompletedTask)
+            );
             lines[address] = (connection, exchange.IsCompleted ? Exchange(connection, self) : exchange);
         }
     }

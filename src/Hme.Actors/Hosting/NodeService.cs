@@ -41,9 +41,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         {
             await service.Live(cancellation);
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested) { }
         finally
         {
             settings.Database?.Release();
@@ -80,7 +78,9 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
     /// <returns>Whether the node was asked to leave.</returns>
     private async Task<bool> Attend(ClusterNode life, long start, CancellationToken cancellation)
     {
-        long born = Stopwatch.GetTimestamp(), lastJoin = 0, lastGreeting = 0;
+        long born = Stopwatch.GetTimestamp(),
+            lastJoin = 0,
+            lastGreeting = 0;
         for (bool up = false; !life.System.WhenTerminated.IsCompleted; await Task.Delay(up ? 250 : 50, cancellation))
         {
             var self = Introduce(life);
@@ -102,7 +102,12 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
                 if (Rendezvous.IsOutranked(self, greeter.Heard))
                     return false;
             }
-            if (!up && !self.IsMember && Stopwatch.GetElapsedTime(lastJoin) > JoinRetry && TryJoin(life, self, born, start))
+            if (
+                !up
+                && !self.IsMember
+                && Stopwatch.GetElapsedTime(lastJoin) > JoinRetry
+                && TryJoin(life, self, born, start)
+            )
                 lastJoin = Stopwatch.GetTimestamp();
         }
         return life.HasLeft;
@@ -111,12 +116,32 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
     private bool TryJoin(ClusterNode life, Greeting self, long born, long start)
     {
         bool founder = !settings.IsWorker || settings.Seeds.Length == 0;
-        if (!founder && !greeter.HasContact && greeter.LastFailure is { } failure && Stopwatch.GetElapsedTime(start) > FirstContact)
+        if (
+            !founder
+            && !greeter.HasContact
+            && greeter.LastFailure is { } failure
+            && Stopwatch.GetElapsedTime(start) > FirstContact
+        )
             throw new ClusterException(failure);
-        if (Rendezvous.ToJoin(self, greeter.Heard, founder && ((settings.First && !hasJoined) || Stopwatch.GetElapsedTime(born) > Listening)) is not { } target)
+        if (
+            Rendezvous.ToJoin(
+                self,
+                greeter.Heard,
+                founder && ((settings.First && !hasJoined) || Stopwatch.GetElapsedTime(born) > Listening)
+            )
+            is not { } target
+        )
             return false;
-        if (settings.Database is { } database && Array.Find(target.Members, member => member.Role == Membership.WorkerRole && member.Status == "up" && member.Database != database.Identity) is { } other)
-            throw new ClusterException($"The worker at {other.Address} uses another database than this one ({database.Description}). Workers on several hosts need one PostgreSQL --database.");
+        if (
+            settings.Database is { } database
+            && Array.Find(target.Members, member =>
+                member.Role == Membership.WorkerRole && member.Status == "up" && member.Database != database.Identity
+            )
+                is { } other
+        )
+            throw new ClusterException(
+                $"The worker at {other.Address} uses another database than this one ({database.Description}). Workers on several hosts need one PostgreSQL --database."
+            );
         life.Cluster.Join(Address.Parse(target.Peer));
         return true;
     }

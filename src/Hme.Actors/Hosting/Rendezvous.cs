@@ -16,7 +16,8 @@ internal sealed record Greeting(string Address, string Peer, MemberView[] Member
     public bool IsSettled => Array.TrueForAll(Members, member => member.Status is not ("unreachable" or "down"));
 
     /// <summary>Orders clusters the same way from every side: more workers first.</summary>
-    public (int, int) Rank => (Members.Count(member => member.Role == Membership.WorkerRole), Members.Max(member => member.Uid));
+    public (int, int) Rank =>
+        (Members.Count(member => member.Role == Membership.WorkerRole), Members.Max(member => member.Uid));
 }
 
 /// <summary>Decides from the greetings of the last seconds which cluster a node belongs in, so that restarts never leave two.</summary>
@@ -34,6 +35,11 @@ internal static class Rendezvous
     }
 
     /// <summary>For a member: whether a separate and larger cluster exists, which it should join instead.</summary>
-    public static bool IsOutranked(Greeting self, IEnumerable<Greeting> heard) => heard.Any(other =>
-        other.IsMember && other.IsSettled && other.Rank.CompareTo(self.Rank) > 0 && !other.Members.IntersectBy(self.Members.Select(m => m.Uid), m => m.Uid).Any());
+    public static bool IsOutranked(Greeting self, IEnumerable<Greeting> heard) =>
+        heard.Any(other =>
+            other.IsMember
+            && other.IsSettled
+            && other.Rank.CompareTo(self.Rank) > 0
+            && !other.Members.IntersectBy(self.Members.Select(m => m.Uid), m => m.Uid).Any()
+        );
 }

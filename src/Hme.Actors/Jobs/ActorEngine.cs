@@ -19,7 +19,13 @@ namespace Hme.Actors.Jobs;
 /// <param name="replaying">Whether an earlier coordinator may have stored finished plans.</param>
 /// <param name="turn">Which worker takes the first shard, so that small jobs spread over the cluster.</param>
 /// <param name="show">Changes the job's view.</param>
-internal sealed class ActorEngine(string id, JobServices services, bool replaying, int turn, Action<Func<JobView, JobView>> show) : IEngine, IEpochOwner
+internal sealed class ActorEngine(
+    string id,
+    JobServices services,
+    bool replaying,
+    int turn,
+    Action<Func<JobView, JobView>> show
+) : IEngine, IEpochOwner
 {
     private readonly RetryPolicy retries = new();
     private readonly HashSet<long> damaged = [];
@@ -48,17 +54,19 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
     {
         services.Metrics.RoundOpened();
         report?.Invoke(round.Time, totals.States);
-        show(view => view with
-        {
-            Time = round.Time,
-            Step = totals.Steps,
-            Window = totals.States,
-            Actors = blocks,
-            Shards = shards,
-            Waiting = null,
-            Checkpoints = Pace.Completed,
-            CheckpointSeconds = Pace.Spent.TotalSeconds,
-        });
+        show(view =>
+            view with
+            {
+                Time = round.Time,
+                Step = totals.Steps,
+                Window = totals.States,
+                Actors = blocks,
+                Shards = shards,
+                Waiting = null,
+                Checkpoints = Pace.Completed,
+                CheckpointSeconds = Pace.Spent.TotalSeconds,
+            }
+        );
     }
 
     public void Note(string news)
@@ -69,7 +77,10 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
 
     public Func<CheckpointManifest, Task> BeginCheckpoint(out long serial)
     {
-        var (number, plan) = (serial = lastSerial = Math.Max(lastSerial, Checkpoints.FirstOrDefault()?.Serial ?? 0) + 1, fingerprint);
+        var (number, plan) = (
+            serial = lastSerial = Math.Max(lastSerial, Checkpoints.FirstOrDefault()?.Serial ?? 0) + 1,
+            fingerprint
+        );
         return manifest =>
         {
             var commit = Task.Run(() => Commit(number, plan, manifest));
@@ -82,11 +93,22 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
     {
         var view = new CheckpointView(manifest.Conductor.Round.Time, manifest.Conductor.Totals.Steps, JobServices.Now);
         var entry = new CheckpointEntry(serial, plan, await services.Archive.SaveManifest(id, serial, manifest), view);
-        await services.Ledger.Change(id, job => job.State != JobState.Running ? job : job with
-        {
-            Takeovers = 0,
-            Checkpoints = [.. job.Checkpoints.Where(IsSound).Append(entry).OrderByDescending(checkpoint => checkpoint.Serial).Take(2)],
-        });
+        await services.Ledger.Change(id, job =>
+            job.State != JobState.Running
+                ? job
+                : job with
+                {
+                    Takeovers = 0,
+                    Checkpoints =
+                    [
+                        .. job
+                            .Checkpoints.Where(IsSound)
+                            .Append(entry)
+                            .OrderByDescending(checkpoint => checkpoint.Serial)
+                            .Take(2),
+                    ],
+                }
+        );
         retries.Advanced();
         services.Metrics.Committed();
         if (Checkpoints is [.., var oldest])
@@ -95,13 +117,23 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
 
     private async Task<ConductorState> Run(Job job, int index, CancellationToken cancellation)
     {
-        if (replaying && await JobServices.Insist(() => services.Archive.LoadPlan(id, index), Wait, cancellation) is { } stored && stored.Plan == fingerprint)
+        if (
+            replaying
+            && await JobServices.Insist(() => services.Archive.LoadPlan(id, index), Wait, cancellation) is { } stored
+            && stored.Plan == fingerprint
+        )
             return stored.State;
-        for (int least = 1, most = 0; ;)
+        for (int least = 1, most = 0; ; )
         {
             var workers = await Workers(least, cancellation);
             var (checkpoint, manifest) = await NewestCheckpoint(cancellation);
-            var epoch = new Epoch(this, job, manifest is null ? new Conductor(job) : new Conductor(job, manifest.Conductor), manifest?.Parts, workers);
+            var epoch = new Epoch(
+                this,
+                job,
+                manifest is null ? new Conductor(job) : new Conductor(job, manifest.Conductor),
+                manifest?.Parts,
+                workers
+            );
             if (checkpoint is not null)
                 Announce(checkpoint);
             if (epoch.Conductor.Stop != Stop.Running || await Drive(epoch, cancellation) is not { } setback)
@@ -123,7 +155,15 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
             else
                 Note($"was interrupted: {setback.Cause}");
             services.Metrics.Recovered();
-            show(view => view with { Waiting = setback.Cause, Recoveries = view.Recoveries + 1, Actors = 0, Shards = 0 });
+            show(view =>
+                view with
+                {
+                    Waiting = setback.Cause,
+                    Recoveries = view.Recoveries + 1,
+                    Actors = 0,
+                    Shards = 0,
+                }
+            );
             await Task.Delay(setback.Kind == SetbackKind.Regroup ? 0 : 500, cancellation);
         }
     }
@@ -143,7 +183,11 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
             var workers = Membership.Workers(state);
             if (workers.Length >= least && !state.Unreachable.Any(member => workers.Contains(member.UniqueAddress)))
                 return [.. workers[(turn % workers.Length)..], .. workers[..(turn % workers.Length)]];
-            Wait(workers.Length < least ? $"it needs {least} workers, and {workers.Length} are up" : "a worker is unreachable");
+            Wait(
+                workers.Length < least
+                    ? $"it needs {least} workers, and {workers.Length} are up"
+                    : "a worker is unreachable"
+            );
         }
     }
 
@@ -152,11 +196,20 @@ internal sealed class ActorEngine(string id, JobServices services, bool replayin
         // A commit still under way would delete what is about to be read.
         if (Checkpoints.Any(checkpoint => checkpoint.Plan == fingerprint))
             await Writes.WaitAsync(cancellation);
-        foreach (var checkpoint in Checkpoints.Where(checkpoint => checkpoint.Plan == fingerprint && IsSound(checkpoint)))
+        foreach (
+            var checkpoint in Checkpoints.Where(checkpoint => checkpoint.Plan == fingerprint && IsSound(checkpoint))
+        )
         {
             try
             {
-                return (checkpoint, await JobServices.Insist(() => services.Archive.LoadManifest(id, checkpoint, cancellation), Wait, cancellation));
+                return (
+                    checkpoint,
+                    await JobServices.Insist(
+                        () => services.Archive.LoadManifest(id, checkpoint, cancellation),
+                        Wait,
+                        cancellation
+                    )
+                );
             }
             catch (InvalidDataException failure)
             {

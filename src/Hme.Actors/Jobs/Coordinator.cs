@@ -21,7 +21,12 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
     /// <summary>Workers can host it; a Lighthouse only finds it.</summary>
     public static void Register(AkkaConfigurationBuilder akka, NodeSettings settings, NodeMetrics metrics)
     {
-        var options = new ClusterSingletonOptions { Role = Membership.WorkerRole, SingletonIdentificationInterval = TimeSpan.FromMilliseconds(100), LogSingletonIdentificationFailure = false };
+        var options = new ClusterSingletonOptions
+        {
+            Role = Membership.WorkerRole,
+            SingletonIdentificationInterval = TimeSpan.FromMilliseconds(100),
+            LogSingletonIdentificationFailure = false,
+        };
         if (settings.IsWorker)
             akka.WithSingleton<Coordinator>(Name, Props.Create(() => new Coordinator(settings, metrics)), options);
         else
@@ -44,7 +49,9 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
                 Context.ActorOf(Props.Create(() => new Driver(epoch)));
                 break;
             case JobDesk superseded:
-                settings.Log("another coordinator has written to this cluster's database; two clusters need different databases or names");
+                settings.Log(
+                    "another coordinator has written to this cluster's database; two clusters need different databases or names"
+                );
                 superseded.Dispose();
                 OpenDesk();
                 break;
@@ -56,7 +63,8 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
         }
     }
 
-    protected override void Fail(Exception failure) => Context.GetLogger().Warning("The coordinator dropped a message: {0}", failure.Message);
+    protected override void Fail(Exception failure) =>
+        Context.GetLogger().Warning("The coordinator dropped a message: {0}", failure.Message);
 
     private static async Task Answer(JobDesk desk, IJobRequest request, IActorRef asker)
     {
@@ -73,7 +81,19 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
     private void OpenDesk(int pause = 0)
     {
         var system = Context.System;
-        var opened = desk = new(new(system, Self, settings, metrics, new LedgerBook(system, settings.ClusterName, () => Witness.ConfirmMajority(system)), new Archive(system)));
-        Task.Delay(pause).ContinueWith(_ => opened.Serve(), TaskScheduler.Default).Unwrap().PipeTo(Self, success: () => opened);
+        var opened = desk = new(
+            new(
+                system,
+                Self,
+                settings,
+                metrics,
+                new LedgerBook(system, settings.ClusterName, () => Witness.ConfirmMajority(system)),
+                new Archive(system)
+            )
+        );
+        Task.Delay(pause)
+            .ContinueWith(_ => opened.Serve(), TaskScheduler.Default)
+            .Unwrap()
+            .PipeTo(Self, success: () => opened);
     }
 }

@@ -11,7 +11,8 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     private static readonly TimeSpan WatchWait = TimeSpan.FromMilliseconds(250);
 
     /// <summary>Each answer wakes threads in three processes, so the progress of a long job is told less often. Its end is still told at once.</summary>
-    private static readonly TimeSpan LongJob = TimeSpan.FromSeconds(10), LongWatchWait = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongJob = TimeSpan.FromSeconds(10),
+        LongWatchWait = TimeSpan.FromSeconds(1);
 
     private static readonly TimeSpan RecordWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan TidyEvery = TimeSpan.FromSeconds(30);
@@ -28,7 +29,11 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     /// <summary>Takes over the ledger, then keeps it tidy. Returns if another coordinator takes over in turn.</summary>
     public async Task Serve()
     {
-        await JobServices.Insist(() => services.Ledger.Change(jobs => Array.ConvertAll(jobs, TakeOver)), cause => obstacle = cause, abdication.Token);
+        await JobServices.Insist(
+            () => services.Ledger.Change(jobs => Array.ConvertAll(jobs, TakeOver)),
+            cause => obstacle = cause,
+            abdication.Token
+        );
         foreach (var entry in services.Ledger.Jobs.Where(job => job.State == JobState.Running))
             Start(entry, null);
         opened.SetResult();
@@ -49,7 +54,11 @@ internal sealed class JobDesk(JobServices services) : IDisposable
             return request switch
             {
                 Submit submit => await Admit(submit),
-                Watch watch => await After(watch.Id, run => run.Ended, runs.GetValueOrDefault(watch.Id)?.Age > LongJob ? LongWatchWait : WatchWait),
+                Watch watch => await After(
+                    watch.Id,
+                    run => run.Ended,
+                    runs.GetValueOrDefault(watch.Id)?.Age > LongJob ? LongWatchWait : WatchWait
+                ),
                 Fetch fetch => await Fetch(fetch.Id),
                 Release release => await Release(release.Id),
                 Cancel cancel => await Cancel(cancel.Id),
@@ -73,27 +82,44 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     }
 
     /// <summary>A job that kills its coordinator would otherwise kill each next one.</summary>
-    private static JobEntry TakeOver(JobEntry job) => job switch
-    {
-        { State: not JobState.Running } => job,
-        { Takeovers: < RetryPolicy.MostLosses - 1 } => job with { Takeovers = job.Takeovers + 1 },
-        _ => job with
+    private static JobEntry TakeOver(JobEntry job) =>
+        job switch
         {
-            State = JobState.Failed,
-            Ended = JobServices.Now,
-            Checkpoints = [],
-            Failure = new(SetbackKind.Lost, $"The job lost its coordinator {RetryPolicy.MostLosses} times without reaching a new checkpoint. It may need more memory than the nodes have."),
-        },
-    };
+            { State: not JobState.Running } => job,
+            { Takeovers: < RetryPolicy.MostLosses - 1 } => job with { Takeovers = job.Takeovers + 1 },
+            _ => job with
+            {
+                State = JobState.Failed,
+                Ended = JobServices.Now,
+                Checkpoints = [],
+                Failure = new(
+                    SetbackKind.Lost,
+                    $"The job lost its coordinator {RetryPolicy.MostLosses} times without reaching a new checkpoint. It may need more memory than the nodes have."
+                ),
+            },
+        };
 
-    private static Refusal Unknown(string id) => new(RefusalKind.UnknownJob, $"The cluster has no job {(JobSpec.IsId(id) ? id : "of that id")}. See 'hme cluster jobs'.");
+    private static Refusal Unknown(string id) =>
+        new(
+            RefusalKind.UnknownJob,
+            $"The cluster has no job {(JobSpec.IsId(id) ? id : "of that id")}. See 'hme cluster jobs'."
+        );
 
     private JobEntry? Find(string id) => Array.Find(services.Ledger.Jobs, job => job.Id == id);
 
     private JobView View(JobEntry entry)
     {
-        var (stored, live) = (entry.View(), runs.GetValueOrDefault(entry.Id)?.View ?? lastViews.GetValueOrDefault(entry.Id));
-        return live is null ? stored : live with { LastCheckpoint = stored.LastCheckpoint, Seconds = live.State == JobState.Running ? stored.Seconds : live.Seconds };
+        var (stored, live) = (
+            entry.View(),
+            runs.GetValueOrDefault(entry.Id)?.View ?? lastViews.GetValueOrDefault(entry.Id)
+        );
+        return live is null
+            ? stored
+            : live with
+            {
+                LastCheckpoint = stored.LastCheckpoint,
+                Seconds = live.State == JobState.Running ? stored.Seconds : live.Seconds,
+            };
     }
 
     /// <summary>One at a time, which bounds the memory that decoding takes.</summary>
@@ -107,7 +133,10 @@ internal sealed class JobDesk(JobServices services) : IDisposable
             if (Find(submit.Id) is { } known)
                 return View(known);
             if (runs.Values.Count(run => !run.Ended.IsCompleted) >= services.Settings.MaxJobs)
-                return new Refusal(RefusalKind.Denied, $"The cluster already runs its limit of {services.Settings.MaxJobs} jobs. Wait, cancel one, or raise the workers' --max-jobs.");
+                return new Refusal(
+                    RefusalKind.Denied,
+                    $"The cluster already runs its limit of {services.Settings.MaxJobs} jobs. Wait, cancel one, or raise the workers' --max-jobs."
+                );
             var spec = Seal.Unpack<JobSpec>(submit.Spec, NodeLimits.RequestObjects);
             var entry = new JobEntry(submit.Id, spec.Network.Name, spec.EndTime, JobServices.Now);
             await services.Archive.SaveRequest(submit.Id, submit.Spec);
@@ -137,7 +166,13 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     private void Start(JobEntry entry, JobSpec? spec)
     {
         services.Settings.Log($"job {entry.Id} {(spec is null ? "is taken over" : "has started")}");
-        var run = runs[entry.Id] = new(entry, spec, services, runs.Values.Count(other => !other.Ended.IsCompleted), abdication.Token);
+        var run = runs[entry.Id] = new(
+            entry,
+            spec,
+            services,
+            runs.Values.Count(other => !other.Ended.IsCompleted),
+            abdication.Token
+        );
         _ = Task.Run(async () =>
         {
             await run.Recorded;
@@ -149,7 +184,12 @@ internal sealed class JobDesk(JobServices services) : IDisposable
 
     private async Task<IMessage> After(string id, Func<JobRun, Task> moment, TimeSpan patience)
     {
-        await Task.WhenAny(runs.TryGetValue(id, out var run) ? moment(run) : Find(id)?.State == JobState.Running ? Task.Delay(WatchWait) : Task.CompletedTask, Task.Delay(patience));
+        await Task.WhenAny(
+            runs.TryGetValue(id, out var run) ? moment(run)
+                : Find(id)?.State == JobState.Running ? Task.Delay(WatchWait)
+                : Task.CompletedTask,
+            Task.Delay(patience)
+        );
         return Find(id) is { } entry ? View(entry) : Unknown(id);
     }
 
@@ -157,16 +197,23 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     {
         runs.GetValueOrDefault(id)?.Cancel();
         var answer = await After(id, run => run.Recorded, RecordWait);
-        return answer is JobView { State: JobState.Running } ? new Refusal(RefusalKind.Busy, $"Job {id} has been told to stop, and has not stopped yet.") : answer;
+        return answer is JobView { State: JobState.Running }
+            ? new Refusal(RefusalKind.Busy, $"Job {id} has been told to stop, and has not stopped yet.")
+            : answer;
     }
 
     private async Task<IMessage> Fetch(string id)
     {
         if (Find(id) is null)
             return Unknown(id);
-        return (runs.GetValueOrDefault(id)?.Result ?? await services.Archive.LoadResult(id)) is { } result && Seal.IsIntact(result)
+        return
+            (runs.GetValueOrDefault(id)?.Result ?? await services.Archive.LoadResult(id)) is { } result
+            && Seal.IsIntact(result)
             ? new Fetched(result)
-            : new Refusal(RefusalKind.UnknownJob, $"The cluster has no result of job {id}: it was collected, or its stored copy is damaged. Solve it again.");
+            : new Refusal(
+                RefusalKind.UnknownJob,
+                $"The cluster has no result of job {id}: it was collected, or its stored copy is damaged. Solve it again."
+            );
     }
 
     private async Task<IMessage> Release(string id)
@@ -183,8 +230,19 @@ internal sealed class JobDesk(JobServices services) : IDisposable
     /// <summary>Forgets the oldest ended jobs. Those that ended after <paramref name="since"/> are swept again, for a worker's late write.</summary>
     private async Task Tidy(long since)
     {
-        var ended = services.Ledger.Jobs.Where(job => job.State != JobState.Running).OrderBy(job => job.Collected).ThenByDescending(job => job.Ended).ToList();
-        var expired = ended.Where((job, rank) => rank >= NodeLimits.FinishedJobs || JobServices.Now - job.Ended > NodeLimits.FinishedJobLife.TotalMilliseconds).Select(job => job.Id).ToHashSet();
+        var ended = services
+            .Ledger.Jobs.Where(job => job.State != JobState.Running)
+            .OrderBy(job => job.Collected)
+            .ThenByDescending(job => job.Ended)
+            .ToList();
+        var expired = ended
+            .Where(
+                (job, rank) =>
+                    rank >= NodeLimits.FinishedJobs
+                    || JobServices.Now - job.Ended > NodeLimits.FinishedJobLife.TotalMilliseconds
+            )
+            .Select(job => job.Id)
+            .ToHashSet();
         foreach (var job in ended.Where(job => job.Ended > since || expired.Contains(job.Id)))
             await services.Archive.Sweep(job.Id, keepResult: !job.Collected && !expired.Contains(job.Id));
         if (expired.Count > 0)

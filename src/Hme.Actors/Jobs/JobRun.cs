@@ -46,7 +46,8 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
 
     public void Cancel() => stop.Cancel();
 
-    public void Report(SolveProgress value) => Show(job => job with { Activity = value.Activity, Fraction = value.Fraction });
+    public void Report(SolveProgress value) =>
+        Show(job => job with { Activity = value.Activity, Fraction = value.Fraction });
 
     public void Dispose() => stop.Dispose();
 
@@ -70,7 +71,17 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         abdication.ThrowIfCancellationRequested();
 
         long now = JobServices.Now;
-        Show(job => job with { State = state, Failure = failure, Seconds = (now - entry.Submitted) / 1000.0, Waiting = null, Actors = 0, Shards = 0 });
+        Show(job =>
+            job with
+            {
+                State = state,
+                Failure = failure,
+                Seconds = (now - entry.Submitted) / 1000.0,
+                Waiting = null,
+                Actors = 0,
+                Shards = 0,
+            }
+        );
         ended.SetResult();
         services.Settings.Log($"job {entry.Id} has ended: {failure?.Cause ?? state.ToString().ToLowerInvariant()}");
         await JobServices.Insist(Record, _ => { }, abdication);
@@ -79,7 +90,15 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         {
             if (Result is not null)
                 await services.Archive.SaveResult(entry.Id, Result);
-            await services.Ledger.Change(entry.Id, job => job with { State = state, Failure = failure, Ended = now, Checkpoints = [] });
+            await services.Ledger.Change(entry.Id, job =>
+                job with
+                {
+                    State = state,
+                    Failure = failure,
+                    Ended = now,
+                    Checkpoints = [],
+                }
+            );
             await engine.Writes;
             await services.Archive.Sweep(entry.Id, keepResult: true);
         }
@@ -87,14 +106,20 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
 
     private async Task<JobSpec> LoadRequest()
     {
-        byte[]? bytes = await JobServices.Insist(() => services.Archive.LoadRequest(entry.Id), cause => Show(job => job with { Waiting = cause }), stop.Token);
+        byte[]? bytes = await JobServices.Insist(
+            () => services.Archive.LoadRequest(entry.Id),
+            cause => Show(job => job with { Waiting = cause }),
+            stop.Token
+        );
         try
         {
             return Seal.Unpack<JobSpec>(bytes ?? throw new InvalidDataException("it is missing"));
         }
         catch (InvalidDataException failure)
         {
-            throw new SolveException($"The stored request of job {entry.Id} cannot be read: {failure.Message}. Submit it again.");
+            throw new SolveException(
+                $"The stored request of job {entry.Id} cannot be read: {failure.Message}. Submit it again."
+            );
         }
     }
 
@@ -126,7 +151,10 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
             return new(null, engine.Run(new Job(spec.Plan!), null, stop.Token));
         }
         // Pilot runs and simulations use this node's own threads, whatever the client has.
-        var options = solve.Options with { Threads = Math.Clamp(solve.Options.Threads ?? int.MaxValue, 1, services.Settings.Threads) };
+        var options = solve.Options with
+        {
+            Threads = Math.Clamp(solve.Options.Threads ?? int.MaxValue, 1, services.Settings.Threads),
+        };
         return new(Solver.Solve(solve.Network, solve.Times, options, engine, this, stop.Token), null);
     }
 

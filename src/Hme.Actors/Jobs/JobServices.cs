@@ -6,7 +6,14 @@ using Hme.Actors.Storage;
 namespace Hme.Actors.Jobs;
 
 /// <summary>What one coordinator's jobs share.</summary>
-internal sealed record JobServices(ActorSystem System, IActorRef Coordinator, NodeSettings Settings, NodeMetrics Metrics, LedgerBook Ledger, Archive Archive)
+internal sealed record JobServices(
+    ActorSystem System,
+    IActorRef Coordinator,
+    NodeSettings Settings,
+    NodeMetrics Metrics,
+    LedgerBook Ledger,
+    Archive Archive
+)
 {
     public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
@@ -27,12 +34,14 @@ internal sealed record JobServices(ActorSystem System, IActorRef Coordinator, No
         }
     }
 
-    public static Task Insist(Func<Task> work, Action<string> waiting, CancellationToken cancellation) => Insist<bool>(
-        async () =>
-        {
-            await work();
-            return true;
-        },
-        waiting,
-        cancellation);
+    public static Task Insist(Func<Task> work, Action<string> waiting, CancellationToken cancellation) =>
+        Insist<bool>(
+            async () =>
+            {
+                await work();
+                return true;
+            },
+            waiting,
+            cancellation
+        );
 }

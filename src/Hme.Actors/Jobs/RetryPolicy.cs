@@ -25,7 +25,9 @@ internal sealed class RetryPolicy
                 throw new SolveException(setback.Cause);
             case SetbackKind.Error when ++errors >= MostErrors:
             case SetbackKind.Lost when ++losses >= MostLosses:
-                throw new SolveException($"The job failed {errors + losses} times without reaching a new checkpoint. The last cause: {setback.Cause}");
+                throw new SolveException(
+                    $"The job failed {errors + losses} times without reaching a new checkpoint. The last cause: {setback.Cause}"
+                );
         }
     }
 }

@@ -13,12 +13,19 @@ internal static class CertificateAuthority
     public static void Create(string folder, TimeSpan life)
     {
         if (Array.Find([NodeFolder, ClientFolder], name => Path.Exists(Path.Combine(folder, name))) is { } existing)
-            throw new IOException($"{Path.Combine(folder, existing)} exists. Certificates are never overwritten: choose another folder.");
+            throw new IOException(
+                $"{Path.Combine(folder, existing)} exists. Certificates are never overwritten: choose another folder."
+            );
 
         // An hour back, for clocks that differ.
         var (from, until) = (DateTimeOffset.UtcNow.AddHours(-1), DateTimeOffset.UtcNow + life);
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var authority = Request($"hme authority {RandomNumberGenerator.GetHexString(8)}", authorityKey, isAuthority: true).CreateSelfSigned(from, until);
+        using var authority = Request(
+                $"hme authority {RandomNumberGenerator.GetHexString(8)}",
+                authorityKey,
+                isAuthority: true
+            )
+            .CreateSelfSigned(from, until);
         Issue(NodeFolder, [Credentials.ServerUse, Credentials.ClientUse]);
         Issue(ClientFolder, [Credentials.ClientUse]);
 
@@ -35,14 +42,18 @@ internal static class CertificateAuthority
         }
     }
 
-    private static CertificateRequest Request(string name, ECDsa key, bool isAuthority) => new($"CN={name}", key, HashAlgorithmName.SHA256)
-    {
-        CertificateExtensions =
+    private static CertificateRequest Request(string name, ECDsa key, bool isAuthority) =>
+        new($"CN={name}", key, HashAlgorithmName.SHA256)
         {
-            new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true),
-            new X509KeyUsageExtension(isAuthority ? X509KeyUsageFlags.KeyCertSign : X509KeyUsageFlags.DigitalSignature, critical: true),
-        },
-    };
+            CertificateExtensions =
+            {
+                new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true),
+                new X509KeyUsageExtension(
+                    isAuthority ? X509KeyUsageFlags.KeyCertSign : X509KeyUsageFlags.DigitalSignature,
+                    critical: true
+                ),
+            },
+        };
 
     private static void WriteSecret(string path, string text)
     {

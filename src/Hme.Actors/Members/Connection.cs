@@ -21,9 +21,21 @@ internal sealed class Connection(HostAndPort address, Credentials? credentials) 
         {
             stream ??= await Open(deadline.Token);
             await Frames.Write(stream, request, deadline.Token);
-            return await Frames.ReadBody(stream, await Frames.ReadLength(stream, deadline.Token), NodeLimits.MessageBytes, deadline.Token);
+            return await Frames.ReadBody(
+                stream,
+                await Frames.ReadLength(stream, deadline.Token),
+                NodeLimits.MessageBytes,
+                deadline.Token
+            );
         }
-        catch (Exception failure) when (failure is IOException or SocketException or AuthenticationException or InvalidDataException or OperationCanceledException)
+        catch (Exception failure)
+            when (failure
+                    is IOException
+                        or SocketException
+                        or AuthenticationException
+                        or InvalidDataException
+                        or OperationCanceledException
+            )
         {
             Dispose();
             cancellation.ThrowIfCancellationRequested();
@@ -32,7 +44,8 @@ internal sealed class Connection(HostAndPort address, Credentials? credentials) 
     }
 
     /// <summary>Hands over the open stream, for a protocol of its own.</summary>
-    public Stream Detach() => Interlocked.Exchange(ref stream, null) ?? throw new InvalidOperationException("The connection is not open.");
+    public Stream Detach() =>
+        Interlocked.Exchange(ref stream, null) ?? throw new InvalidOperationException("The connection is not open.");
 
     public void Dispose()
     {
@@ -40,16 +53,19 @@ internal sealed class Connection(HostAndPort address, Credentials? credentials) 
         stream = null;
     }
 
-    private string Explain(Exception failure) => failure switch
-    {
-        OperationCanceledException => "it does not answer",
-        SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "nothing listens there",
-        SocketException => failure.Message,
-        InvalidDataException => $"its answer is unreadable: {failure.Message}",
-        AuthenticationException => "the TLS handshake failed. The node must use TLS, with a certificate from the same authority as this one",
-        _ when credentials is null => "it closed the connection. If it is a cluster that uses TLS, give a certificate with --tls",
-        _ => "it closed the connection. Either it does not use TLS, or it does not accept this certificate",
-    };
+    private string Explain(Exception failure) =>
+        failure switch
+        {
+            OperationCanceledException => "it does not answer",
+            SocketException { SocketErrorCode: SocketError.ConnectionRefused } => "nothing listens there",
+            SocketException => failure.Message,
+            InvalidDataException => $"its answer is unreadable: {failure.Message}",
+            AuthenticationException =>
+                "the TLS handshake failed. The node must use TLS, with a certificate from the same authority as this one",
+            _ when credentials is null =>
+                "it closed the connection. If it is a cluster that uses TLS, give a certificate with --tls",
+            _ => "it closed the connection. Either it does not use TLS, or it does not accept this certificate",
+        };
 
     private async Task<Stream> Open(CancellationToken cancellation)
     {

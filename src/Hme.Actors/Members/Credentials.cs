@@ -26,35 +26,46 @@ internal sealed class Credentials(X509Certificate2 certificate, X509Certificate2
         try
         {
             // Windows will not use a key for TLS that was only ever in memory, hence the detour.
-            using var pem = X509Certificate2.CreateFromPemFile(Path.Combine(folder, CertificateFile), Path.Combine(folder, KeyFile));
+            using var pem = X509Certificate2.CreateFromPemFile(
+                Path.Combine(folder, CertificateFile),
+                Path.Combine(folder, KeyFile)
+            );
             var certificate = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
             return certificate.NotAfter > DateTime.Now
                 ? new(certificate, X509CertificateLoader.LoadCertificateFromFile(Path.Combine(folder, AuthorityFile)))
-                : throw new FormatException($"The certificate in '{folder}' expired on {certificate.NotAfter:yyyy-MM-dd}.");
+                : throw new FormatException(
+                    $"The certificate in '{folder}' expired on {certificate.NotAfter:yyyy-MM-dd}."
+                );
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new FormatException($"'{folder}' must hold {AuthorityFile}, {CertificateFile} and {KeyFile}, as 'hme cluster certificates' writes them: {failure.Message}", failure);
+            throw new FormatException(
+                $"'{folder}' must hold {AuthorityFile}, {CertificateFile} and {KeyFile}, as 'hme cluster certificates' writes them: {failure.Message}",
+                failure
+            );
         }
     }
 
     public bool IsNode(X509Certificate? other) => IsIssuedFor(other, ServerUse);
 
-    public SslClientAuthenticationOptions AsClient() => new()
-    {
-        TargetHost = "hme",
-        LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
-        CertificateChainPolicy = Policy(ServerUse),
-        RemoteCertificateValidationCallback = (_, other, _, _) => IsNode(other),
-    };
+    public SslClientAuthenticationOptions AsClient() =>
+        new()
+        {
+            TargetHost = "hme",
+            LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
+            CertificateChainPolicy = Policy(ServerUse),
+            RemoteCertificateValidationCallback = (_, other, _, _) => IsNode(other),
+        };
 
-    public SslServerAuthenticationOptions AsServer() => new()
-    {
-        ServerCertificate = certificate,
-        ClientCertificateRequired = true,
-        CertificateChainPolicy = Policy(ClientUse),
-        RemoteCertificateValidationCallback = (_, other, _, _) => IsIssuedFor(other, ClientUse),
-    };
+    public SslServerAuthenticationOptions AsServer() =>
+        new()
+        {
+            ServerCertificate = certificate,
+            ClientCertificateRequired = true,
+            CertificateChainPolicy = Policy(ClientUse),
+            RemoteCertificateValidationCallback = (_, other, _, _) => IsIssuedFor(other, ClientUse),
+        };
 
     private bool IsIssuedFor(X509Certificate? other, Oid use)
     {
@@ -62,12 +73,13 @@ internal sealed class Credentials(X509Certificate2 certificate, X509Certificate2
         return other is X509Certificate2 leaf && chain.Build(leaf);
     }
 
-    private X509ChainPolicy Policy(Oid use) => new()
-    {
-        TrustMode = X509ChainTrustMode.CustomRootTrust,
-        CustomTrustStore = { authority },
-        ApplicationPolicy = { use },
-        RevocationMode = X509RevocationMode.NoCheck,
-        DisableCertificateDownloads = true,
-    };
+    private X509ChainPolicy Policy(Oid use) =>
+        new()
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            CustomTrustStore = { authority },
+            ApplicationPolicy = { use },
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
 }

@@ -9,7 +9,10 @@ internal sealed record HostAndPort(string Host, int Port)
     {
         int colon = text.LastIndexOf(':');
         string host = text[..Math.Max(colon, 0)].Trim('[', ']');
-        return Uri.CheckHostName(host) != UriHostNameType.Unknown && ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort port) && port > 0
+        return
+            Uri.CheckHostName(host) != UriHostNameType.Unknown
+            && ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort port)
+            && port > 0
             ? new(host, port)
             : null;
     }

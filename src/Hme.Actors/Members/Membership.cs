@@ -15,17 +15,31 @@ internal static class Membership
     private const string About = "about";
 
     public static string[] Roles(NodeSettings settings) =>
-    [
-        settings.IsWorker ? WorkerRole : LighthouseRole,
-        string.Join('/', About, new HostAndPort(settings.Host, settings.Port), Environment.ProcessId, settings.IsWorker ? settings.Threads : 0, settings.Database?.Identity),
-    ];
+        [
+            settings.IsWorker ? WorkerRole : LighthouseRole,
+            string.Join(
+                '/',
+                About,
+                new HostAndPort(settings.Host, settings.Port),
+                Environment.ProcessId,
+                settings.IsWorker ? settings.Threads : 0,
+                settings.Database?.Identity
+            ),
+        ];
 
     /// <summary>The workers that can take shards, oldest first: the first hosts the coordinator.</summary>
     public static UniqueAddress[] Workers(ClusterEvent.CurrentClusterState state) =>
-        [.. state.Members.Where(member => member.Status == MemberStatus.Up && member.HasRole(WorkerRole)).Order(Member.AgeOrdering).Select(member => member.UniqueAddress)];
+        [
+            .. state
+                .Members.Where(member => member.Status == MemberStatus.Up && member.HasRole(WorkerRole))
+                .Order(Member.AgeOrdering)
+                .Select(member => member.UniqueAddress),
+        ];
 
     public static bool IsPresent(ClusterEvent.CurrentClusterState state, UniqueAddress node) =>
-        state.Members.Any(member => member.UniqueAddress == node && member.Status is not (MemberStatus.Down or MemberStatus.Removed));
+        state.Members.Any(member =>
+            member.UniqueAddress == node && member.Status is not (MemberStatus.Down or MemberStatus.Removed)
+        );
 
     public static bool IsSettled(ClusterEvent.CurrentClusterState state) => state.Unreachable.Count == 0;
 
@@ -34,14 +48,37 @@ internal static class Membership
     public static MemberView[] Describe(ClusterEvent.CurrentClusterState state)
     {
         var coordinator = Workers(state).FirstOrDefault();
-        return [.. state.Members.OrderBy(member => member.HasRole(WorkerRole)).ThenBy(member => member, Member.AgeOrdering).Select(View)];
+        return
+        [
+            .. state
+                .Members.OrderBy(member => member.HasRole(WorkerRole))
+                .ThenBy(member => member, Member.AgeOrdering)
+                .Select(View),
+        ];
 
         MemberView View(Member member)
         {
-            string[] about = member.Roles.Select(role => role.Split('/')).FirstOrDefault(words => words is [About, _, _, _, _]) ?? [About, "", "0", "0", ""];
-            string status = state.Unreachable.Contains(member) ? "unreachable" : member.Status.ToString().ToLowerInvariant();
+            string[] about = member
+                .Roles.Select(role => role.Split('/'))
+                .FirstOrDefault(words => words is [About, _, _, _, _])
+                ?? [About, "", "0", "0", ""];
+            string status = state.Unreachable.Contains(member)
+                ? "unreachable"
+                : member.Status.ToString().ToLowerInvariant();
             string role = member.HasRole(WorkerRole) ? WorkerRole : LighthouseRole;
-            return new(about[1], member.Address.ToString(), member.UniqueAddress.Uid, Number(about[2]), role, status, Number(about[3]), about[4]) { Coordinator = member.UniqueAddress == coordinator };
+            return new(
+                about[1],
+                member.Address.ToString(),
+                member.UniqueAddress.Uid,
+                Number(about[2]),
+                role,
+                status,
+                Number(about[3]),
+                about[4]
+            )
+            {
+                Coordinator = member.UniqueAddress == coordinator,
+            };
         }
 
         static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);

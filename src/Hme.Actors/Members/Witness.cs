@@ -19,7 +19,8 @@ internal sealed class Witness(NodeMetrics metrics) : Correspondent
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
-    public static async Task<Census?> Census(ActorSystem system, Address node) => await Ask(system, node, new TakeCensus(), Patience / 2) as Census;
+    public static async Task<Census?> Census(ActorSystem system, Address node) =>
+        await Ask(system, node, new TakeCensus(), Patience / 2) as Census;
 
     /// <summary>
     /// The split brain resolver needs some seconds to stop a minority, and a frozen node has to wake first. Asking before
@@ -29,9 +30,19 @@ internal sealed class Witness(NodeMetrics metrics) : Correspondent
     public static async Task ConfirmMajority(ActorSystem system)
     {
         var cluster = Cluster.Get(system);
-        var members = cluster.State.Members.Where(member => member.Status is MemberStatus.Up or MemberStatus.Leaving || member.Address == cluster.SelfAddress).ToList();
+        var members = cluster
+            .State.Members.Where(member =>
+                member.Status is MemberStatus.Up or MemberStatus.Leaving || member.Address == cluster.SelfAddress
+            )
+            .ToList();
         int missing = (members.Count / 2) + 1;
-        await foreach (var answer in Task.WhenEach(members.Select(member => Ask(system, member.Address, new Vouch(cluster.SelfUniqueAddress.Uid), Patience))))
+        await foreach (
+            var answer in Task.WhenEach(
+                members.Select(member =>
+                    Ask(system, member.Address, new Vouch(cluster.SelfUniqueAddress.Uid), Patience)
+                )
+            )
+        )
         {
             if (answer is { IsCompletedSuccessfully: true } && await answer is Done && --missing == 0)
                 return;
@@ -43,11 +54,19 @@ internal sealed class Witness(NodeMetrics metrics) : Correspondent
     {
         if (message is TakeCensus)
             Send(Sender, metrics.Census());
-        if (message is Vouch vouch && Cluster.Get(Context.System).State.Members.Any(member => member.UniqueAddress.Uid == vouch.Uid && member.Status != MemberStatus.Down))
+        if (
+            message is Vouch vouch
+            && Cluster
+                .Get(Context.System)
+                .State.Members.Any(member =>
+                    member.UniqueAddress.Uid == vouch.Uid && member.Status != MemberStatus.Down
+                )
+        )
             Send(Sender, new Done());
     }
 
-    protected override void Fail(Exception failure) => Context.GetLogger().Warning("A message was dropped: {0}", failure.Message);
+    protected override void Fail(Exception failure) =>
+        Context.GetLogger().Warning("A message was dropped: {0}", failure.Message);
 
     private static Task<IMessage?> Ask(ActorSystem system, Address node, IMessage question, TimeSpan patience) =>
         Inquiry.Ask(system, system.ActorSelection(new RootActorPath(node) / "user" / Name), question, patience);

@@ -16,15 +16,23 @@ internal sealed partial class LineLogger(Action<string> log) : ILoggerProvider, 
 
     public bool IsEnabled(LogLevel logLevel) => !Muted && logLevel >= LogLevel.Warning;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (IsEnabled(logLevel))
-            log("akka: " + Preamble().Replace(FirstLine(formatter(state, null)), "") + (exception is null ? "" : $" ({FirstLine(exception.GetBaseException().Message)})"));
+            log(
+                "akka: "
+                    + Preamble().Replace(FirstLine(formatter(state, null)), "")
+                    + (exception is null ? "" : $" ({FirstLine(exception.GetBaseException().Message)})")
+            );
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     [GeneratedRegex(@"^(\[[^]]*\])+ ")]
     private static partial Regex Preamble();

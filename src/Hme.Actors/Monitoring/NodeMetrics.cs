@@ -22,15 +22,31 @@ internal sealed class NodeMetrics : IDisposable
     {
         Memory = memory;
         meter.CreateObservableGauge("entities", () => started - stopped, description: "Entities alive on this node.");
-        meter.CreateObservableGauge("shards", () => memory.Shards, description: "Shards that hold blocks on this node.");
+        meter.CreateObservableGauge(
+            "shards",
+            () => memory.Shards,
+            description: "Shards that hold blocks on this node."
+        );
         meter.CreateObservableGauge("slow_states", () => memory.States, description: "Slow states on this node.");
         meter.CreateObservableGauge("jobs", () => jobs, description: "Jobs that this node coordinates.");
         meter.CreateObservableCounter("entities_started", () => started, description: "Entities started on this node.");
-        meter.CreateObservableCounter("fits", () => fits, description: "Times that an entity here has fitted its distributions.");
+        meter.CreateObservableCounter(
+            "fits",
+            () => fits,
+            description: "Times that an entity here has fitted its distributions."
+        );
         meter.CreateObservableCounter("halo_bytes", () => haloBytes, description: "Bytes of halo sent to other nodes.");
         meter.CreateObservableCounter("rounds", () => steps, description: "Rounds opened by this node as coordinator.");
-        meter.CreateObservableCounter("checkpoints", () => checkpoints, description: "Checkpoints committed by this node.");
-        meter.CreateObservableCounter("recoveries", () => recoveries, description: "Times that this node restarted a job from a checkpoint.");
+        meter.CreateObservableCounter(
+            "checkpoints",
+            () => checkpoints,
+            description: "Checkpoints committed by this node."
+        );
+        meter.CreateObservableCounter(
+            "recoveries",
+            () => recoveries,
+            description: "Times that this node restarted a job from a checkpoint."
+        );
     }
 
     public MemoryBudget Memory { get; }
@@ -51,7 +67,17 @@ internal sealed class NodeMetrics : IDisposable
 
     public void JobsChanged(int by) => Interlocked.Add(ref jobs, by);
 
-    public Census Census() => new(Memory.Shards, started - stopped, started, fits, Memory.States, haloBytes, checkpoints, Environment.WorkingSet);
+    public Census Census() =>
+        new(
+            Memory.Shards,
+            started - stopped,
+            started,
+            fits,
+            Memory.States,
+            haloBytes,
+            checkpoints,
+            Environment.WorkingSet
+        );
 
     public void Dispose() => meter.Dispose();
 }

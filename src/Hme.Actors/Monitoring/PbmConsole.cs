@@ -14,7 +14,9 @@ internal static class PbmConsole
 
     public static void Register(AkkaConfigurationBuilder akka)
     {
-        int port = int.TryParse(Environment.GetEnvironmentVariable("HME_PBM_PORT"), out int given) ? given : DefaultPort;
+        int port = int.TryParse(Environment.GetEnvironmentVariable("HME_PBM_PORT"), out int given)
+            ? given
+            : DefaultPort;
         akka.AddPetabridgeCmd(new PetabridgeCmdOptions { Host = "127.0.0.1", Port = port }, console =>
         {
             console.RegisterCommandPalette(ClusterCommands.Instance);

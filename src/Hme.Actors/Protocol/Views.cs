@@ -64,7 +64,16 @@ internal sealed record JobList(JobView[] Jobs) : IMessage;
 /// <param name="Status">Akka's word for it, or unreachable.</param>
 /// <param name="Threads">The threads that compute.</param>
 /// <param name="Database">Equal among workers that share a database.</param>
-internal sealed record MemberView(string Address, string Peer, int Uid, int ProcessId, string Role, string Status, int Threads, string Database)
+internal sealed record MemberView(
+    string Address,
+    string Peer,
+    int Uid,
+    int ProcessId,
+    string Role,
+    string Status,
+    int Threads,
+    string Database
+)
 {
     public bool Coordinator { get; init; }
 
@@ -73,6 +82,15 @@ internal sealed record MemberView(string Address, string Peer, int Uid, int Proc
 }
 
 /// <summary>What a node holds now, and what it has done since its process started.</summary>
-internal sealed record Census(int Shards, long Entities, long EntitiesStarted, long Fits, long SlowStates, long HaloBytes, long Checkpoints, long MemoryBytes) : IMessage;
+internal sealed record Census(
+    int Shards,
+    long Entities,
+    long EntitiesStarted,
+    long Fits,
+    long SlowStates,
+    long HaloBytes,
+    long Checkpoints,
+    long MemoryBytes
+) : IMessage;
 
 internal sealed record ClusterView(MemberView[] Members) : IMessage;

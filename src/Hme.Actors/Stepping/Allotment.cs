@@ -41,7 +41,11 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
             blocks[placement.ShardOf(block)]--;
         var ended = conductor.EndedBlocks.ToLookup(placement.ShardOf);
         bool moved = mayMove && Rebalance();
-        var orders = Orders(conductor.NewBlocks, [.. Enumerable.Range(0, shards).Select(shard => ended[shard].ToArray())], everyShard: moved);
+        var orders = Orders(
+            conductor.NewBlocks,
+            [.. Enumerable.Range(0, shards).Select(shard => ended[shard].ToArray())],
+            everyShard: moved
+        );
         return moved ? [.. orders.Select(order => order! with { Placement = placement })] : orders;
     }
 
@@ -60,7 +64,13 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
         {
             var gone = ended.ElementAtOrDefault(shard) ?? [];
             if (everyShard || blocks[shard] > 0 || gone.Length > 0)
-                orders[shard] = new(conductor.Round, [.. openings[shard]], gone, blocks[shard], (long)(statesPerBlock * blocks[shard]));
+                orders[shard] = new(
+                    conductor.Round,
+                    [.. openings[shard]],
+                    gone,
+                    blocks[shard],
+                    (long)(statesPerBlock * blocks[shard])
+                );
             if (blocks[shard] == 0)
                 states[shard] = 0;
         }

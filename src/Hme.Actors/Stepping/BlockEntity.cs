@@ -73,9 +73,7 @@ internal sealed class BlockEntity : UntypedActor
                 Context.Stop(Self);
                 return;
         }
-        while (!scope.Closing.IsCancellationRequested && runner.TryStage(sendHalos))
-        {
-        }
+        while (!scope.Closing.IsCancellationRequested && runner.TryStage(sendHalos)) { }
         var report = runner.IsComplete ? runner.Finish() : null;
         scope.Computed(start);
         if (report is null)
@@ -122,7 +120,13 @@ internal sealed class BlockEntity : UntypedActor
         {
             // The buffer is reused two stages on. This block cannot get that far before a target that answers has read it.
             var values = block!.Halo(i, stage);
-            var halo = new Halo(round!.Round.Number, stage, self!.Block, block.Targets[i], routes[i].Answers ? values : values.ToArray());
+            var halo = new Halo(
+                round!.Round.Number,
+                stage,
+                self!.Block,
+                block.Targets[i],
+                routes[i].Answers ? values : values.ToArray()
+            );
             if (routes[i].Entity is { } entity)
                 self.Scope.Post(entity, halo);
             else
@@ -131,7 +135,14 @@ internal sealed class BlockEntity : UntypedActor
     }
 
     /// <summary>Starts an entity through the shard region, with either the round that opens a new block or a saved state.</summary>
-    internal sealed record Attach(string ShardId, string EntityId, ShardScope Scope, Cell Block, Round? Opening, BlockState? Saved);
+    internal sealed record Attach(
+        string ShardId,
+        string EntityId,
+        ShardScope Scope,
+        Cell Block,
+        Round? Opening,
+        BlockState? Saved
+    );
 
     internal sealed record Attached(Cell Block);
 

@@ -8,7 +8,13 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>One try at a plan, on a fixed set of workers, from the start or from the <paramref name="Parts"/> of a checkpoint.</summary>
-internal sealed record Epoch(IEpochOwner Owner, Job Job, Conductor Conductor, PartEntry[]? Parts, UniqueAddress[] Workers)
+internal sealed record Epoch(
+    IEpochOwner Owner,
+    Job Job,
+    Conductor Conductor,
+    PartEntry[]? Parts,
+    UniqueAddress[] Workers
+)
 {
     /// <summary>Null once the conductor has stopped; otherwise why the epoch ended early.</summary>
     public TaskCompletionSource<Setback?> End { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -70,7 +76,10 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
         {
             case Epoch:
                 foreach (var (index, worker) in epoch.Workers.Index())
-                    Send(ShardHost.On(Context.System, worker.Address), new OpenShard(epoch.Owner.JobId, index, epoch.Job.Plan) { Compiled = epoch.Job });
+                    Send(
+                        ShardHost.On(Context.System, worker.Address),
+                        new OpenShard(epoch.Owner.JobId, index, epoch.Job.Plan) { Compiled = epoch.Job }
+                    );
                 break;
             case ShardOpened opened:
                 (keepers[opened.Index], roster[opened.Index], idleTicks) = (Sender, opened, 0);
@@ -120,7 +129,10 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
     {
         var conductor = epoch.Conductor;
         int shards = allotment.ShardsInUse;
-        aggregator = conductor.Round.Scheme == Scheme.Output ? Context.ActorOf(Props.Create(() => new Aggregator(shards))) : null;
+        aggregator =
+            conductor.Round.Scheme == Scheme.Output
+                ? Context.ActorOf(Props.Create(() => new Aggregator(shards)))
+                : null;
         // Other nodes come first, since their orders have further to go.
         for (int shard = orders.Length - 1; shard >= 0; shard--)
         {
@@ -175,8 +187,17 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
         }
         else if (open.Saved.Count == open.Shards)
         {
-            var manifest = new CheckpointManifest(open.Conductor, [.. open.Saved.SelectMany(shard => shard.Parts)], keepers.Length);
-            open.Commit(manifest).PipeTo(Self, success: () => new CheckpointEnded(null), failure: failure => new CheckpointEnded(failure.GetBaseException().Message));
+            var manifest = new CheckpointManifest(
+                open.Conductor,
+                [.. open.Saved.SelectMany(shard => shard.Parts)],
+                keepers.Length
+            );
+            open.Commit(manifest)
+                .PipeTo(
+                    Self,
+                    success: () => new CheckpointEnded(null),
+                    failure: failure => new CheckpointEnded(failure.GetBaseException().Message)
+                );
         }
     }
 
@@ -212,7 +233,12 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
             End(new(SetbackKind.Lost, "a step made no progress"));
     }
 
-    private sealed record OpenCheckpoint(long Serial, Func<CheckpointManifest, Task> Commit, ConductorState Conductor, int Shards)
+    private sealed record OpenCheckpoint(
+        long Serial,
+        Func<CheckpointManifest, Task> Commit,
+        ConductorState Conductor,
+        int Shards
+    )
     {
         public List<ShardSaved> Saved { get; } = [];
     }

@@ -24,7 +24,11 @@ internal sealed class Inbox(ShardScope scope)
         lock (gate)
         {
             if (halo.Round == round?.Round.Number)
-                scope.Post(round.Find(halo.Target).Entity ?? throw new InvalidDataException($"block {halo.Target} is not on this shard"), halo);
+                scope.Post(
+                    round.Find(halo.Target).Entity
+                        ?? throw new InvalidDataException($"block {halo.Target} is not on this shard"),
+                    halo
+                );
             else
                 early.Add(halo);
         }

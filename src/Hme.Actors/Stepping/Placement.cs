@@ -6,7 +6,9 @@ namespace Hme.Actors.Stepping;
 internal sealed record Cut(int Axis, Cell? Pivot)
 {
     public static int Compare(Cell a, Cell b, int axis) =>
-        axis < a.Coordinates.Length && a.Coordinates[axis] != b.Coordinates[axis] ? a.Coordinates[axis].CompareTo(b.Coordinates[axis]) : a.CompareTo(b);
+        axis < a.Coordinates.Length && a.Coordinates[axis] != b.Coordinates[axis]
+            ? a.Coordinates[axis].CompareTo(b.Coordinates[axis])
+            : a.CompareTo(b);
 }
 
 /// <summary>
@@ -19,7 +21,12 @@ internal sealed record Placement(Cut[] Cuts)
     private const double Loyalty = 1.5;
 
     /// <summary>Gives each shard its share of the blocks' weights.</summary>
-    public static Placement Balance(IReadOnlyDictionary<Cell, long> weights, double[] shares, int[] blockShape, Placement? before = null)
+    public static Placement Balance(
+        IReadOnlyDictionary<Cell, long> weights,
+        double[] shares,
+        int[] blockShape,
+        Placement? before = null
+    )
     {
         var cuts = new Cut[shares.Length - 1];
         Bisect([.. weights.Keys], 0, shares.Length);
@@ -32,9 +39,14 @@ internal sealed record Placement(Cut[] Cuts)
             int middle = (low + high) / 2;
             int axis = LongestAxis(blocks, blockShape, before?.Cuts[middle - 1].Axis);
             Array.Sort(blocks, (a, b) => Cut.Compare(a, b, axis));
-            double share = blocks.Sum(block => (double)weights[block]) * shares[low..middle].Sum() / shares[low..high].Sum();
+            double share =
+                blocks.Sum(block => (double)weights[block]) * shares[low..middle].Sum() / shares[low..high].Sum();
             int count = 0;
-            for (double sum = 0; count < blocks.Length && (count == 0 || sum + (weights[blocks[count]] / 2.0) <= share); count++)
+            for (
+                double sum = 0;
+                count < blocks.Length && (count == 0 || sum + (weights[blocks[count]] / 2.0) <= share);
+                count++
+            )
                 sum += weights[blocks[count]];
             cuts[middle - 1] = new(axis, count < blocks.Length ? blocks[count] : null);
             Bisect(blocks[..count], low, middle);
@@ -49,13 +61,15 @@ internal sealed record Placement(Cut[] Cuts)
         {
             int middle = (low + high) / 2;
             var cut = Cuts[middle - 1];
-            (low, high) = cut.Pivot is null || Cut.Compare(block, cut.Pivot, cut.Axis) < 0 ? (low, middle) : (middle, high);
+            (low, high) =
+                cut.Pivot is null || Cut.Compare(block, cut.Pivot, cut.Axis) < 0 ? (low, middle) : (middle, high);
         }
         return low;
     }
 
     /// <summary>The largest weight on a shard for its share, which sets the pace.</summary>
-    public double Heaviest(IReadOnlyDictionary<Cell, long> weights, double[] shares) => weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum() / shares[shard.Key]);
+    public double Heaviest(IReadOnlyDictionary<Cell, long> weights, double[] shares) =>
+        weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum() / shares[shard.Key]);
 
     private static int LongestAxis(Cell[] blocks, int[] blockShape, int? present)
     {

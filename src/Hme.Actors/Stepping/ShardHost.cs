@@ -15,7 +15,9 @@ internal sealed class ShardHost(WorkerParts worker) : Correspondent
     private long opened;
 
     public static ICanTell On(ActorSystem system, Address node) =>
-        node == Cluster.Get(system).SelfAddress ? ActorRegistry.For(system).Get<ShardHost>() : system.ActorSelection(new RootActorPath(node) / "user" / Name);
+        node == Cluster.Get(system).SelfAddress
+            ? ActorRegistry.For(system).Get<ShardHost>()
+            : system.ActorSelection(new RootActorPath(node) / "user" / Name);
 
     protected override void Handle(object message)
     {
@@ -24,8 +26,18 @@ internal sealed class ShardHost(WorkerParts worker) : Correspondent
             case OpenShard open:
                 // Akka remembers every shard that it has placed, so their ids are reused.
                 int slot = Enumerable.Range(0, slots.Count + 1).Except(slots.Values).First();
-                var (driver, shardId) = (Sender, $"{(uint)Cluster.Get(Context.System).SelfUniqueAddress.Uid:x8}-{slot}");
-                slots[Context.Watch(Context.ActorOf(Props.Create(() => new ShardKeeper(open, driver, shardId, worker)), $"e{opened++}"))] = slot;
+                var (driver, shardId) = (
+                    Sender,
+                    $"{(uint)Cluster.Get(Context.System).SelfUniqueAddress.Uid:x8}-{slot}"
+                );
+                slots[
+                    Context.Watch(
+                        Context.ActorOf(
+                            Props.Create(() => new ShardKeeper(open, driver, shardId, worker)),
+                            $"e{opened++}"
+                        )
+                    )
+                ] = slot;
                 break;
             case Terminated keeper:
                 slots.Remove(keeper.ActorRef);

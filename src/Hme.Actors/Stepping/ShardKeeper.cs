@@ -12,7 +12,10 @@ namespace Hme.Actors.Stepping;
 internal sealed record WorkerParts(IActorRef Region, Archive Archive, NodeMetrics Metrics, LineDesk Lines, int Threads);
 
 /// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and takes in the blocks that move here.</summary>
-internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shardId, WorkerParts worker) : Correspondent, IWithTimers, IDisposable
+internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shardId, WorkerParts worker)
+    : Correspondent,
+        IWithTimers,
+        IDisposable
 {
     /// <summary>A driver that has been silent this long is gone.</summary>
     private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(30);
@@ -86,7 +89,10 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
                 checkpoints!.Add(block, saved => Piece.Send(driver, saved, self));
                 break;
             case Ping:
-                Send(driver, new Pulse((scope?.HasWorked() == true) | !background.IsCompleted | (Pieces > piecesBefore + 1)));
+                Send(
+                    driver,
+                    new Pulse((scope?.HasWorked() == true) | !background.IsCompleted | (Pieces > piecesBefore + 1))
+                );
                 piecesBefore = Pieces;
                 break;
             case Terminated:
@@ -126,7 +132,9 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     {
         var (system, self) = ((ExtendedActorSystem)Context.System, Self);
         peers = Array.ConvertAll(shards, shard => system.Provider.ResolveActorRef(shard.Path));
-        lines = Array.ConvertAll(shards, shard => shard.Index == open.Index ? null : worker.Lines.To(shard.Gateway, shard.Path, Broke, closing.Token));
+        lines = Array.ConvertAll(shards, shard =>
+            shard.Index == open.Index ? null : worker.Lines.To(shard.Gateway, shard.Path, Broke, closing.Token)
+        );
 
         void Broke(string cause) => Task.Delay(Grace).PipeTo(self, success: () => new Setback(SetbackKind.Lost, cause));
     }
@@ -159,11 +167,23 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         OpenIfReady();
     }
 
-    private IActorRef Dismiss(Cell block) => entities.Remove(block, out var entity) ? Context.Unwatch(entity) : throw new InvalidOperationException($"Block {block} is not on its shard.");
+    private IActorRef Dismiss(Cell block) =>
+        entities.Remove(block, out var entity)
+            ? Context.Unwatch(entity)
+            : throw new InvalidOperationException($"Block {block} is not on its shard.");
 
     /// <summary>The id is never reused, so a block that ends and soon starts again cannot meet its old entity.</summary>
     private void Attach(Cell block, Round? opening, BlockState? state) =>
-        worker.Region.Tell(new BlockEntity.Attach(shardId, $"{string.Join('_', block.Coordinates)}.{Self.Path.Name}.{attached++}", scope!, block, opening, state));
+        worker.Region.Tell(
+            new BlockEntity.Attach(
+                shardId,
+                $"{string.Join('_', block.Coordinates)}.{Self.Path.Name}.{attached++}",
+                scope!,
+                block,
+                opening,
+                state
+            )
+        );
 
     private void OpenIfReady()
     {
@@ -179,9 +199,21 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
             worker.Metrics.Sent(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
             lines[shard]!.Send(halos);
         });
-        var (threads, room) = (Math.Min(worker.Threads, order.Blocks), worker.Metrics.Memory.Room(shardId) / scope!.Job.BytesPerState);
+        var (threads, room) = (
+            Math.Min(worker.Threads, order.Blocks),
+            worker.Metrics.Memory.Room(shardId) / scope!.Job.BytesPerState
+        );
         var round = new ShardRound(order, placement, entities, outbox, (report, states) =>
-            Piece.Send(driver, new ShardReport(open.Index, number, states, report) { Seconds = scope.TakeBusySeconds() / threads, Room = room }, self));
+            Piece.Send(
+                driver,
+                new ShardReport(open.Index, number, states, report)
+                {
+                    Seconds = scope.TakeBusySeconds() / threads,
+                    Room = room,
+                },
+                self
+            )
+        );
         foreach (var entity in entities.Values)
             scope.Post(entity, round);
         inbox!.Open(round);

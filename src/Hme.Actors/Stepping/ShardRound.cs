@@ -12,7 +12,13 @@ namespace Hme.Actors.Stepping;
 /// <param name="entities">The shard's entities. It changes only between rounds.</param>
 /// <param name="outbox">The way to other shards.</param>
 /// <param name="report">Takes the merged report and the number of slow states.</param>
-internal sealed class ShardRound(Order order, Placement placement, IReadOnlyDictionary<Cell, IActorRef> entities, Outbox outbox, Action<Report, long> report)
+internal sealed class ShardRound(
+    Order order,
+    Placement placement,
+    IReadOnlyDictionary<Cell, IActorRef> entities,
+    Outbox outbox,
+    Action<Report, long> report
+)
 {
     /// <summary>Reports of an output round hold histograms, so they are merged as they come.</summary>
     private const int MostUnmerged = 64;
@@ -28,7 +34,8 @@ internal sealed class ShardRound(Order order, Placement placement, IReadOnlyDict
     public Outbox Outbox => outbox;
 
     /// <summary>The block's entity if it is on this shard, and otherwise the index of its shard.</summary>
-    public (IActorRef? Entity, int Shard) Find(Cell block) => entities.TryGetValue(block, out var entity) ? (entity, -1) : (null, placement.ShardOf(block));
+    public (IActorRef? Entity, int Shard) Find(Cell block) =>
+        entities.TryGetValue(block, out var entity) ? (entity, -1) : (null, placement.ShardOf(block));
 
     public void Add(Report part, long blockStates)
     {

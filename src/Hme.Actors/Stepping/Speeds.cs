@@ -6,7 +6,8 @@ namespace Hme.Actors.Stepping;
 internal sealed class Speeds(int shards, double derivativeCost)
 {
     /// <summary>A shorter round, or one with fewer operations, is mostly messages. By its time a shard would seem slower the less it holds.</summary>
-    private const double ShortestRound = 0.005, LeastWork = 3e7;
+    private const double ShortestRound = 0.005,
+        LeastWork = 3e7;
 
     /// <summary>Earlier rounds fade over about this many seconds of the job.</summary>
     private const double Memory = 2;
@@ -26,7 +27,8 @@ internal sealed class Speeds(int shards, double derivativeCost)
         double work = (double)report.States * stages;
         if (report.Seconds < ShortestRound || work * derivativeCost < LeastWork)
             return;
-        double weight = Math.Min(report.Seconds, Enough), kept = Math.Exp(-weight / Memory / shards);
+        double weight = Math.Min(report.Seconds, Enough),
+            kept = Math.Exp(-weight / Memory / shards);
         foreach (ref var any in records.AsSpan())
             (any.States, any.Seconds) = (kept * any.States, kept * any.Seconds);
         (record.States, record.Seconds) = (record.States + (work * weight / report.Seconds), record.Seconds + weight);
@@ -37,10 +39,14 @@ internal sealed class Speeds(int shards, double derivativeCost)
     {
         double[] shares = Believed();
         bool roomIsKnown = Array.TrueForAll(records, record => record.Room > 0);
-        double fullest = Math.Max(Fullest, states / records.Sum(record => (double)record.Room)), left = 1, speed = shares.Sum();
+        double fullest = Math.Max(Fullest, states / records.Sum(record => (double)record.Room)),
+            left = 1,
+            speed = shares.Sum();
 
         // The workers that fill up first come first, and leave the rest to the others.
-        foreach (int shard in Enumerable.Range(0, shards).OrderBy(shard => records[shard].Room / shares[shard]).ToList())
+        foreach (
+            int shard in Enumerable.Range(0, shards).OrderBy(shard => records[shard].Room / shares[shard]).ToList()
+        )
         {
             double fair = left * shares[shard] / speed;
             speed -= shares[shard];
@@ -55,6 +61,8 @@ internal sealed class Speeds(int shards, double derivativeCost)
         if (Array.TrueForAll(records, record => record.Seconds < Enough))
             return Array.ConvertAll(records, _ => 1.0);
         double mean = records.Sum(record => record.States) / records.Sum(record => record.Seconds);
-        return Array.ConvertAll(records, record => (record.States + (mean * Math.Max(0, Enough - record.Seconds))) / Math.Max(Enough, record.Seconds));
+        return Array.ConvertAll(records, record =>
+            (record.States + (mean * Math.Max(0, Enough - record.Seconds))) / Math.Max(Enough, record.Seconds)
+        );
     }
 }

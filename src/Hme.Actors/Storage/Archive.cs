@@ -28,17 +28,26 @@ internal sealed class Archive(ActorSystem system)
 
     public Task<byte[]?> LoadRequest(string job) => Load(Inputs(job), RequestRow);
 
-    public Task SavePlan(string job, int index, FinishedPlan plan) => Save(Inputs(job), RequestRow + 1 + index, Seal.Pack(plan));
+    public Task SavePlan(string job, int index, FinishedPlan plan) =>
+        Save(Inputs(job), RequestRow + 1 + index, Seal.Pack(plan));
 
     public async Task<FinishedPlan?> LoadPlan(string job, int index) =>
-        await Load(Inputs(job), RequestRow + 1 + index) is { } bytes && Seal.IsIntact(bytes) ? Seal.Unpack<FinishedPlan>(bytes) : null;
+        await Load(Inputs(job), RequestRow + 1 + index) is { } bytes && Seal.IsIntact(bytes)
+            ? Seal.Unpack<FinishedPlan>(bytes)
+            : null;
 
     public Task SaveResult(string job, byte[] result) => Save(Result(job), ResultRow, result);
 
     public Task<byte[]?> LoadResult(string job) => Load(Result(job), ResultRow);
 
     /// <summary>Empties <paramref name="parts"/> as it goes, so that the copies of the blocks are freed early.</summary>
-    public async Task<PartEntry[]> SaveParts(string job, long serial, int shard, List<CheckpointPart> parts, CancellationToken cancellation)
+    public async Task<PartEntry[]> SaveParts(
+        string job,
+        long serial,
+        int shard,
+        List<CheckpointPart> parts,
+        CancellationToken cancellation
+    )
     {
         var entries = new PartEntry[parts.Count];
         for (int i = parts.Count - 1; i >= 0; parts.RemoveAt(i--))
@@ -51,7 +60,8 @@ internal sealed class Archive(ActorSystem system)
     }
 
     /// <exception cref="InvalidDataException">The part is missing or damaged.</exception>
-    public Task<CheckpointPart> LoadPart(string job, PartEntry part, CancellationToken cancellation) => LoadExactly<CheckpointPart>(job, part, cancellation);
+    public Task<CheckpointPart> LoadPart(string job, PartEntry part, CancellationToken cancellation) =>
+        LoadExactly<CheckpointPart>(job, part, cancellation);
 
     /// <returns>The manifest's checksum.</returns>
     public async Task<long> SaveManifest(string job, long serial, CheckpointManifest manifest)
@@ -62,10 +72,14 @@ internal sealed class Archive(ActorSystem system)
     }
 
     /// <exception cref="InvalidDataException">The manifest is missing or damaged.</exception>
-    public Task<CheckpointManifest> LoadManifest(string job, CheckpointEntry checkpoint, CancellationToken cancellation) =>
-        LoadExactly<CheckpointManifest>(job, new(checkpoint.Serial << SerialShift, checkpoint.Manifest), cancellation);
+    public Task<CheckpointManifest> LoadManifest(
+        string job,
+        CheckpointEntry checkpoint,
+        CancellationToken cancellation
+    ) => LoadExactly<CheckpointManifest>(job, new(checkpoint.Serial << SerialShift, checkpoint.Manifest), cancellation);
 
-    public Task DeleteCheckpointsBefore(string job, long serial) => Delete(Checkpoints(job), (serial << SerialShift) - 1);
+    public Task DeleteCheckpointsBefore(string job, long serial) =>
+        Delete(Checkpoints(job), (serial << SerialShift) - 1);
 
     /// <summary>Deletes all of a job, but for its result if that is to be kept.</summary>
     public async Task Sweep(string job, bool keepResult)
@@ -87,28 +101,40 @@ internal sealed class Archive(ActorSystem system)
 
     private async Task<T> LoadExactly<T>(string job, PartEntry row, CancellationToken cancellation)
     {
-        byte[] bytes = await Load(Checkpoints(job), row.Number, cancellation) ?? throw new InvalidDataException("a part of it is missing");
-        WireReader.Require(Seal.IsIntact(bytes) && Seal.Checksum(bytes) == row.Checksum, "a part of it has the wrong checksum");
+        byte[] bytes = await Load(Checkpoints(job), row.Number, cancellation)
+            ?? throw new InvalidDataException("a part of it is missing");
+        WireReader.Require(
+            Seal.IsIntact(bytes) && Seal.Checksum(bytes) == row.Checksum,
+            "a part of it has the wrong checksum"
+        );
         return Seal.Unpack<T>(bytes);
     }
 
     private async Task Save(string id, long row, byte[] bytes, CancellationToken cancellation = default)
     {
-        if (await Ask(new SaveSnapshot(new SnapshotMetadata(id, row, DateTime.UtcNow), new Stored(bytes)), cancellation) is SaveSnapshotFailure failure)
+        if (
+            await Ask(new SaveSnapshot(new SnapshotMetadata(id, row, DateTime.UtcNow), new Stored(bytes)), cancellation)
+            is SaveSnapshotFailure failure
+        )
             throw Database.Away(failure.Cause);
     }
 
     private async Task<byte[]?> Load(string id, long row, CancellationToken cancellation = default) =>
         await Ask(new LoadSnapshot(id, new SnapshotSelectionCriteria(row), row), cancellation) switch
         {
-            LoadSnapshotResult { Snapshot: { Snapshot: Stored stored } found } when found.Metadata.SequenceNr == row => stored.Bytes,
-            LoadSnapshotFailed failed when failed.Cause.GetBaseException() is not SerializationException => throw Database.Away(failed.Cause),
+            LoadSnapshotResult { Snapshot: { Snapshot: Stored stored } found } when found.Metadata.SequenceNr == row =>
+                stored.Bytes,
+            LoadSnapshotFailed failed when failed.Cause.GetBaseException() is not SerializationException =>
+                throw Database.Away(failed.Cause),
             _ => null,
         };
 
     private async Task Delete(string id, long upTo = long.MaxValue)
     {
-        if (await Ask(new DeleteSnapshots(id, new SnapshotSelectionCriteria(upTo)), default) is DeleteSnapshotsFailure failure)
+        if (
+            await Ask(new DeleteSnapshots(id, new SnapshotSelectionCriteria(upTo)), default)
+            is DeleteSnapshotsFailure failure
+        )
             throw Database.Away(failure.Cause);
     }
 
@@ -117,7 +143,9 @@ internal sealed class Archive(ActorSystem system)
         cancellation.ThrowIfCancellationRequested();
         try
         {
-            return await store.Ask<object>(request, Patience, cancellation).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+            return await store
+                .Ask<object>(request, Patience, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         }
         catch (AskTimeoutException failure)
         {

@@ -30,7 +30,8 @@ internal sealed class CheckpointPace(TimeSpan shortest, TimeProvider clock)
     /// <summary>Whether the open checkpoint has taken so long that a message of it must be lost.</summary>
     public bool IsOverdue => clock.GetElapsedTime(since) > Hopeless;
 
-    public bool IsDue(bool urgent) => (urgent && !failed) || clock.GetElapsedTime(since).Ticks >= Math.Max(shortest.Ticks, wait.Ticks);
+    public bool IsDue(bool urgent) =>
+        (urgent && !failed) || clock.GetElapsedTime(since).Ticks >= Math.Max(shortest.Ticks, wait.Ticks);
 
     public void Began(long window) => (since, states) = (clock.GetTimestamp(), window);
 

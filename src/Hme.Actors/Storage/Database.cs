@@ -37,13 +37,15 @@ internal sealed class Database
     /// <exception cref="FormatException">The text is not a connection string.</exception>
     public static Database Postgres(string connectionString)
     {
-        const string Advice = "The database must be a PostgreSQL connection string, such as Host=db;Database=hme;Username=hme;Password=secret.";
+        const string Advice =
+            "The database must be a PostgreSQL connection string, such as Host=db;Database=hme;Username=hme;Password=secret.";
         NpgsqlConnectionStringBuilder connection;
         try
         {
             connection = new(connectionString);
         }
-        catch (Exception failure) when (failure is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception failure)
+            when (failure is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             // The parser's own message quotes the text.
             throw new FormatException(Advice);
@@ -55,10 +57,16 @@ internal sealed class Database
             connection.GssEncryptionMode = GssEncryptionMode.Disable;
         // A frozen node must not keep its locks.
         connection.Options ??= "-c idle_in_transaction_session_timeout=10000";
-        return new(connection.ToString(), null, $"PostgreSQL at {connection.Host}:{connection.Port}", connection.Database ?? connection.Username ?? "");
+        return new(
+            connection.ToString(),
+            null,
+            $"PostgreSQL at {connection.Host}:{connection.Port}",
+            connection.Database ?? connection.Username ?? ""
+        );
     }
 
-    public static ClusterException Away(Exception cause) => new($"The database cannot be used: {cause.GetBaseException().Message}", cause);
+    public static ClusterException Away(Exception cause) =>
+        new($"The database cannot be used: {cause.GetBaseException().Message}", cause);
 
     /// <summary>Connects once, so that a wrong address or password is reported at the start.</summary>
     /// <exception cref="ClusterException">It cannot be opened.</exception>
@@ -68,7 +76,9 @@ internal sealed class Database
         {
             if (file is not null)
                 Directory.CreateDirectory(Path.GetDirectoryName(file)!);
-            await using DbConnection connection = file is null ? new NpgsqlConnection(connectionString) : new SqliteConnection(connectionString);
+            await using DbConnection connection = file is null
+                ? new NpgsqlConnection(connectionString)
+                : new SqliteConnection(connectionString);
             await Open(connection, cancellation);
             await using var command = connection.CreateCommand();
             // Write-ahead logging lets several processes share the file; vacuuming gives deleted checkpoints' space back.
@@ -77,7 +87,9 @@ internal sealed class Database
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            throw new ClusterException($"Cannot open the database ({Description}): {failure.GetBaseException().Message}");
+            throw new ClusterException(
+                $"Cannot open the database ({Description}): {failure.GetBaseException().Message}"
+            );
         }
     }
 

@@ -37,7 +37,9 @@ internal sealed class LedgerBook(ActorSystem system, string cluster, Func<Task> 
         catch (Exception failure)
         {
             CloseJournal();
-            throw failure is AskTimeoutException or TimeoutException ? Database.Away(new TimeoutException("it does not answer")) : failure;
+            throw failure is AskTimeoutException or TimeoutException
+                ? Database.Away(new TimeoutException("it does not answer"))
+                : failure;
         }
         finally
         {
@@ -45,7 +47,8 @@ internal sealed class LedgerBook(ActorSystem system, string cluster, Func<Task> 
         }
     }
 
-    public Task Change(string job, Func<JobEntry, JobEntry> change) => Change(jobs => Array.ConvertAll(jobs, entry => entry.Id == job ? change(entry) : entry));
+    public Task Change(string job, Func<JobEntry, JobEntry> change) =>
+        Change(jobs => Array.ConvertAll(jobs, entry => entry.Id == job ? change(entry) : entry));
 
     public void Dispose()
     {

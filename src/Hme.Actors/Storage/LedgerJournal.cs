@@ -30,7 +30,11 @@ internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger?
         }
         catch (InvalidDataException failure)
         {
-            recovered.TrySetException(new ClusterException($"The database's list of jobs cannot be read: {failure.Message}. Use that version, or an empty database."));
+            recovered.TrySetException(
+                new ClusterException(
+                    $"The database's list of jobs cannot be read: {failure.Message}. Use that version, or an empty database."
+                )
+            );
             Context.Stop(Self);
         }
     }
@@ -47,9 +51,11 @@ internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger?
         });
     }
 
-    protected override void OnRecoveryFailure(Exception reason, object? message = null) => recovered.TrySetException(Database.Away(reason));
+    protected override void OnRecoveryFailure(Exception reason, object? message = null) =>
+        recovered.TrySetException(Database.Away(reason));
 
-    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) => Sender.Tell(new Status.Failure(Database.Away(cause)));
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
+        Sender.Tell(new Status.Failure(Database.Away(cause)));
 
     protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr)
     {

@@ -28,7 +28,13 @@ internal sealed record JobEntry(string Id, string Model, double EndTime, long Su
     public CheckpointEntry[] Checkpoints { get; init; } = [];
 
     public JobView View() =>
-        new(Id, Model, State, EndTime, ((State == JobState.Running ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() : Ended) - Submitted) / 1000.0)
+        new(
+            Id,
+            Model,
+            State,
+            EndTime,
+            ((State == JobState.Running ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() : Ended) - Submitted) / 1000.0
+        )
         {
             Failure = Failure,
             LastCheckpoint = Checkpoints.FirstOrDefault()?.View,

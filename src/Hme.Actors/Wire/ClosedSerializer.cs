@@ -19,7 +19,9 @@ internal sealed class ClosedSerializer(ExtendedActorSystem system) : SerializerW
 
     public override string Manifest(object o) => "";
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType()} is not a message of the cluster.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"{obj.GetType()} is not a message of the cluster.");
 
-    public override object FromBinary(byte[] bytes, string manifest) => throw new SerializationException("A message that names its own type was refused.");
+    public override object FromBinary(byte[] bytes, string manifest) =>
+        throw new SerializationException("A message that names its own type was refused.");
 }

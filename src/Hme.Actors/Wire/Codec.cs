@@ -34,7 +34,11 @@ internal sealed record Codec(string Layout, Action<WireWriter, object?> Write, F
         [typeof(long[])] = Packed<long>("longs"),
         [typeof(Int128[])] = Packed<Int128>("sums"),
         [typeof(double[])] = Packed<double>("doubles"),
-        [typeof(ReadOnlyMemory<double>)] = Of<ReadOnlyMemory<double>>("doubles", (w, v) => w.Packed(v.Span), r => r.Packed<double>()),
+        [typeof(ReadOnlyMemory<double>)] = Of<ReadOnlyMemory<double>>(
+            "doubles",
+            (w, v) => w.Packed(v.Span),
+            r => r.Packed<double>()
+        ),
         [typeof(Cell)] = Of("cell", (w, v) => w.Packed<int>(v.Coordinates), r => new Cell(r.Packed<int>())),
         [typeof(Expr)] = Of("formula", FormulaCodec.Write, FormulaCodec.Read),
     };
@@ -44,8 +48,10 @@ internal sealed record Codec(string Layout, Action<WireWriter, object?> Write, F
     private static Codec Derive(Type type) =>
         type.IsEnum ? Choice(type)
         : type.IsArray ? List(type.GetElementType()!)
-        : type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? List(type.GenericTypeArguments[0])
-        : type is { IsClass: true, IsSealed: true } && type.Namespace!.StartsWith("Hme.", StringComparison.Ordinal) ? Record(type)
+        : type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>)
+            ? List(type.GenericTypeArguments[0])
+        : type is { IsClass: true, IsSealed: true } && type.Namespace!.StartsWith("Hme.", StringComparison.Ordinal)
+            ? Record(type)
         : throw new NotSupportedException($"{type} has no binary form.");
 
     private static Codec Of<T>(string layout, Action<WireWriter, T> write, Func<WireReader, T> read) =>
@@ -66,7 +72,10 @@ internal sealed record Codec(string Layout, Action<WireWriter, object?> Write, F
         return new(
             "choice",
             (writer, value) => writer.Whole(Number(value!)),
-            reader => values.GetValueOrDefault(reader.Whole()) ?? throw new InvalidDataException($"it holds an unknown {type.Name}"));
+            reader =>
+                values.GetValueOrDefault(reader.Whole())
+                ?? throw new InvalidDataException($"it holds an unknown {type.Name}")
+        );
 
         static long Number(object value) => ((IConvertible)value).ToInt64(null);
     }
@@ -97,10 +106,17 @@ internal sealed record Codec(string Layout, Action<WireWriter, object?> Write, F
     /// <summary>The constructor's parameters in their order, then the settable properties by name.</summary>
     private static Codec Record(Type type)
     {
-        var constructor = type.GetConstructors(Members).Where(c => c.GetParameters().All(p => p.ParameterType != type)).MaxBy(c => c.GetParameters().Length)!;
+        var constructor = type.GetConstructors(Members)
+            .Where(c => c.GetParameters().All(p => p.ParameterType != type))
+            .MaxBy(c => c.GetParameters().Length)!;
         var given = Array.ConvertAll(constructor.GetParameters(), p =>
-            type.GetProperty(p.Name!, Members | BindingFlags.IgnoreCase) ?? throw new NotSupportedException($"{type} does not show its {p.Name}."));
-        var set = type.GetProperties(Members).Where(p => p.CanWrite && !p.IsDefined(typeof(NotSentAttribute))).Except(given).OrderBy(p => p.Name, StringComparer.Ordinal);
+            type.GetProperty(p.Name!, Members | BindingFlags.IgnoreCase)
+            ?? throw new NotSupportedException($"{type} does not show its {p.Name}.")
+        );
+        var set = type.GetProperties(Members)
+            .Where(p => p.CanWrite && !p.IsDefined(typeof(NotSentAttribute)))
+            .Except(given)
+            .OrderBy(p => p.Name, StringComparer.Ordinal);
         PropertyInfo[] properties = [.. given, .. set];
         var codecs = Array.ConvertAll(properties, Property);
         return new($"{{{string.Join(' ', properties.Zip(codecs, (p, c) => $"{p.Name}:{c.Layout}"))}}}", Write, Read);

@@ -24,7 +24,9 @@ internal static class FormulaCodec
             reader.Spend(1);
             var node = ReadNode(reader, (Op)code);
             if (node.Depth > NodeLimits.FormulaDepth || node.Size > NodeLimits.FormulaSize)
-                throw new InvalidDataException($"a formula is nested deeper than {NodeLimits.FormulaDepth} or has more than {NodeLimits.FormulaSize} operations");
+                throw new InvalidDataException(
+                    $"a formula is nested deeper than {NodeLimits.FormulaDepth} or has more than {NodeLimits.FormulaSize} operations"
+                );
             reader.Formulas.Add(node);
         }
         return Earlier(reader);

@@ -9,7 +9,8 @@ internal static class Frames
 
     private static ReadOnlySpan<byte> Mark => "HME\n"u8;
 
-    public static async Task Write(Stream stream, IMessage message, CancellationToken cancellation) => await stream.WriteAsync(Encode(message), cancellation);
+    public static async Task Write(Stream stream, IMessage message, CancellationToken cancellation) =>
+        await stream.WriteAsync(Encode(message), cancellation);
 
     public static byte[] Encode(IMessage message)
     {
@@ -25,11 +26,18 @@ internal static class Frames
     {
         byte[] header = new byte[HeaderBytes];
         await stream.ReadExactlyAsync(header, cancellation);
-        return header.AsSpan().StartsWith(Mark) ? BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(Mark.Length)) : throw new IOException("it does not speak hme's protocol");
+        return header.AsSpan().StartsWith(Mark)
+            ? BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(Mark.Length))
+            : throw new IOException("it does not speak hme's protocol");
     }
 
     /// <exception cref="InvalidDataException">The message is too long or malformed.</exception>
-    public static async Task<IMessage> ReadBody(Stream stream, uint length, int maxBytes, CancellationToken cancellation)
+    public static async Task<IMessage> ReadBody(
+        Stream stream,
+        uint length,
+        int maxBytes,
+        CancellationToken cancellation
+    )
     {
         if (length > maxBytes)
             throw new InvalidDataException($"it is larger than the limit of {maxBytes >> 20} MB");

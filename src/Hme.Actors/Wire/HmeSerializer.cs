@@ -20,10 +20,11 @@ internal sealed class HmeSerializer(ExtendedActorSystem system) : SerializerWith
 
     public override byte[] ToBinary(object obj) => obj is Piece piece ? piece.Frame : ((Stored)obj).Bytes;
 
-    public override object FromBinary(byte[] bytes, string manifest) => manifest switch
-    {
-        PieceManifest => new Piece(bytes),
-        StoredManifest => new Stored(bytes ?? []),
-        _ => throw new SerializationException("Another version of hme wrote this message."),
-    };
+    public override object FromBinary(byte[] bytes, string manifest) =>
+        manifest switch
+        {
+            PieceManifest => new Piece(bytes),
+            StoredManifest => new Stored(bytes ?? []),
+            _ => throw new SerializationException("Another version of hme wrote this message."),
+        };
 }

@@ -11,7 +11,10 @@ internal sealed class Reassembly
     /// <exception cref="InvalidDataException">The piece, or its message, is malformed.</exception>
     public IMessage? Add(Piece piece)
     {
-        WireReader.Require(piece.Frame.Length > Piece.HeaderBytes && piece.Length is > 0 and <= NodeLimits.MessageBytes, "a piece has an impossible length");
+        WireReader.Require(
+            piece.Frame.Length > Piece.HeaderBytes && piece.Length is > 0 and <= NodeLimits.MessageBytes,
+            "a piece has an impossible length"
+        );
         if (piece.Offset == 0 && piece.Bytes.Length == piece.Length)
             return Messages.Read(piece.Bytes);
 

@@ -27,13 +27,17 @@ internal static class Seal
         WireReader.Require(IsIntact(bytes), "its checksum is wrong");
         var codec = Codec.For(typeof(T));
         var reader = new WireReader(bytes.AsMemory(..^sizeof(long)), maxObjects);
-        WireReader.Require(reader.Fixed<byte>() == Format && reader.Fixed<ulong>() == Hash(codec.Layout), "another version of hme wrote it");
+        WireReader.Require(
+            reader.Fixed<byte>() == Format && reader.Fixed<ulong>() == Hash(codec.Layout),
+            "another version of hme wrote it"
+        );
         var value = (T)codec.Read(reader)!;
         reader.End();
         return value;
     }
 
-    public static bool IsIntact(byte[] bytes) => bytes.Length > sizeof(long) && (long)XxHash3.HashToUInt64(bytes.AsSpan(..^sizeof(long))) == Checksum(bytes);
+    public static bool IsIntact(byte[] bytes) =>
+        bytes.Length > sizeof(long) && (long)XxHash3.HashToUInt64(bytes.AsSpan(..^sizeof(long))) == Checksum(bytes);
 
     /// <summary>Identifies the content of sealed bytes.</summary>
     public static long Checksum(byte[] bytes) => MemoryMarshal.Read<long>(bytes.AsSpan(^sizeof(long)));

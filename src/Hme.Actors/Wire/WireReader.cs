@@ -60,7 +60,8 @@ internal sealed class WireReader(ReadOnlyMemory<byte> bytes, int maxObjects = in
     }
 
     public T[] Packed<T>()
-        where T : unmanaged => MemoryMarshal.Cast<byte, T>(Take(Length(Unsafe.SizeOf<T>()) * Unsafe.SizeOf<T>())).ToArray();
+        where T : unmanaged =>
+        MemoryMarshal.Cast<byte, T>(Take(Length(Unsafe.SizeOf<T>()) * Unsafe.SizeOf<T>())).ToArray();
 
     public string Text() => Encoding.UTF8.GetString(Take(Length(1)));
 

@@ -17,7 +17,9 @@ internal sealed class WireWriter : IDisposable
     public Dictionary<Expr, int> Formulas => field ??= new(ReferenceEqualityComparer.Instance);
 
     public static SolveException TooLarge() =>
-        new($"The data exceed the {NodeLimits.ResultBytes >> 20} MB that a cluster carries in one message. Ask for fewer times or species, or leave out --slow-states.");
+        new(
+            $"The data exceed the {NodeLimits.ResultBytes >> 20} MB that a cluster carries in one message. Ask for fewer times or species, or leave out --slow-states."
+        );
 
     public void Fixed<T>(T value)
         where T : unmanaged => Raw(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
@@ -48,7 +50,9 @@ internal sealed class WireWriter : IDisposable
             throw TooLarge();
         if (bytes.Length > buffer.Length - length)
         {
-            byte[] larger = ArrayPool<byte>.Shared.Rent(Math.Max(length + bytes.Length, Math.Min(2 * length, NodeLimits.MessageBytes)));
+            byte[] larger = ArrayPool<byte>.Shared.Rent(
+                Math.Max(length + bytes.Length, Math.Min(2 * length, NodeLimits.MessageBytes))
+            );
             Written.CopyTo(larger);
             ArrayPool<byte>.Shared.Return(buffer);
             buffer = larger;

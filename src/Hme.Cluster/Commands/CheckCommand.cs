@@ -11,7 +11,8 @@ internal sealed class CheckCommand : HmeCommand
     public CheckCommand()
         : base("check", "Print a model as it is understood, with every assumption made.") => model.AddTo(this);
 
-    public override string[] Examples => ["hme check models/gene.ant", "hme check model.xml --boundary ATP --system-size 1000"];
+    public override string[] Examples =>
+        ["hme check models/gene.ant", "hme check model.xml --boundary ATP --system-size 1000"];
 
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {

@@ -10,17 +10,17 @@ namespace Hme.Cluster.Commands;
 internal static class Dispatcher
 {
     private static Command[] Commands() =>
-    [
-        new SolveCommand(),
-        new CheckCommand(),
-        new SimulateCommand(),
-        new PaperCommand(),
-        new ExamplesCommand(),
-        new ResumeCommand(),
-        ClusterCommands.Group(),
-        new NodeCommand(),
-        new LighthouseCommand(),
-    ];
+        [
+            new SolveCommand(),
+            new CheckCommand(),
+            new SimulateCommand(),
+            new PaperCommand(),
+            new ExamplesCommand(),
+            new ResumeCommand(),
+            ClusterCommands.Group(),
+            new NodeCommand(),
+            new LighthouseCommand(),
+        ];
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {
@@ -36,17 +36,33 @@ internal static class Dispatcher
 
     private static int Dispatch(string[] args, Terminal terminal, CancellationToken cancellation)
     {
-        var help = new Flag("--help", "Show this help.") { Recursive = true, Aliases = { "-h" }, Action = new HelpAction() };
+        var help = new Flag("--help", "Show this help.")
+        {
+            Recursive = true,
+            Aliases = { "-h" },
+            Action = new HelpAction(),
+        };
         var verbose = new Flag("--verbose", "Show each solve that was tried, and stack traces.") { Recursive = true };
         var version = new Flag("--version", "Show the version.");
-        var root = new Command("hme", "Probability distributions of stochastic reaction networks, by the hybrid master equation.") { help, verbose, version };
+        var root = new Command(
+            "hme",
+            "Probability distributions of stochastic reaction networks, by the hybrid master equation."
+        )
+        {
+            help,
+            verbose,
+            version,
+        };
 
         // A solve is often short enough for the set-up of the other commands to show in its time.
         foreach (var command in args is ["solve", ..] ? [new SolveCommand()] : Commands())
             root.Subcommands.Add(command);
 
         // Without a token replacer, a path or name that starts with @ stays what it is.
-        var line = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var line = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         terminal.Verbose = line.Has(verbose);
         if (line.Has(help))
             return ShowHelp(line, terminal);
@@ -55,7 +71,11 @@ internal static class Dispatcher
             terminal.Print(Product.Version);
             return ExitCode.Done;
         }
-        if (line.Errors.Count > 0 || Mistakes.WithoutValue(line) is not null || line.CommandResult.Command is not HmeCommand chosen)
+        if (
+            line.Errors.Count > 0
+            || Mistakes.WithoutValue(line) is not null
+            || line.CommandResult.Command is not HmeCommand chosen
+        )
             throw new UsageException(Mistakes.Describe(line));
         return chosen.Run(line, terminal, cancellation);
     }
@@ -64,7 +84,9 @@ internal static class Dispatcher
     {
         line.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Output });
         var command = line.CommandResult.Command;
-        string[] examples = command is HmeCommand leaf ? leaf.Examples : [.. command.Subcommands.OfType<HmeCommand>().SelectMany(c => c.Examples.Take(1))];
+        string[] examples = command is HmeCommand leaf
+            ? leaf.Examples
+            : [.. command.Subcommands.OfType<HmeCommand>().SelectMany(c => c.Examples.Take(1))];
         if (examples.Length > 0)
             terminal.Print("Examples:");
         foreach (string example in examples)
@@ -76,13 +98,19 @@ internal static class Dispatcher
     {
         while (failure is AggregateException { InnerException: { } inner })
             failure = inner;
-        terminal.Error(failure switch
-        {
-            OperationCanceledException when cancellation.IsCancellationRequested => "Interrupted. No results were written.",
-            UsageException or ModelException or SolveException or IOException or UnauthorizedAccessException => failure.Message,
-            OutOfMemoryException => "The run needs more memory than there is. Set --max-states, or ask for fewer times or species.",
-            _ => $"An unexpected {failure.GetType().Name} stopped the run: {failure.Message}\nRun again with --verbose to see where.",
-        });
+        terminal.Error(
+            failure switch
+            {
+                OperationCanceledException when cancellation.IsCancellationRequested =>
+                    "Interrupted. No results were written.",
+                UsageException or ModelException or SolveException or IOException or UnauthorizedAccessException =>
+                    failure.Message,
+                OutOfMemoryException =>
+                    "The run needs more memory than there is. Set --max-states, or ask for fewer times or species.",
+                _ =>
+                    $"An unexpected {failure.GetType().Name} stopped the run: {failure.Message}\nRun again with --verbose to see where.",
+            }
+        );
         if (terminal.Verbose)
             terminal.Note("trace", failure.ToString());
         return failure is UsageException or ModelException ? ExitCode.BadInput : ExitCode.Failed;

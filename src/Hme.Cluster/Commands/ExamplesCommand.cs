@@ -20,7 +20,11 @@ internal sealed class ExamplesCommand : HmeCommand
         string target = line.Path(folder);
         var assembly = typeof(ExamplesCommand).Assembly;
         var models = new SortedDictionary<string, string>(StringComparer.Ordinal);
-        foreach (string resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal)))
+        foreach (
+            string resource in assembly
+                .GetManifestResourceNames()
+                .Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal))
+        )
         {
             using var reader = new StreamReader(assembly.GetManifestResourceStream(resource)!);
             models.Add(Path.Combine(target, resource[ResourcePrefix.Length..]), reader.ReadToEnd());
@@ -28,7 +32,9 @@ internal sealed class ExamplesCommand : HmeCommand
         foreach (var (path, text) in models)
         {
             if (File.Exists(path) && File.ReadAllText(path) != text)
-                throw new UsageException($"{path} exists and differs from the example. Move it, or name another folder.");
+                throw new UsageException(
+                    $"{path} exists and differs from the example. Move it, or name another folder."
+                );
         }
 
         Results.StagedFolder.CheckWritable(target);

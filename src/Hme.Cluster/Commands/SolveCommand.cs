@@ -13,12 +13,34 @@ internal sealed class SolveCommand : HmeCommand
     private readonly RunOptions run = new();
     private readonly ActorOptions actors = new();
     private readonly MomentOptions moments = new(order: null, "jump", "cumulant");
-    private readonly ValueOption tolerance = new("--tolerance", "KS", "The largest gap wanted between a reported cumulative distribution and the true one.", "0.01");
-    private readonly ValueOption method = new("--method", "auto|hybrid|simulation", "auto samples paths where that is cheaper; hybrid never does.", "auto");
-    private readonly ListOption slow = new("--slow", "NAMES", "Fix the partition, with no refinement: species, reactions, all or none.");
+    private readonly ValueOption tolerance = new(
+        "--tolerance",
+        "KS",
+        "The largest gap wanted between a reported cumulative distribution and the true one.",
+        "0.01"
+    );
+    private readonly ValueOption method = new(
+        "--method",
+        "auto|hybrid|simulation",
+        "auto samples paths where that is cheaper; hybrid never does.",
+        "auto"
+    );
+    private readonly ListOption slow = new(
+        "--slow",
+        "NAMES",
+        "Fix the partition, with no refinement: species, reactions, all or none."
+    );
     private readonly Flag slowStates = new("--slow-states", "Write slow-states.csv however large it is.");
-    private readonly ValueOption maxStates = new("--max-states", "N", "The most slow states to hold; what fits in memory if absent.");
-    private readonly ValueOption statesPerActor = new("--states-per-actor", "N", "The most slow states in a block, which is what one actor owns.");
+    private readonly ValueOption maxStates = new(
+        "--max-states",
+        "N",
+        "The most slow states to hold; what fits in memory if absent."
+    );
+    private readonly ValueOption statesPerActor = new(
+        "--states-per-actor",
+        "N",
+        "The most slow states in a block, which is what one actor owns."
+    );
 
     public SolveCommand()
         : base("solve", "Compute the distribution of each species at each time.")
@@ -36,11 +58,11 @@ internal sealed class SolveCommand : HmeCommand
     }
 
     public override string[] Examples =>
-    [
-        "hme solve models/gene.ant --time 5,20",
-        "hme solve models/gene.ant --time 0:20:1 --species P --tolerance 1e-3 --set kon=0.1",
-        "hme solve models/conversion.ant --time 1 --slow R1 --order 4 --joint R1,R2",
-    ];
+        [
+            "hme solve models/gene.ant --time 5,20",
+            "hme solve models/gene.ant --time 0:20:1 --species P --tolerance 1e-3 --set kon=0.1",
+            "hme solve models/conversion.ant --time 1 --slow R1 --order 4 --joint R1,R2",
+        ];
 
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {
@@ -63,6 +85,8 @@ internal sealed class SolveCommand : HmeCommand
             KeepSlowStates = line.Has(slowStates),
         };
         var request = new SolveRequest(model.Load(line), times, options, run.Folder(line), RunInputs.Of(line));
-        return actors.AreChosen(line) ? actors.Solve(line, request, terminal, cancellation) : Runner.Solve(new ThreadHost(), request, terminal, cancellation);
+        return actors.AreChosen(line)
+            ? actors.Solve(line, request, terminal, cancellation)
+            : Runner.Solve(new ThreadHost(), request, terminal, cancellation);
     }
 }

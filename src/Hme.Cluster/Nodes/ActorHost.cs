@@ -20,18 +20,37 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
     /// <param name="terminal">For notices and the summary.</param>
     /// <param name="cancellation">Stops this process's part; the run can be resumed.</param>
     /// <returns>An <see cref="ExitCode"/>.</returns>
-    public static int Run(Ticket ticket, ResumeFolder folder, string results, NodeSettings? embedded, bool resumed, Terminal terminal, CancellationToken cancellation)
+    public static int Run(
+        Ticket ticket,
+        ResumeFolder folder,
+        string results,
+        NodeSettings? embedded,
+        bool resumed,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         var solve = ticket.Spec.Solve!;
         bool keep = resumed;
         try
         {
-            using var place = new ClusterPlace(ticket.Cluster, ticket.Tls, embedded is null ? null : embedded with { ClusterName = ticket.JobId }, terminal, cancellation);
+            using var place = new ClusterPlace(
+                ticket.Cluster,
+                ticket.Tls,
+                embedded is null ? null : embedded with { ClusterName = ticket.JobId },
+                terminal,
+                cancellation
+            );
             var host = new ActorHost(ticket, place.Client, terminal);
             bool over = false;
             try
             {
-                int code = Runner.Solve(host, new(solve.Network, solve.Times, solve.Options, results, ticket.Inputs), terminal, cancellation);
+                int code = Runner.Solve(
+                    host,
+                    new(solve.Network, solve.Times, solve.Options, results, ticket.Inputs),
+                    terminal,
+                    cancellation
+                );
                 over = true;
                 return code;
             }
@@ -50,7 +69,10 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
         finally
         {
             if (keep)
-                terminal.Note("notice", $"{(embedded is null ? $"Job {ticket.JobId} stays on the cluster." : "The run's checkpoints are kept.")} Go on with: {new RunInputs("", ["resume", results]).CommandLine}");
+                terminal.Note(
+                    "notice",
+                    $"{(embedded is null ? $"Job {ticket.JobId} stays on the cluster." : "The run's checkpoints are kept.")} Go on with: {new RunInputs("", ["resume", results]).CommandLine}"
+                );
             else
                 folder.Delete();
         }
@@ -69,7 +91,9 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
         {
             foreach (string notice in job.Notices.Where(told.Add))
                 terminal.Note("notice", notice);
-            progress?.Report(new(job.Waiting is null ? job.Activity : $"waiting: {job.Waiting}", job.Fraction, job.Window));
+            progress?.Report(
+                new(job.Waiting is null ? job.Activity : $"waiting: {job.Waiting}", job.Fraction, job.Window)
+            );
         }
     }
 }

@@ -12,7 +12,10 @@ namespace Hme.Cluster.Nodes;
 /// <summary>The options that send a solve to actors. Until one is used, no assembly of the cluster is loaded.</summary>
 internal sealed class ActorOptions
 {
-    private readonly Flag actors = new("--actors", "Run on a one-node cluster inside this process, with checkpoints in the output folder.");
+    private readonly Flag actors = new(
+        "--actors",
+        "Run on a one-node cluster inside this process, with checkpoints in the output folder."
+    );
     private readonly ClusterAccess access = new("Run on this cluster.");
     private readonly StoreOptions store = new();
 
@@ -31,7 +34,9 @@ internal sealed class ActorOptions
         if (!there && line.Has(access.Tls))
             throw new UsageException("--tls goes with --cluster.");
         if (!here && (line.Has(store.Database) || line.Has(store.Interval)))
-            throw new UsageException("--database and --checkpoint-seconds go with --actors. A cluster's workers have their own.");
+            throw new UsageException(
+                "--database and --checkpoint-seconds go with --actors. A cluster's workers have their own."
+            );
         return here || there;
     }
 
@@ -42,10 +47,21 @@ internal sealed class ActorOptions
         Solver.Validate(request.Network, request.Times, request.Options);
         ResultFolder.Check(request.Folder);
         string? cluster = line.Text(access.Cluster);
-        var embedded = cluster is null ? store.Apply(new() { Threads = request.Options.Threads ?? Environment.ProcessorCount }, line, ResumeFolder.Within(request.Folder)) : null;
+        var embedded = cluster is null
+            ? store.Apply(
+                new() { Threads = request.Options.Threads ?? Environment.ProcessorCount },
+                line,
+                ResumeFolder.Within(request.Folder)
+            )
+            : null;
         var ticket = new Ticket(
-            ClusterClient.NewJobId(), new(new(request.Network, request.Times, request.Options), null), WithoutSecret(request.Inputs),
-            cluster, access.TlsFolder(line), cluster is null && store.Connection(line) is not null);
+            ClusterClient.NewJobId(),
+            new(new(request.Network, request.Times, request.Options), null),
+            WithoutSecret(request.Inputs),
+            cluster,
+            access.TlsFolder(line),
+            cluster is null && store.Connection(line) is not null
+        );
 
         using var folder = new ResumeFolder(request.Folder);
         var earlier = Earlier(folder, request.Folder);
@@ -55,7 +71,9 @@ internal sealed class ActorOptions
             return ActorHost.Run(earlier, folder, request.Folder, embedded, resumed: true, terminal, cancellation);
         }
         if (earlier is not null)
-            terminal.Warning($"The interrupted run in '{request.Folder}' (job {earlier.JobId}) is replaced, and can no longer be resumed.");
+            terminal.Warning(
+                $"The interrupted run in '{request.Folder}' (job {earlier.JobId}) is replaced, and can no longer be resumed."
+            );
         folder.Write(ticket);
         return ActorHost.Run(ticket, folder, request.Folder, embedded, resumed: false, terminal, cancellation);
     }
@@ -73,7 +91,11 @@ internal sealed class ActorOptions
     }
 
     /// <summary>The inputs go into summary.json and the report, which people share.</summary>
-    private RunInputs WithoutSecret(RunInputs inputs) => Array.IndexOf(inputs.Arguments, store.Database.Name) is >= 0 and var at
-        ? inputs with { Arguments = [.. inputs.Arguments[..at], .. inputs.Arguments[(at + 2)..]] }
-        : inputs;
+    private RunInputs WithoutSecret(RunInputs inputs) =>
+        Array.IndexOf(inputs.Arguments, store.Database.Name) is >= 0 and var at
+            ? inputs with
+            {
+                Arguments = [.. inputs.Arguments[..at], .. inputs.Arguments[(at + 2)..]],
+            }
+            : inputs;
 }

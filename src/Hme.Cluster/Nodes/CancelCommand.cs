@@ -6,7 +6,10 @@ namespace Hme.Cluster.Nodes;
 
 internal sealed class CancelCommand : MonitorCommand
 {
-    private readonly Argument<string> job = new("JOB") { Description = "The job's id, as 'hme cluster jobs' shows it." };
+    private readonly Argument<string> job = new("JOB")
+    {
+        Description = "The job's id, as 'hme cluster jobs' shows it.",
+    };
 
     public CancelCommand()
         : base("cancel", "Stop a job and delete its checkpoints.", watchable: false) => Add(job);

@@ -25,7 +25,9 @@ internal sealed class CertificatesCommand : HmeCommand
         string target = line.Text(folder)!;
         CertificateAuthority.Create(target, TimeSpan.FromDays(line.Whole(days, 1, 36_500)!.Value));
         terminal.Print($"Give workers and Lighthouses  --tls {Path.Combine(target, CertificateAuthority.NodeFolder)}");
-        terminal.Print($"Give clients                  --tls {Path.Combine(target, CertificateAuthority.ClientFolder)}");
+        terminal.Print(
+            $"Give clients                  --tls {Path.Combine(target, CertificateAuthority.ClientFolder)}"
+        );
         return ExitCode.Done;
     }
 }

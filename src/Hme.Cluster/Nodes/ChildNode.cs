@@ -14,8 +14,14 @@ internal sealed class ChildNode : IDisposable
     public ChildNode(string name, IEnumerable<string> arguments, string? database, Terminal terminal)
     {
         string program = Environment.ProcessPath!;
-        string[] assembly = Path.GetFileNameWithoutExtension(program) == "dotnet" ? [typeof(ChildNode).Assembly.Location] : [];
-        var start = new ProcessStartInfo(program, [.. assembly, .. arguments, "--supervised"]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        string[] assembly =
+            Path.GetFileNameWithoutExtension(program) == "dotnet" ? [typeof(ChildNode).Assembly.Location] : [];
+        var start = new ProcessStartInfo(program, [.. assembly, .. arguments, "--supervised"])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment[StoreOptions.Variable] = database;
         process = Process.Start(start)!;
         process.OutputDataReceived += (_, line) =>
@@ -40,7 +46,9 @@ internal sealed class ChildNode : IDisposable
 
     /// <returns>Its address, once it has joined.</returns>
     public async Task<string> Joined(CancellationToken cancellation) =>
-        await Task.WhenAny(ready.Task, Exited).WaitAsync(cancellation) == ready.Task ? await ready.Task : throw new IOException("The cluster could not start. The lines above say why.");
+        await Task.WhenAny(ready.Task, Exited).WaitAsync(cancellation) == ready.Task
+            ? await ready.Task
+            : throw new IOException("The cluster could not start. The lines above say why.");
 
     public void AskToStop() => process.StandardInput.Close();
 

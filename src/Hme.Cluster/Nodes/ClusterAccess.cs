@@ -10,18 +10,23 @@ internal sealed class ClusterAccess(string purpose, string? fallback = null)
 {
     public const string DefaultPort = "4053";
 
-    public ValueOption Cluster { get; } = new("--cluster", "HOST:PORT", $"{purpose} Several may be given, with commas.", fallback);
+    public ValueOption Cluster { get; } =
+        new("--cluster", "HOST:PORT", $"{purpose} Several may be given, with commas.", fallback);
 
     public ValueOption Tls { get; } = TlsOption();
 
-    public static ValueOption TlsOption() => new("--tls", "DIR", "A folder that 'hme cluster certificates' made; HME_TLS if absent.");
+    public static ValueOption TlsOption() =>
+        new("--tls", "DIR", "A folder that 'hme cluster certificates' made; HME_TLS if absent.");
 
     /// <summary>The option's value, or else the variable's.</summary>
     public static string? Setting(ParseResult line, ValueOption option, string variable) =>
         line.Text(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 
-    public static HostAndPort[] Parse(string? list) => Array.ConvertAll(list?.Split(',', StringSplitOptions.TrimEntries) ?? [], text =>
-        HostAndPort.Parse(text) ?? throw new UsageException($"--cluster takes HOST:PORT, as in 127.0.0.1:{DefaultPort}, not '{text}'."));
+    public static HostAndPort[] Parse(string? list) =>
+        Array.ConvertAll(list?.Split(',', StringSplitOptions.TrimEntries) ?? [], text =>
+            HostAndPort.Parse(text)
+            ?? throw new UsageException($"--cluster takes HOST:PORT, as in 127.0.0.1:{DefaultPort}, not '{text}'.")
+        );
 
     public static Credentials? Load(string? folder)
     {
@@ -41,7 +46,8 @@ internal sealed class ClusterAccess(string purpose, string? fallback = null)
         command.Add(Tls);
     }
 
-    public string? TlsFolder(ParseResult line) => Setting(line, Tls, "HME_TLS") is { } folder ? Path.GetFullPath(folder) : null;
+    public string? TlsFolder(ParseResult line) =>
+        Setting(line, Tls, "HME_TLS") is { } folder ? Path.GetFullPath(folder) : null;
 
     public GatewayLink Link(ParseResult line) => new(Parse(line.Text(Cluster)), Load(TlsFolder(line)));
 }

@@ -11,14 +11,26 @@ internal sealed class ClusterPlace : IDisposable
     private readonly EmbeddedCluster? own;
     private readonly GatewayLink? link;
 
-    public ClusterPlace(string? cluster, string? tls, NodeSettings? embedded, Terminal terminal, CancellationToken cancellation)
+    public ClusterPlace(
+        string? cluster,
+        string? tls,
+        NodeSettings? embedded,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         if (embedded is null)
         {
             Client = new(link = new(ClusterAccess.Parse(cluster), ClusterAccess.Load(tls)));
             return;
         }
-        own = EmbeddedCluster.Start(terminal.Verbose ? embedded with { Log = news => terminal.Note("node", news) } : embedded, cancellation).GetAwaiter().GetResult();
+        own = EmbeddedCluster
+            .Start(
+                terminal.Verbose ? embedded with { Log = news => terminal.Note("node", news) } : embedded,
+                cancellation
+            )
+            .GetAwaiter()
+            .GetResult();
         Client = own.Client;
     }
 

@@ -24,12 +24,16 @@ internal sealed class EngineOptions
     {
         string? cluster = line.Text(access.Cluster);
         if (line.Has(noActors))
-            return cluster is null ? work(new ThreadEngine(1)) : throw new UsageException("Give --no-actors or --cluster, not both.");
+            return cluster is null
+                ? work(new ThreadEngine(1))
+                : throw new UsageException("Give --no-actors or --cluster, not both.");
         var scratch = cluster is null ? Directory.CreateTempSubdirectory("hme-") : null;
         try
         {
             // Entities of one slow state each do too little for a second thread to pay.
-            var embedded = scratch is null ? null : new NodeSettings { Database = Database.Sqlite(scratch.FullName), Threads = 1 };
+            var embedded = scratch is null
+                ? null
+                : new NodeSettings { Database = Database.Sqlite(scratch.FullName), Threads = 1 };
             using var place = new ClusterPlace(cluster, access.TlsFolder(line), embedded, terminal, cancellation);
             return work(new RemoteEngine(place.Client));
         }

@@ -6,7 +6,10 @@ namespace Hme.Cluster.Nodes;
 
 internal sealed class LeaveCommand : MonitorCommand
 {
-    private readonly Argument<string> member = new("MEMBER") { Description = "The member's address or process id, as 'hme cluster status' shows it." };
+    private readonly Argument<string> member = new("MEMBER")
+    {
+        Description = "The member's address or process id, as 'hme cluster status' shows it.",
+    };
 
     public LeaveCommand()
         : base("leave", "Ask a member to hand over its work and stop.", watchable: false) => Add(member);

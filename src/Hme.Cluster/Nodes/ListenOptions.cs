@@ -12,12 +12,32 @@ namespace Hme.Cluster.Nodes;
 internal sealed class ListenOptions(string seeds, string portHelp)
 {
     private readonly ClusterAccess access = new(seeds);
-    private readonly ValueOption host = new("--host", "ADDRESS", "The address to listen on; 0.0.0.0 for all.", "127.0.0.1");
-    private readonly ValueOption advertise = new("--advertise", "HOST", "The name or address by which others reach this node, if that is not --host.");
+    private readonly ValueOption host = new(
+        "--host",
+        "ADDRESS",
+        "The address to listen on; 0.0.0.0 for all.",
+        "127.0.0.1"
+    );
+    private readonly ValueOption advertise = new(
+        "--advertise",
+        "HOST",
+        "The name or address by which others reach this node, if that is not --host."
+    );
     private readonly ValueOption port = new("--port", "PORT", portHelp);
-    private readonly ValueOption peerPort = new("--peer-port", "PORT", "The port for traffic between members; a free one if absent.");
-    private readonly ValueOption metricsPort = new("--metrics-port", "PORT", "Serve Prometheus metrics at /metrics on this port.");
-    private readonly Flag trusted = new("--trusted-network", "Allow listening beyond loopback without TLS. Anyone who can connect then controls the cluster.");
+    private readonly ValueOption peerPort = new(
+        "--peer-port",
+        "PORT",
+        "The port for traffic between members; a free one if absent."
+    );
+    private readonly ValueOption metricsPort = new(
+        "--metrics-port",
+        "PORT",
+        "Serve Prometheus metrics at /metrics on this port."
+    );
+    private readonly Flag trusted = new(
+        "--trusted-network",
+        "Allow listening beyond loopback without TLS. Anyone who can connect then controls the cluster."
+    );
     private readonly Flag first = new("--first", "No cluster exists yet.") { Hidden = true };
     private readonly Flag supervised = new("--supervised", "Stop when standard input closes.") { Hidden = true };
 
@@ -25,7 +45,9 @@ internal sealed class ListenOptions(string seeds, string portHelp)
     {
         access.Cluster.Aliases.Add("--seed");
         access.AddTo(command);
-        foreach (var option in new Option[] { host, advertise, port, peerPort, metricsPort, trusted, first, supervised })
+        foreach (
+            var option in new Option[] { host, advertise, port, peerPort, metricsPort, trusted, first, supervised }
+        )
             command.Add(option);
     }
 
@@ -35,15 +57,30 @@ internal sealed class ListenOptions(string seeds, string portHelp)
         var bind = Resolve(line.Text(host)!);
         var credentials = ClusterAccess.Load(access.TlsFolder(line));
         if (!IPAddress.IsLoopback(bind) && credentials is null && !line.Has(trusted))
-            throw new UsageException($"Listening on {bind} without TLS would let anyone on the network control this node. Give --tls DIR (see 'hme cluster certificates'), or --trusted-network.");
+            throw new UsageException(
+                $"Listening on {bind} without TLS would let anyone on the network control this node. Give --tls DIR (see 'hme cluster certificates'), or --trusted-network."
+            );
         if (credentials?.IsNode(credentials.Certificate) == false)
-            throw new UsageException("--tls must name a node's certificate and its authority, such as the folder 'node' that 'hme cluster certificates' makes.");
-        string name = line.Text(advertise) ?? (bind.Equals(IPAddress.Any) || bind.Equals(IPAddress.IPv6Any) ? Resolve(Dns.GetHostName()) : bind).ToString();
+            throw new UsageException(
+                "--tls must name a node's certificate and its authority, such as the folder 'node' that 'hme cluster certificates' makes."
+            );
+        string name = line.Text(advertise)
+            ?? (
+                bind.Equals(IPAddress.Any) || bind.Equals(IPAddress.IPv6Any) ? Resolve(Dns.GetHostName()) : bind
+            ).ToString();
         return new()
         {
             Bind = bind,
-            Host = Uri.CheckHostName(name) != UriHostNameType.Unknown ? name : throw new UsageException($"--advertise takes a host's name or address, not '{name}'."),
-            Port = Port(line, port) ?? (isSeed || !line.Has(access.Cluster) ? (int)OptionValues.Whole(ClusterAccess.DefaultPort, port.Name, 0, ushort.MaxValue) : 0),
+            Host =
+                Uri.CheckHostName(name) != UriHostNameType.Unknown
+                    ? name
+                    : throw new UsageException($"--advertise takes a host's name or address, not '{name}'."),
+            Port = Port(line, port)
+                ?? (
+                    isSeed || !line.Has(access.Cluster)
+                        ? (int)OptionValues.Whole(ClusterAccess.DefaultPort, port.Name, 0, ushort.MaxValue)
+                        : 0
+                ),
             PeerPort = Port(line, peerPort) ?? 0,
             MetricsPort = (int?)line.Whole(metricsPort, 1, ushort.MaxValue),
             Seeds = ClusterAccess.Parse(line.Text(access.Cluster)),
@@ -74,11 +111,16 @@ internal sealed class ListenOptions(string seeds, string portHelp)
     {
         try
         {
-            return IPAddress.TryParse(name, out var address) ? address : Dns.GetHostAddresses(name, AddressFamily.InterNetwork).OrderBy(IPAddress.IsLoopback).First();
+            return IPAddress.TryParse(name, out var address)
+                ? address
+                : Dns.GetHostAddresses(name, AddressFamily.InterNetwork).OrderBy(IPAddress.IsLoopback).First();
         }
         catch (Exception failure) when (failure is SocketException or ArgumentException or InvalidOperationException)
         {
-            throw new UsageException($"The host '{name}' has no address. Give --host, or --advertise, an IP address.", failure);
+            throw new UsageException(
+                $"The host '{name}' has no address. Give --host, or --advertise, an IP address.",
+                failure
+            );
         }
     }
 }

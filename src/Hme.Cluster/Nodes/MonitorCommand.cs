@@ -44,9 +44,7 @@ internal abstract class MonitorCommand : HmeCommand
             {
                 terminal.Warning(failure.Message);
             }
-            catch (OperationCanceledException) when (line.Has(watch))
-            {
-            }
+            catch (OperationCanceledException) when (line.Has(watch)) { }
         }
         return ExitCode.Done;
 

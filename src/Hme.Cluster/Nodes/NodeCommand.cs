@@ -8,7 +8,8 @@ internal sealed class NodeCommand : HmeCommand
 {
     private readonly ListenOptions listen = new(
         "The Lighthouse, or any member, to join through; without one this node starts a cluster.",
-        $"The port for clients and for joining; a free one if absent, or {ClusterAccess.DefaultPort} without --cluster.");
+        $"The port for clients and for joining; a free one if absent, or {ClusterAccess.DefaultPort} without --cluster."
+    );
 
     private readonly WorkerOptions worker = new("The threads that compute; one for each core if absent.");
 
@@ -19,7 +20,11 @@ internal sealed class NodeCommand : HmeCommand
         worker.AddTo(this);
     }
 
-    public override string[] Examples => ["hme node --cluster 127.0.0.1:4053", "hme node --cluster seed:4053 --host 0.0.0.0 --tls certs/node --database 'Host=db;Username=hme'"];
+    public override string[] Examples =>
+        [
+            "hme node --cluster 127.0.0.1:4053",
+            "hme node --cluster seed:4053 --host 0.0.0.0 --tls certs/node --database 'Host=db;Username=hme'",
+        ];
 
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {

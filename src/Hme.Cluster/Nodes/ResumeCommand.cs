@@ -24,23 +24,37 @@ internal sealed class ResumeCommand : HmeCommand
     {
         string path = line.Path(results);
         if (!ResumeFolder.HoldsRun(path))
-            throw new UsageException($"'{path}' holds no interrupted run. Only an unfinished run with --actors or --cluster can be resumed.");
+            throw new UsageException(
+                $"'{path}' holds no interrupted run. Only an unfinished run with --actors or --cluster can be resumed."
+            );
         using var folder = new ResumeFolder(path);
         var ticket = Read(folder, path);
         if (ticket.Cluster is not null)
         {
-            ticket = ticket with { Cluster = line.Text(access.Cluster) ?? ticket.Cluster, Tls = access.TlsFolder(line) ?? ticket.Tls };
+            ticket = ticket with
+            {
+                Cluster = line.Text(access.Cluster) ?? ticket.Cluster,
+                Tls = access.TlsFolder(line) ?? ticket.Tls,
+            };
             return ActorHost.Run(ticket, folder, path, null, resumed: true, terminal, cancellation);
         }
         if (line.Has(access.Cluster))
-            throw new UsageException("The run was begun with --actors, so no cluster has its checkpoints. Leave out --cluster.");
+            throw new UsageException(
+                "The run was begun with --actors, so no cluster has its checkpoints. Leave out --cluster."
+            );
         if (ticket.UsesPostgres != store.Connection(line) is not null)
         {
-            throw new UsageException(ticket.UsesPostgres
-                ? $"The run's checkpoints are in PostgreSQL. Give the connection string again, with --database or {StoreOptions.Variable}."
-                : $"The run's checkpoints are in SQLite. Leave out --database and {StoreOptions.Variable}.");
+            throw new UsageException(
+                ticket.UsesPostgres
+                    ? $"The run's checkpoints are in PostgreSQL. Give the connection string again, with --database or {StoreOptions.Variable}."
+                    : $"The run's checkpoints are in SQLite. Leave out --database and {StoreOptions.Variable}."
+            );
         }
-        var embedded = store.Apply(new() { Threads = ticket.Spec.Solve!.Options.Threads ?? Environment.ProcessorCount }, line, folder.Location);
+        var embedded = store.Apply(
+            new() { Threads = ticket.Spec.Solve!.Options.Threads ?? Environment.ProcessorCount },
+            line,
+            folder.Location
+        );
         return ActorHost.Run(ticket, folder, path, embedded, resumed: true, terminal, cancellation);
     }
 

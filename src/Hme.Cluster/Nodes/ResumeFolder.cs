@@ -11,7 +11,14 @@ namespace Hme.Cluster.Nodes;
 /// <param name="Cluster">The value of --cluster, or null for --actors.</param>
 /// <param name="Tls">The folder of the client's certificate.</param>
 /// <param name="UsesPostgres">Whether the checkpoints of an --actors run are in PostgreSQL.</param>
-internal sealed record Ticket(string JobId, JobSpec Spec, RunInputs Inputs, string? Cluster, string? Tls, bool UsesPostgres);
+internal sealed record Ticket(
+    string JobId,
+    JobSpec Spec,
+    RunInputs Inputs,
+    string? Cluster,
+    string? Tls,
+    bool UsesPostgres
+);
 
 /// <summary>The folder within --out that holds an unfinished run: its ticket and its SQLite database. One process uses it at a time.</summary>
 internal sealed class ResumeFolder : IDisposable

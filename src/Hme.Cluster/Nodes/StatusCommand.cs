@@ -4,38 +4,65 @@ using Hme.Actors.Protocol;
 
 namespace Hme.Cluster.Nodes;
 
-internal sealed class StatusCommand() : MonitorCommand("status", "Show the members, and the shards and entities on each.", watchable: true)
+internal sealed class StatusCommand()
+    : MonitorCommand("status", "Show the members, and the shards and entities on each.", watchable: true)
 {
     public override string[] Examples => ["hme cluster status --cluster 127.0.0.1:4053 --watch"];
 
     protected override async Task<Answer> Ask(ClusterClient client, ParseResult line, CancellationToken cancellation)
     {
         var members = (await client.Status(cancellation)).Members;
-        string[] header = ["MEMBER", "ROLE", "STATUS", "PID", "THREADS", "SHARDS", "ENTITIES", "SLOW STATES", "FITS", "MEMORY"];
+        string[] header =
+        [
+            "MEMBER",
+            "ROLE",
+            "STATUS",
+            "PID",
+            "THREADS",
+            "SHARDS",
+            "ENTITIES",
+            "SLOW STATES",
+            "FITS",
+            "MEMORY",
+        ];
         return new(new { FormatVersion, Members = members.Select(Json) }, Table([header, .. members.Select(Row)]));
     }
 
-    private static object Json(MemberView member) => new
-    {
-        member.Address,
-        member.Role,
-        member.Coordinator,
-        member.Status,
-        Pid = member.ProcessId,
-        member.Threads,
-        member.Census?.Shards,
-        member.Census?.Entities,
-        member.Census?.EntitiesStarted,
-        member.Census?.SlowStates,
-        member.Census?.Fits,
-        member.Census?.HaloBytes,
-        member.Census?.Checkpoints,
-        member.Census?.MemoryBytes,
-    };
+    private static object Json(MemberView member) =>
+        new
+        {
+            member.Address,
+            member.Role,
+            member.Coordinator,
+            member.Status,
+            Pid = member.ProcessId,
+            member.Threads,
+            member.Census?.Shards,
+            member.Census?.Entities,
+            member.Census?.EntitiesStarted,
+            member.Census?.SlowStates,
+            member.Census?.Fits,
+            member.Census?.HaloBytes,
+            member.Census?.Checkpoints,
+            member.Census?.MemoryBytes,
+        };
 
     private static string[] Row(MemberView member) =>
-    [
-        member.Address, member.Coordinator ? $"{member.Role}, coordinator" : member.Role, member.Status, $"{member.ProcessId}", $"{member.Threads}",
-        .. member.Census is { } held ? [$"{held.Shards}", $"{held.Entities}", $"{held.SlowStates}", $"{held.Fits}", $"{held.MemoryBytes >> 20} MB"] : Enumerable.Repeat("?", 5),
-    ];
+        [
+            member.Address,
+            member.Coordinator ? $"{member.Role}, coordinator" : member.Role,
+            member.Status,
+            $"{member.ProcessId}",
+            $"{member.Threads}",
+            .. member.Census is { } held
+                ?
+                [
+                    $"{held.Shards}",
+                    $"{held.Entities}",
+                    $"{held.SlowStates}",
+                    $"{held.Fits}",
+                    $"{held.MemoryBytes >> 20} MB",
+                ]
+                : Enumerable.Repeat("?", 5),
+        ];
 }

@@ -9,9 +9,19 @@ internal sealed class StoreOptions
 {
     public const string Variable = "HME_DATABASE";
 
-    public ValueOption Database { get; } = new("--database", "CONNECTION", $"A PostgreSQL connection string for checkpoints; {Variable} if absent, or else SQLite.");
+    public ValueOption Database { get; } =
+        new(
+            "--database",
+            "CONNECTION",
+            $"A PostgreSQL connection string for checkpoints; {Variable} if absent, or else SQLite."
+        );
 
-    public ValueOption Interval { get; } = new("--checkpoint-seconds", "S", "The shortest time between checkpoints, 1 if absent. Costly ones are spaced further.");
+    public ValueOption Interval { get; } =
+        new(
+            "--checkpoint-seconds",
+            "S",
+            "The shortest time between checkpoints, 1 if absent. Costly ones are spaced further."
+        );
 
     public void AddTo(Command command)
     {
@@ -27,8 +37,12 @@ internal sealed class StoreOptions
         {
             return settings with
             {
-                Database = Connection(line) is { } connection ? Actors.Storage.Database.Postgres(connection) : Actors.Storage.Database.Sqlite(sqliteFolder),
-                CheckpointInterval = line.NotNegative(Interval) is { } seconds ? TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue)) : settings.CheckpointInterval,
+                Database = Connection(line) is { } connection
+                    ? Actors.Storage.Database.Postgres(connection)
+                    : Actors.Storage.Database.Sqlite(sqliteFolder),
+                CheckpointInterval = line.NotNegative(Interval) is { } seconds
+                    ? TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue))
+                    : settings.CheckpointInterval,
             };
         }
         catch (FormatException failure)

@@ -9,7 +9,12 @@ internal sealed class UpCommand : HmeCommand
     private static readonly TimeSpan RestartPause = TimeSpan.FromSeconds(3);
 
     private readonly ValueOption nodes = new("--nodes", "N", "The number of workers.", "2");
-    private readonly ValueOption port = new("--port", "PORT", "The Lighthouse's port; 0 takes a free one.", ClusterAccess.DefaultPort);
+    private readonly ValueOption port = new(
+        "--port",
+        "PORT",
+        "The Lighthouse's port; 0 takes a free one.",
+        ClusterAccess.DefaultPort
+    );
     private readonly ValueOption tls = ClusterAccess.TlsOption();
     private readonly WorkerOptions worker = new("The threads of each worker; an equal share of the cores if absent.");
 
@@ -31,9 +36,7 @@ internal sealed class UpCommand : HmeCommand
         {
             Supervise(line, terminal, children, cancellation).GetAwaiter().GetResult();
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested) { }
         finally
         {
             children.ForEach(child => child.AskToStop());
@@ -42,7 +45,12 @@ internal sealed class UpCommand : HmeCommand
         return ExitCode.Done;
     }
 
-    private async Task Supervise(ParseResult line, Terminal terminal, List<ChildNode> children, CancellationToken cancellation)
+    private async Task Supervise(
+        ParseResult line,
+        Terminal terminal,
+        List<ChildNode> children,
+        CancellationToken cancellation
+    )
     {
         int count = (int)line.Whole(nodes, 1, 256)!;
         long wanted = line.Whole(port, 0, ushort.MaxValue)!.Value;
@@ -52,7 +60,9 @@ internal sealed class UpCommand : HmeCommand
         worker.MaxBytes(line);
         ClusterAccess.Load(line.Text(tls));
         string[] secure = line.Text(tls) is { } folder ? [tls.Name, folder] : [];
-        string[] threads = line.Has(worker.Threads) ? [] : [worker.Threads.Name, $"{Math.Max(1, Environment.ProcessorCount / count)}"];
+        string[] threads = line.Has(worker.Threads)
+            ? []
+            : [worker.Threads.Name, $"{Math.Max(1, Environment.ProcessorCount / count)}"];
 
         children.Add(new("lighthouse", ["lighthouse", "--port", $"{wanted}", "--first", .. secure], null, terminal));
         string address = await children[0].Joined(cancellation);
@@ -60,7 +70,9 @@ internal sealed class UpCommand : HmeCommand
             children.Add(Start(index));
         foreach (var child in children)
             await child.Joined(cancellation);
-        terminal.Print($"ready {address} with {count} {(count == 1 ? "worker" : "workers")}. Use it with --cluster {address}");
+        terminal.Print(
+            $"ready {address} with {count} {(count == 1 ? "worker" : "workers")}. Use it with --cluster {address}"
+        );
 
         while (children.Exists(child => !child.Exited.IsCompleted || child.HasCrashed))
         {
@@ -75,9 +87,15 @@ internal sealed class UpCommand : HmeCommand
             }
         }
 
-        ChildNode Start(int index) => index == 0
-            ? new(Label(index), ["lighthouse", "--port", address.Split(':')[^1], .. secure], null, terminal)
-            : new(Label(index), ["node", "--cluster", address, .. secure, .. threads, .. worker.Arguments(line)], worker.Store.Connection(line), terminal);
+        ChildNode Start(int index) =>
+            index == 0
+                ? new(Label(index), ["lighthouse", "--port", address.Split(':')[^1], .. secure], null, terminal)
+                : new(
+                    Label(index),
+                    ["node", "--cluster", address, .. secure, .. threads, .. worker.Arguments(line)],
+                    worker.Store.Connection(line),
+                    terminal
+                );
 
         static string Label(int index) => index == 0 ? "lighthouse" : $"worker {index}";
     }

@@ -35,7 +35,9 @@ internal static class Mistakes
             return $"There is no command '{unknown}'.{Suggestion(unknown, commands)}";
 
         // An unknown option is taken for an argument where one is still wanted, so look at those too.
-        string? option = line.CommandResult.Tokens.Select(token => token.Value).Concat(line.UnmatchedTokens)
+        string? option = line
+            .CommandResult.Tokens.Select(token => token.Value)
+            .Concat(line.UnmatchedTokens)
             .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
         if (option is not null)
             return $"There is no option '{option}' here.{Suggestion(option.Split('=')[0], command.Options.Select(o => o.Name))}";
@@ -43,9 +45,15 @@ internal static class Mistakes
             return $"'{word}' was not expected. Separate a list with commas and no spaces, and quote a path that has spaces.";
         if (commands.Length > 0)
             return $"Name a command: {string.Join(", ", commands)}.";
-        return string.Join('\n', line.Errors.Select(error => error.SymbolResult is ArgumentResult { Parent: CommandResult, Tokens: [] } missing
-            ? $"{missing.Argument.Name} is missing. {missing.Argument.Description}"
-            : error.Message).Distinct());
+        return string.Join(
+            '\n',
+            line.Errors.Select(error =>
+                    error.SymbolResult is ArgumentResult { Parent: CommandResult, Tokens: [] } missing
+                        ? $"{missing.Argument.Name} is missing. {missing.Argument.Description}"
+                        : error.Message
+                )
+                .Distinct()
+        );
     }
 
     private static string Suggestion(string word, IEnumerable<string> known)
@@ -62,7 +70,10 @@ internal static class Mistakes
         {
             int diagonal = row[0]++;
             for (int j = 1; j < row.Length; j++)
-                (diagonal, row[j]) = (row[j], Math.Min(diagonal + (letter == b[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(diagonal + (letter == b[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1)
+                );
         }
         return row[^1];
     }

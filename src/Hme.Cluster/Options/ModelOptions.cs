@@ -18,10 +18,14 @@ internal sealed class ModelOptions
         command.Add(systemSize);
     }
 
-    public ReactionNetwork Load(ParseResult line) => ReactionNetwork.Load(line.Path(model), new LoadOptions
-    {
-        Values = line.Assignments(values),
-        Boundary = line.Names(boundary),
-        SystemSize = line.Positive(systemSize) ?? 1,
-    });
+    public ReactionNetwork Load(ParseResult line) =>
+        ReactionNetwork.Load(
+            line.Path(model),
+            new LoadOptions
+            {
+                Values = line.Assignments(values),
+                Boundary = line.Names(boundary),
+                SystemSize = line.Positive(systemSize) ?? 1,
+            }
+        );
 }

@@ -8,10 +8,26 @@ internal sealed class MomentOptions(string? order, string fastModel, string clos
     private const int HighestOrder = 8;
 
     private readonly ValueOption order = new(
-        "--order", "K", order is null ? "The order of the conditional moments: 4 with --slow, otherwise the highest to try." : "The order of the conditional moments.", order);
+        "--order",
+        "K",
+        order is null
+            ? "The order of the conditional moments: 4 with --slow, otherwise the highest to try."
+            : "The order of the conditional moments.",
+        order
+    );
 
-    private readonly ValueOption fastModel = new("--fast-model", "jump|diffusion", "How fast reactions move the fast variables.", fastModel);
-    private readonly ValueOption closure = new("--closure", "cumulant|central", "Which higher moments are taken to be zero.", closure);
+    private readonly ValueOption fastModel = new(
+        "--fast-model",
+        "jump|diffusion",
+        "How fast reactions move the fast variables.",
+        fastModel
+    );
+    private readonly ValueOption closure = new(
+        "--closure",
+        "cumulant|central",
+        "Which higher moments are taken to be zero.",
+        closure
+    );
 
     public void AddTo(Command command)
     {

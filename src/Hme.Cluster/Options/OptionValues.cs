@@ -19,9 +19,11 @@ internal static class OptionValues
         return texts;
     }
 
-    public static string? Text(this ParseResult line, ValueOption option) => line.Texts(option) is [var text] ? NotBlank(text, option.Name) : null;
+    public static string? Text(this ParseResult line, ValueOption option) =>
+        line.Texts(option) is [var text] ? NotBlank(text, option.Name) : null;
 
-    public static string Path(this ParseResult line, Argument<string> argument) => NotBlank(line.GetResult(argument)!.Tokens[0].Value, argument.Name);
+    public static string Path(this ParseResult line, Argument<string> argument) =>
+        NotBlank(line.GetResult(argument)!.Tokens[0].Value, argument.Name);
 
     public static double? Positive(this ParseResult line, ValueOption option)
     {
@@ -48,7 +50,9 @@ internal static class OptionValues
         string[] words = option.HelpName!.Split('|');
         string text = line.Text(option)!;
         int index = Array.IndexOf(words, text.ToLowerInvariant());
-        return index >= 0 ? index : throw new UsageException($"{option.Name} is {string.Join(" or ", words)}, not '{text}'.");
+        return index >= 0
+            ? index
+            : throw new UsageException($"{option.Name} is {string.Join(" or ", words)}, not '{text}'.");
     }
 
     public static string[]? Names(this ParseResult line, ListOption option)
@@ -57,7 +61,9 @@ internal static class OptionValues
             return null;
         string text = string.Join(',', line.Texts(option));
         string[] names = text.Split(',', StringSplitOptions.TrimEntries);
-        return Array.IndexOf(names, "") < 0 ? names : throw new UsageException($"{option.Name} has an empty entry in '{text}'.");
+        return Array.IndexOf(names, "") < 0
+            ? names
+            : throw new UsageException($"{option.Name} has an empty entry in '{text}'.");
     }
 
     /// <summary>A list such as <c>k=0.3,X=10</c>.</summary>
@@ -69,7 +75,9 @@ internal static class OptionValues
         foreach (string entry in entries)
         {
             if (entry.Split('=', StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var value])
-                throw new UsageException($"{option.Name} takes NAME=VALUE pairs, and '{entry}' is not one.{(char.IsAsciiDigit(entry[0]) ? " Write decimals with a point." : "")}");
+                throw new UsageException(
+                    $"{option.Name} takes NAME=VALUE pairs, and '{entry}' is not one.{(char.IsAsciiDigit(entry[0]) ? " Write decimals with a point." : "")}"
+                );
             if (!values.TryAdd(name, Number(value, $"{option.Name} {name}")))
                 throw new UsageException($"{option.Name} gives {name} twice.");
         }
@@ -78,9 +86,14 @@ internal static class OptionValues
 
     public static double Number(string text, string option)
     {
-        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
+        if (
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
+        )
             return value + 0.0; // Turns −0 into 0.
-        throw new UsageException($"{option} needs a number, not '{text}'.{(text.Contains(',') ? " Write decimals with a point, and no thousands separator." : "")}");
+        throw new UsageException(
+            $"{option} needs a number, not '{text}'.{(text.Contains(',') ? " Write decimals with a point, and no thousands separator." : "")}"
+        );
     }
 
     /// <summary>Takes 1e6 as well as 1000000.</summary>
@@ -90,12 +103,15 @@ internal static class OptionValues
         if (!long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out long value))
         {
             double number = Number(text, option);
-            value = number == Math.Floor(number) && Math.Abs(number) <= LargestExact ? (long)number : throw OutOfRange();
+            value =
+                number == Math.Floor(number) && Math.Abs(number) <= LargestExact ? (long)number : throw OutOfRange();
         }
         return value >= min && value <= max ? value : throw OutOfRange();
 
-        UsageException OutOfRange() => new(FormattableString.Invariant($"{option} needs a whole number from {min} to {max}, not {text}."));
+        UsageException OutOfRange() =>
+            new(FormattableString.Invariant($"{option} needs a whole number from {min} to {max}, not {text}."));
     }
 
-    private static string NotBlank(string text, string name) => string.IsNullOrWhiteSpace(text) ? throw new UsageException($"{name} is empty.") : text;
+    private static string NotBlank(string text, string name) =>
+        string.IsNullOrWhiteSpace(text) ? throw new UsageException($"{name} is empty.") : text;
 }

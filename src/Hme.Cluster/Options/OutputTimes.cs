@@ -28,10 +28,16 @@ internal static class OutputTimes
     private static void AddRange(List<double> times, string text)
     {
         if (text.Split(':') is not [var first, var last, var stride])
-            throw new UsageException($"--time takes a list such as 5,20 or start:stop:step such as 0:50:1, not '{text}'.");
-        double start = OptionValues.Number(first, "--time"), stop = OptionValues.Number(last, "--time"), step = OptionValues.Number(stride, "--time");
+            throw new UsageException(
+                $"--time takes a list such as 5,20 or start:stop:step such as 0:50:1, not '{text}'."
+            );
+        double start = OptionValues.Number(first, "--time"),
+            stop = OptionValues.Number(last, "--time"),
+            step = OptionValues.Number(stride, "--time");
         if (step <= 0 || stop < start)
-            throw new UsageException($"--time {text} is start:stop:step, and needs a step above 0 and a stop no earlier than the start.");
+            throw new UsageException(
+                $"--time {text} is start:stop:step, and needs a step above 0 and a stop no earlier than the start."
+            );
         if (step > stop - start && stop > start && Tidy(start + step) > stop)
             throw new UsageException($"--time {text} steps past its stop at once. The order is start:stop:step.");
         if ((stop - start) / step > Limit)
@@ -44,7 +50,8 @@ internal static class OutputTimes
     }
 
     /// <summary>Fifteen digits hold any typed decimal and none of the rounding noise: 3 × 0.1 becomes 0.3.</summary>
-    private static double Tidy(double time) => double.Parse(time.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double Tidy(double time) =>
+        double.Parse(time.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     private static void Add(List<double> times, double time)
     {
@@ -60,5 +67,8 @@ internal static class OutputTimes
         times.Insert(place, time);
     }
 
-    private static UsageException TooMany() => new($"--time asks for more than {Limit} output times. Take a longer step; the solver chooses its own steps between them.");
+    private static UsageException TooMany() =>
+        new(
+            $"--time asks for more than {Limit} output times. Take a longer step; the solver chooses its own steps between them."
+        );
 }

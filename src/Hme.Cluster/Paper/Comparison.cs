@@ -5,8 +5,11 @@ internal sealed record Comparison(PaperFit Fit, Snapshot Exact, Snapshot Default
 {
     public double SlowDistance(Snapshot hme)
     {
-        Distribution a = hme.Marginal(PaperExample.Slow), b = Exact.Marginal(PaperExample.Slow);
-        return Enumerable.Range(0, (int)Math.Max(a.Max, b.Max) + 1).Sum(d => Math.Abs(a.Probability(d) - b.Probability(d))) / 2;
+        Distribution a = hme.Marginal(PaperExample.Slow),
+            b = Exact.Marginal(PaperExample.Slow);
+        return Enumerable
+                .Range(0, (int)Math.Max(a.Max, b.Max) + 1)
+                .Sum(d => Math.Abs(a.Probability(d) - b.Probability(d))) / 2;
     }
 
     public double JointDistance(Snapshot hme)

@@ -11,10 +11,17 @@ internal sealed class PaperFit
     public PaperFit(PaperExample example, PaperMethod method, Snapshot solved)
     {
         var table = solved.SlowStates
-            ?? throw new SolveException($"By time {Digits.Exact(solved.Time)} all probability has left Ω. Raise --limit, or take an earlier --time.");
+            ?? throw new SolveException(
+                $"By time {Digits.Exact(solved.Time)} all probability has left Ω. Raise --limit, or take an earlier --time."
+            );
 
         // The table's columns are d, p, the mean of c, and its centred moments from the second up.
-        states = [.. table.Rows.Select(row => new SlowState((int)row[0], row[1], row[2], [1, 0, .. row[3..]])).OrderBy(state => state.D)];
+        states =
+        [
+            .. table
+                .Rows.Select(row => new SlowState((int)row[0], row[1], row[2], [1, 0, .. row[3..]]))
+                .OrderBy(state => state.D),
+        ];
         Region = Grow(example, method.Spread);
         var rows = new List<JointRow>();
         foreach (var state in states.Where(state => state.P > 0))
@@ -25,7 +32,10 @@ internal sealed class PaperFit
                 continue;
             }
             int used = method.Order;
-            double[] fit = support.Count == 1 ? [1] : MaximumEntropy.Fit(state.Mean, state.Central, support.Min, support.Max, out used);
+            double[] fit =
+                support.Count == 1
+                    ? [1]
+                    : MaximumEntropy.Fit(state.Mean, state.Central, support.Min, support.Max, out used);
             FallenBack += used < method.Order ? state.P : 0;
             rows.Add(new(state.D, support.Min, Array.ConvertAll(fit, conditional => state.P * conditional)));
         }
@@ -33,8 +43,10 @@ internal sealed class PaperFit
         var joint = new JointDistribution(PaperExample.Slow, PaperExample.Fast, [.. rows]);
         Distribution[] marginals =
         [
-            Marginal(joint, PaperExample.Slow, 0, 1, 0), Marginal(joint, PaperExample.Fast, 0, 0, 1),
-            Marginal(joint, "S1", example.Y1, -2, 1), Marginal(joint, "S2", example.Y2, 2, -1),
+            Marginal(joint, PaperExample.Slow, 0, 1, 0),
+            Marginal(joint, PaperExample.Fast, 0, 0, 1),
+            Marginal(joint, "S1", example.Y1, -2, 1),
+            Marginal(joint, "S2", example.Y2, 2, -1),
         ];
         Snapshot = new(solved.Time, marginals, joint, table);
     }
@@ -56,7 +68,8 @@ internal sealed class PaperFit
     /// <summary>Ω* = D* × C* within Ω, where C* is C0 widened by ϵσ(d) for each d that the window has gained.</summary>
     private Region Grow(PaperExample example, double spread)
     {
-        Region start = example.Omega0, omega = example.Omega;
+        Region start = example.Omega0,
+            omega = example.Omega;
         var edge = start.Columns[^1];
         int max = start.Columns.Max(column => column.Max);
         foreach (var state in states.Where(state => state.D > start.LastD && state.P > 0))
@@ -83,8 +96,12 @@ internal sealed class PaperFit
             probabilities[count] += probability;
         }
         var held = Array.FindAll(states, state => state.P > 0);
-        double total = held.Sum(state => state.P), mean = held.Sum(state => state.P * Mean(state)) / total;
-        double variance = held.Sum(state => state.P * (Math.Pow(Mean(state) - mean, 2) + (perC == 0 ? 0 : perC * perC * state.Variance))) / total;
+        double total = held.Sum(state => state.P),
+            mean = held.Sum(state => state.P * Mean(state)) / total;
+        double variance =
+            held.Sum(state =>
+                state.P * (Math.Pow(Mean(state) - mean, 2) + (perC == 0 ? 0 : perC * perC * state.Variance))
+            ) / total;
         return new(name, 0, probabilities, mean, Math.Sqrt(Math.Max(variance, 0)));
 
         double Mean(SlowState state) => offset + (perD * state.D) + (perC * state.Mean);

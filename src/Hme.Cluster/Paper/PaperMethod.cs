@@ -10,7 +10,15 @@ namespace Hme.Cluster.Paper;
 /// <param name="Threshold">ε: the window grows when its last state holds more than this.</param>
 /// <param name="Spread">ϵ: how many standard deviations the range of c grows by.</param>
 /// <param name="PrintedStart">Whether a new state starts with the probability that the paper prints, and not with none.</param>
-internal sealed record PaperMethod(int Order, FastModel FastModel, Closure Closure, double Step, double Threshold, double Spread, bool PrintedStart)
+internal sealed record PaperMethod(
+    int Order,
+    FastModel FastModel,
+    Closure Closure,
+    double Step,
+    double Threshold,
+    double Spread,
+    bool PrintedStart
+)
 {
     /// <summary>The solve of the moment equations, with one slow state in each block, and so in each actor.</summary>
     public Plan Plan(PaperExample example, double[] times)

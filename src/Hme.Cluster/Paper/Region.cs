@@ -5,7 +5,8 @@ internal sealed record Region(Interval[] Columns)
 {
     public int LastD => Columns.Length - 1;
 
-    public IEnumerable<(int D, int C)> States => Columns.SelectMany((column, d) => Enumerable.Range(column.Min, column.Count).Select(c => (d, c)));
+    public IEnumerable<(int D, int C)> States =>
+        Columns.SelectMany((column, d) => Enumerable.Range(column.Min, column.Count).Select(c => (d, c)));
 
     public bool Contains(int d, int c) => d <= LastD && c >= Columns[d].Min && c <= Columns[d].Max;
 }

@@ -20,12 +20,27 @@ internal static class BandPlot
         double halfBox = shown.Length < FewestJoined ? HalfBox(shown) : 0;
 
         string name = shown[0].Marginals[species].Species;
-        var time = new Scale("time", (halfBox > 0 ? 0 : shown[0].Time) - (shown[0].Time < 2 * halfBox ? 2 * halfBox : 0), shown[^1].Time + (2 * halfBox));
-        var chart = new Chart($"Mean and spread of {name}", time, Covering(hasQuantiles ? $"{name} (molecules)" : name, [low, mean, high]));
+        var time = new Scale(
+            "time",
+            (halfBox > 0 ? 0 : shown[0].Time) - (shown[0].Time < 2 * halfBox ? 2 * halfBox : 0),
+            shown[^1].Time + (2 * halfBox)
+        );
+        var chart = new Chart(
+            $"Mean and spread of {name}",
+            time,
+            Covering(hasQuantiles ? $"{name} (molecules)" : name, [low, mean, high])
+        );
         Band(chart, hasQuantiles ? "5–95%" : "mean ± sd", low, high, halfBox, Palette.Faint(Palette.Sky, 0.3));
         if (hasQuantiles)
         {
-            Band(chart, "25–75%", Course(shown, species, m => m.Quantile(0.25)), Course(shown, species, m => m.Quantile(0.75)), halfBox, Palette.Faint(Palette.Sky, 0.5));
+            Band(
+                chart,
+                "25–75%",
+                Course(shown, species, m => m.Quantile(0.25)),
+                Course(shown, species, m => m.Quantile(0.75)),
+                halfBox,
+                Palette.Faint(Palette.Sky, 0.5)
+            );
             Line(chart, "median", Course(shown, species, m => m.Quantile(0.5)), halfBox, Palette.Ink, LineStyle.Dot);
         }
         else
@@ -46,7 +61,8 @@ internal static class BandPlot
 
     private static double HalfBox(Snapshot[] snapshots)
     {
-        double span = snapshots[^1].Time > 0 ? snapshots[^1].Time : 1, half = span / 16;
+        double span = snapshots[^1].Time > 0 ? snapshots[^1].Time : 1,
+            half = span / 16;
         for (int i = 1; i < snapshots.Length; i++)
             half = Math.Min(half, 0.4 * (snapshots[i].Time - snapshots[i - 1].Time));
         return Math.Max(half, span / 200);
@@ -54,7 +70,8 @@ internal static class BandPlot
 
     private static Scale Covering(string label, List<DataPoint>[] courses)
     {
-        double min = 0, max = 0;
+        double min = 0,
+            max = 0;
         foreach (var course in courses)
         {
             foreach (var point in course)
@@ -66,7 +83,14 @@ internal static class BandPlot
         return new(label, min, max > min ? max + (0.05 * (max - min)) : min + 1);
     }
 
-    private static void Band(Chart chart, string name, List<DataPoint> lower, List<DataPoint> upper, double halfBox, OxyColor fill)
+    private static void Band(
+        Chart chart,
+        string name,
+        List<DataPoint> lower,
+        List<DataPoint> upper,
+        double halfBox,
+        OxyColor fill
+    )
     {
         if (halfBox == 0)
             chart.Band(name, lower, upper, fill);
@@ -74,7 +98,14 @@ internal static class BandPlot
             chart.Band(i == 0 ? name : null, Across(lower[i], halfBox), Across(upper[i], halfBox), fill);
     }
 
-    private static void Line(Chart chart, string name, List<DataPoint> points, double halfBox, OxyColor color, LineStyle style)
+    private static void Line(
+        Chart chart,
+        string name,
+        List<DataPoint> points,
+        double halfBox,
+        OxyColor color,
+        LineStyle style
+    )
     {
         if (halfBox == 0)
             chart.Line(name, points, color, style);
@@ -82,5 +113,6 @@ internal static class BandPlot
             chart.Line(i == 0 ? name : null, Across(points[i], halfBox), color, style);
     }
 
-    private static List<DataPoint> Across(DataPoint middle, double half) => new() { new(middle.X - half, middle.Y), new(middle.X + half, middle.Y) };
+    private static List<DataPoint> Across(DataPoint middle, double half) =>
+        new() { new(middle.X - half, middle.Y), new(middle.X + half, middle.Y) };
 }

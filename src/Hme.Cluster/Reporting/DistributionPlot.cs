@@ -23,7 +23,8 @@ internal static class DistributionPlot
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
         var range = PlotBins.Covering(marginals, MostBins);
         var curves = new double[shown.Length][];
-        double highest = 0, body = 0;
+        double highest = 0,
+            body = 0;
         for (int i = 0; i < curves.Length; i++)
         {
             curves[i] = range.Heights(marginals[i]);
@@ -34,14 +35,24 @@ internal static class DistributionPlot
 
         string name = marginals[0].Species;
         var chart = new Chart(
-            $"Distribution of {name}", new($"{name} (molecules)", range.Edge(0), range.Edge(range.Count), Whole: true), new("probability", 0, top));
+            $"Distribution of {name}",
+            new($"{name} (molecules)", range.Edge(0), range.Edge(range.Count), Whole: true),
+            new("probability", 0, top)
+        );
         if (range.Width > 1)
             chart.Caption = $"Averaged over bins of {Digits.Count(range.Width)} counts.";
         var spikes = new List<string>();
         for (int i = 0; i < curves.Length; i++)
         {
             string time = "t = " + Digits.Rounded(shown[i].Time, 6);
-            var style = i switch { 0 => LineStyle.Solid, 1 => LineStyle.Dash, 2 => LineStyle.Dot, 3 => LineStyle.DashDot, _ => LineStyle.LongDash };
+            var style = i switch
+            {
+                0 => LineStyle.Solid,
+                1 => LineStyle.Dash,
+                2 => LineStyle.Dot,
+                3 => LineStyle.DashDot,
+                _ => LineStyle.LongDash,
+            };
             chart.Line(time, Outline(range, curves[i], top), Palette.Curve(i), style);
             if (CutOff(range, curves[i], top) is { } spike)
                 spikes.Add($"{spike} at {time}");
@@ -75,7 +86,10 @@ internal static class DistributionPlot
             if (heights[i] <= top)
                 continue;
             long first = range.Min + (i * range.Width);
-            string counts = range.Width == 1 ? Digits.Count(first) : $"{Digits.Count(first)} to {Digits.Count(first + range.Width - 1)}";
+            string counts =
+                range.Width == 1
+                    ? Digits.Count(first)
+                    : $"{Digits.Count(first)} to {Digits.Count(first + range.Width - 1)}";
             return $"p({counts}) = {Digits.Rounded(heights[i] * range.Width, 3)}";
         }
         return null;
@@ -83,7 +97,8 @@ internal static class DistributionPlot
 
     private static double SecondHighest(double[] heights)
     {
-        double highest = 0, second = 0;
+        double highest = 0,
+            second = 0;
         foreach (double height in heights)
         {
             second = Math.Max(second, Math.Min(highest, height));

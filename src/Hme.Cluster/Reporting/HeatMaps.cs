@@ -7,7 +7,8 @@ internal static class HeatMaps
 {
     public const int MostJointCounts = 90;
 
-    private const int MostTimes = 101, MostCounts = 55;
+    private const int MostTimes = 101,
+        MostCounts = 55;
 
     /// <summary>One species' distribution at every output time. It needs two times or more.</summary>
     public static Chart OverTime(IReadOnlyList<Snapshot> snapshots, int species)
@@ -27,7 +28,11 @@ internal static class HeatMaps
             times[i] = (shown[Math.Max(i - 1, 0)].Time + shown[Math.Min(i, shown.Length - 1)].Time) / 2;
 
         string name = marginals[0].Species;
-        var chart = new Chart($"Distribution of {name} over time", new("time", times[0], times[^1]), Axis($"{name} (molecules)", counts));
+        var chart = new Chart(
+            $"Distribution of {name} over time",
+            new("time", times[0], times[^1]),
+            Axis($"{name} (molecules)", counts)
+        );
         Fill(chart, times, counts.Edges(), columns, "probability / peak at that time");
         return chart;
     }
@@ -36,7 +41,11 @@ internal static class HeatMaps
     {
         var joint = snapshot.Joint!;
         var (across, up) = Ranges(joint);
-        var chart = new Chart($"Joint distribution at t = {Digits.Rounded(snapshot.Time, 6)}", Axis(Label(joint.First), across), Axis(Label(joint.Second), up));
+        var chart = new Chart(
+            $"Joint distribution at t = {Digits.Rounded(snapshot.Time, 6)}",
+            Axis(Label(joint.First), across),
+            Axis(Label(joint.Second), up)
+        );
         Fill(chart, across.Edges(), up.Edges(), Cells(joint, across, up), "probability");
         if (across.Width * up.Width > 1)
             chart.Caption = $"Averaged over cells of {Digits.Count(across.Width)} × {Digits.Count(up.Width)} counts.";
@@ -59,13 +68,18 @@ internal static class HeatMaps
         return columns;
     }
 
-    public static Scale Axis(string label, PlotBins bins) => new(label, bins.Edge(0), bins.Edge(bins.Count), Whole: true);
+    public static Scale Axis(string label, PlotBins bins) =>
+        new(label, bins.Edge(0), bins.Edge(bins.Count), Whole: true);
 
     /// <summary>The colours are logarithmic where a spike would otherwise leave much of the probability too dark to see.</summary>
     private static void Fill(Chart chart, double[] xEdges, double[] yEdges, double[][] columns, string label)
     {
-        const double Dark = 0.05, MostHidden = 0.1, LogarithmicRange = 1e4;
-        double highest = 0, total = 0, hidden = 0;
+        const double Dark = 0.05,
+            MostHidden = 0.1,
+            LogarithmicRange = 1e4;
+        double highest = 0,
+            total = 0,
+            hidden = 0;
         foreach (double[] column in columns)
             highest = Math.Max(highest, PlotBins.Highest(column));
         foreach (double[] column in columns)
@@ -77,7 +91,13 @@ internal static class HeatMaps
             }
         }
         bool logarithmic = hidden > MostHidden * total;
-        chart.Cells(xEdges, yEdges, columns, new(label, logarithmic ? highest / LogarithmicRange : 0, highest > 0 ? highest : 1), logarithmic);
+        chart.Cells(
+            xEdges,
+            yEdges,
+            columns,
+            new(label, logarithmic ? highest / LogarithmicRange : 0, highest > 0 ? highest : 1),
+            logarithmic
+        );
     }
 
     /// <summary>Bins that cover each of the two marginals.</summary>
@@ -85,14 +105,17 @@ internal static class HeatMaps
     {
         if (joint.Rows.Length == 0)
             return (new(0, 0, 1), new(0, 0, 1));
-        long bottom = long.MaxValue, top = long.MinValue;
+        long bottom = long.MaxValue,
+            top = long.MinValue;
         foreach (var row in joint.Rows)
             (bottom, top) = (Math.Min(bottom, row.SecondMin), Math.Max(top, row.SecondMin + row.Probabilities.Length));
 
         // Fine bins stand in for single counts, whose range can be too wide to list.
         const int Fine = 10_000;
-        PlotBins across = new(joint.Rows[0].First, joint.Rows[^1].First, Fine), up = new(bottom, top, Fine);
-        double[] first = new double[across.Count], second = new double[up.Count];
+        PlotBins across = new(joint.Rows[0].First, joint.Rows[^1].First, Fine),
+            up = new(bottom, top, Fine);
+        double[] first = new double[across.Count],
+            second = new double[up.Count];
         foreach (var row in joint.Rows)
         {
             up.AddTo(second, row.SecondMin, row.Probabilities, 1);
@@ -104,7 +127,11 @@ internal static class HeatMaps
         static PlotBins Coarsen(PlotBins fine, double[] weights)
         {
             var kept = PlotBins.Covering([new("", 0, weights, 0, 0)], Fine);
-            return new(fine.Min + (kept.Min * fine.Width), fine.Min + ((kept.Min + kept.Count) * fine.Width) - 1, MostJointCounts);
+            return new(
+                fine.Min + (kept.Min * fine.Width),
+                fine.Min + ((kept.Min + kept.Count) * fine.Width) - 1,
+                MostJointCounts
+            );
         }
     }
 }

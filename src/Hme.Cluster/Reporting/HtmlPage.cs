@@ -12,7 +12,8 @@ internal sealed class HtmlPage
 
     public HtmlPage(string title)
     {
-        html.Append("""
+        html.Append(
+            """
             <!doctype html>
             <html lang="en">
             <head>
@@ -21,7 +22,8 @@ internal sealed class HtmlPage
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
             <link rel="icon" href="data:,">
 
-            """);
+            """
+        );
         Element("title", title);
         html.Append("<style>\n").Append(Resource("report.css")).Append("</style>\n</head>\n<body>\n");
         Element("h1", title);
@@ -30,12 +32,22 @@ internal sealed class HtmlPage
     /// <summary>The box that opens a report. <paramref name="status"/> also picks its colour.</summary>
     public void Verdict(string status, string headline, string explanation, List<Fact> facts)
     {
-        html.Append("<section id=\"verdict\" class=\"").AppendText(status).Append("\">\n<h2><span>").AppendText(status).Append("</span> ").AppendText(headline).Append("</h2>\n");
+        html.Append("<section id=\"verdict\" class=\"")
+            .AppendText(status)
+            .Append("\">\n<h2><span>")
+            .AppendText(status)
+            .Append("</span> ")
+            .AppendText(headline)
+            .Append("</h2>\n");
         inSection = true;
         Paragraph(explanation);
         html.Append("<dl>");
         foreach (var fact in facts)
-            html.Append("<div><dt>").AppendText(fact.Name).Append("</dt><dd>").AppendText(fact.Value).Append("</dd></div>");
+            html.Append("<div><dt>")
+                .AppendText(fact.Name)
+                .Append("</dt><dd>")
+                .AppendText(fact.Value)
+                .Append("</dd></div>");
         html.Append("</dl>\n");
     }
 
@@ -93,7 +105,10 @@ internal sealed class HtmlPage
         Section("To repeat this run");
         Code(inputs.CommandLine);
         Paragraph($"Made by hme {Product.Version}. The numbers are in the CSV files beside this page.");
-        return html.Append("</section>\n<script>\n").Append(Resource("report.js")).Append("</script>\n</body>\n</html>\n").ToString();
+        return html.Append("</section>\n<script>\n")
+            .Append(Resource("report.js"))
+            .Append("</script>\n</body>\n</html>\n")
+            .ToString();
     }
 
     private static string Resource(string name)
@@ -102,5 +117,6 @@ internal sealed class HtmlPage
         return reader.ReadToEnd();
     }
 
-    private void Element(string tag, string text) => html.Append('<').Append(tag).Append('>').AppendText(text).Append("</").Append(tag).Append(">\n");
+    private void Element(string tag, string text) =>
+        html.Append('<').Append(tag).Append('>').AppendText(text).Append("</").Append(tag).Append(">\n");
 }

@@ -22,7 +22,8 @@ internal sealed class PlotBins
     /// <summary>Bins that hold all but the far tails of every one of the distributions. They start at 0 if that is near.</summary>
     public static PlotBins Covering(Distribution[] distributions, int most)
     {
-        long min = long.MaxValue, max = long.MinValue;
+        long min = long.MaxValue,
+            max = long.MinValue;
         foreach (var distribution in distributions)
         {
             double kept = distribution.Above(distribution.Min - 1);
@@ -47,7 +48,8 @@ internal sealed class PlotBins
     public int IndexOf(long count) => count < Min || (count - Min) / Width >= Count ? -1 : (int)((count - Min) / Width);
 
     /// <summary>The mean probability of a count in each bin, so that heights do not depend on the width.</summary>
-    public double[] Heights(Distribution distribution) => AddTo(new double[Count], distribution.Min, distribution.Probabilities, 1);
+    public double[] Heights(Distribution distribution) =>
+        AddTo(new double[Count], distribution.Min, distribution.Probabilities, 1);
 
     public double[] AddTo(double[] heights, long first, double[] probabilities, double weight)
     {

@@ -15,7 +15,12 @@ internal static class RunReport
         var solution = run.Solution;
         var snapshots = solution.Snapshots;
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(Assessment.Status(solution.Status), Assessment.Headline(solution), solution.Explanation, Assessment.Facts(solution, run.Seconds));
+        page.Verdict(
+            Assessment.Status(solution.Status),
+            Assessment.Headline(solution),
+            solution.Explanation,
+            Assessment.Facts(solution, run.Seconds)
+        );
         page.List("Warnings", solution.Warnings);
         page.List("Assumed in reading the model", run.Network.Notices);
 
@@ -28,12 +33,18 @@ internal static class RunReport
         if (species > MostSpecies)
         {
             page.Section("Further species");
-            page.Paragraph($"The first {MostSpecies} of {Digits.Count(species)} species are drawn. The CSV files hold all; choose others with --species.");
+            page.Paragraph(
+                $"The first {MostSpecies} of {Digits.Count(species)} species are drawn. The CSV files hold all; choose others with --species."
+            );
         }
         if (snapshots[0].Joint is { } joint)
         {
             page.Section($"{joint.First} and {joint.Second} together");
-            page.Figures(Array.ConvertAll(TimeChoice.Few(snapshots, MostJoints), snapshot => HeatMaps.Joint(snapshot, run.Network)));
+            page.Figures(
+                Array.ConvertAll(TimeChoice.Few(snapshots, MostJoints), snapshot =>
+                    HeatMaps.Joint(snapshot, run.Network)
+                )
+            );
         }
         if (solution.Account.Window.Length > 0)
         {
@@ -48,7 +59,9 @@ internal static class RunReport
     {
         var last = snapshots[^1].Marginals[species];
         page.Section(last.Species);
-        page.Paragraph($"At time {Digits.Exact(snapshots[^1].Time)} the mean is {Digits.Rounded(last.Mean, 5)} and the standard deviation {Digits.Rounded(last.StandardDeviation, 5)}.");
+        page.Paragraph(
+            $"At time {Digits.Exact(snapshots[^1].Time)} the mean is {Digits.Rounded(last.Mean, 5)} and the standard deviation {Digits.Rounded(last.StandardDeviation, 5)}."
+        );
 
         bool counted = true;
         foreach (var snapshot in snapshots)

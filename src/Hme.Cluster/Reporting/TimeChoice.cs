@@ -15,7 +15,8 @@ internal static class TimeChoice
     /// <summary>A few snapshots up to the last. Time 0 is left out if there is another: its spike would flatten the rest.</summary>
     public static Snapshot[] Few(IReadOnlyList<Snapshot> snapshots, int most)
     {
-        int first = snapshots.Count > 1 && snapshots[0].Time == 0 ? 1 : 0, available = snapshots.Count - first;
+        int first = snapshots.Count > 1 && snapshots[0].Time == 0 ? 1 : 0,
+            available = snapshots.Count - first;
         var chosen = new Snapshot[Math.Min(most, available)];
         for (int i = 0; i < chosen.Length; i++)
             chosen[i] = snapshots[first + ((i + 1) * available / chosen.Length) - 1];

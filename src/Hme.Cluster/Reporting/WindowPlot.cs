@@ -20,9 +20,14 @@ internal static class WindowPlot
         end = Math.Max(end, samples[^1].Time);
         points.Add(new(end, samples[^1].States));
 
-        var chart = new Chart("Growth of the window", new("time", 0, end > 0 ? end : 1), new("slow states", 0, 1.08 * most, Whole: true))
+        var chart = new Chart(
+            "Growth of the window",
+            new("time", 0, end > 0 ? end : 1),
+            new("slow states", 0, 1.08 * most, Whole: true)
+        )
         {
-            Caption = "The window is the set of slow states being solved. Probability that leaves it is counted as lost.",
+            Caption =
+                "The window is the set of slow states being solved. Probability that leaves it is counted as lost.",
         };
         chart.Line(null, points, Palette.Blue);
         return chart;

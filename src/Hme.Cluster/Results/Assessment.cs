@@ -3,28 +3,34 @@ namespace Hme.Cluster.Results;
 /// <summary>How far a solution can be trusted, in the words that the terminal, summary.json and the report share.</summary>
 internal static class Assessment
 {
-    public static string Status(SolutionStatus status) => status switch
-    {
-        SolutionStatus.Ok => "ok",
-        SolutionStatus.ToleranceNotMet => "tolerance-not-met",
-        _ => "unchecked",
-    };
+    public static string Status(SolutionStatus status) =>
+        status switch
+        {
+            SolutionStatus.Ok => "ok",
+            SolutionStatus.ToleranceNotMet => "tolerance-not-met",
+            _ => "unchecked",
+        };
 
-    public static string Method(SolutionMethod method) => method switch
-    {
-        SolutionMethod.Hybrid => "hybrid",
-        SolutionMethod.Exact => "exact",
-        _ => "simulation",
-    };
+    public static string Method(SolutionMethod method) =>
+        method switch
+        {
+            SolutionMethod.Hybrid => "hybrid",
+            SolutionMethod.Exact => "exact",
+            _ => "simulation",
+        };
 
-    public static string Headline(Solution solution) => (solution.Status, solution.Method) switch
-    {
-        (SolutionStatus.Ok, SolutionMethod.Simulation) => "Sampled from paths; the error estimate is the sampling error.",
-        (SolutionStatus.Ok, _) => "The estimated error is within the tolerance.",
-        (SolutionStatus.ToleranceNotMet, _) => "The accuracy asked for was not reached. This is the best answer found.",
-        (_, SolutionMethod.Simulation) => "Sampled from paths that approximate the model; only the sampling error is estimated.",
-        _ => "The partition was given, so the answer was not checked against a tolerance.",
-    };
+    public static string Headline(Solution solution) =>
+        (solution.Status, solution.Method) switch
+        {
+            (SolutionStatus.Ok, SolutionMethod.Simulation) =>
+                "Sampled from paths; the error estimate is the sampling error.",
+            (SolutionStatus.Ok, _) => "The estimated error is within the tolerance.",
+            (SolutionStatus.ToleranceNotMet, _) =>
+                "The accuracy asked for was not reached. This is the best answer found.",
+            (_, SolutionMethod.Simulation) =>
+                "Sampled from paths that approximate the model; only the sampling error is estimated.",
+            _ => "The partition was given, so the answer was not checked against a tolerance.",
+        };
 
     public static List<Fact> Facts(Solution solution, double seconds)
     {
@@ -40,7 +46,12 @@ internal static class Assessment
         if (account.Method == SolutionMethod.Simulation)
             facts.Add(new("paths", Digits.Count(account.Runs)));
         else
-            facts.Add(new("work", $"{Digits.Count(account.Steps)} steps, up to {Digits.Count(account.SlowStates)} slow states"));
+            facts.Add(
+                new(
+                    "work",
+                    $"{Digits.Count(account.Steps)} steps, up to {Digits.Count(account.SlowStates)} slow states"
+                )
+            );
         facts.Add(new("seconds", Digits.Rounded(seconds, 3)));
         return facts;
     }

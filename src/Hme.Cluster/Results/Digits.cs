@@ -12,7 +12,9 @@ internal static class Digits
     public static string Rounded(double value, int digits)
     {
         bool isLargeCount = Math.Abs(value) >= Math.Pow(10, digits) - 1 && Math.Abs(value) < 1e12;
-        return double.IsNaN(value) ? "unknown" : value.ToString(isLargeCount ? "F0" : "g" + (char)('0' + digits), CultureInfo.InvariantCulture);
+        return double.IsNaN(value)
+            ? "unknown"
+            : value.ToString(isLargeCount ? "F0" : "g" + (char)('0' + digits), CultureInfo.InvariantCulture);
     }
 
     public static string Count(long value) => value.ToString("N0", CultureInfo.InvariantCulture);

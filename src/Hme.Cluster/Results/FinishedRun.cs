@@ -26,6 +26,12 @@ internal sealed record FinishedRun(ReactionNetwork Network, RunInputs Inputs, So
             .Add("warnings", account.Warnings)
             .Add("notices", Network.Notices)
             .Add("attempts", account.Attempts)
-            .Add("inputs", new JsonObject().Add("version", Product.Version).Add("directory", Inputs.Directory).Add("arguments", Inputs.Arguments));
+            .Add(
+                "inputs",
+                new JsonObject()
+                    .Add("version", Product.Version)
+                    .Add("directory", Inputs.Directory)
+                    .Add("arguments", Inputs.Arguments)
+            );
     }
 }

@@ -12,7 +12,8 @@ internal sealed class JsonObject
 
     public JsonObject Add(string name, long value) => Member(name, value.ToString(CultureInfo.InvariantCulture));
 
-    public JsonObject Add(string name, double? value) => Member(name, value is { } number && double.IsFinite(number) ? Digits.Exact(number) : "null");
+    public JsonObject Add(string name, double? value) =>
+        Member(name, value is { } number && double.IsFinite(number) ? Digits.Exact(number) : "null");
 
     public JsonObject Add(string name, IEnumerable<string> values)
     {
@@ -24,7 +25,8 @@ internal sealed class JsonObject
 
     public JsonObject Add(string name, JsonObject value) => Member(name, Indent(value.ToString()));
 
-    public JsonObject Add(string name, JsonObject[] values) => Member(name, $"[{Indent(string.Join<JsonObject>(", ", values))}]");
+    public JsonObject Add(string name, JsonObject[] values) =>
+        Member(name, $"[{Indent(string.Join<JsonObject>(", ", values))}]");
 
     public override string ToString() => $"{{\n  {string.Join(",\n  ", members)}\n}}";
 

@@ -30,7 +30,13 @@ internal static class ResultFolder
 
     /// <summary>Writes the tables of <paramref name="snapshots"/>, and the joint of <paramref name="exact"/> where there is one to compare with.</summary>
     public static void Write(
-        string folder, IReadOnlyList<Snapshot> snapshots, JsonObject summary, string report, IReadOnlyList<Snapshot>? exact, CancellationToken cancellation)
+        string folder,
+        IReadOnlyList<Snapshot> snapshots,
+        JsonObject summary,
+        string report,
+        IReadOnlyList<Snapshot>? exact,
+        CancellationToken cancellation
+    )
     {
         using var stage = new StagedFolder(folder);
         Table(Marginals, Tables.Marginals, snapshots);

@@ -16,7 +16,12 @@ internal sealed record RunInputs(string Directory, string[] Arguments)
         {
             var line = new StringBuilder("hme");
             foreach (string argument in Arguments)
-                line.Append(' ').Append(NeedsQuotes(argument) ? $"'{argument.Replace("'", @"'\''", StringComparison.Ordinal)}'" : argument);
+                line.Append(' ')
+                    .Append(
+                        NeedsQuotes(argument)
+                            ? $"'{argument.Replace("'", @"'\''", StringComparison.Ordinal)}'"
+                            : argument
+                    );
             return line.ToString();
         }
     }

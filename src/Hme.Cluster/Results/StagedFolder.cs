@@ -20,7 +20,10 @@ internal sealed class StagedFolder : IDisposable
         this.folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
 
         // Inside the folder, so that the moves stay on one file system.
-        stage = Path.Combine(this.folder, ".hme-" + Random.Shared.NextInt64().ToString("x", CultureInfo.InvariantCulture));
+        stage = Path.Combine(
+            this.folder,
+            ".hme-" + Random.Shared.NextInt64().ToString("x", CultureInfo.InvariantCulture)
+        );
         for (string? path = stage; path is not null && !Directory.Exists(path); path = Path.GetDirectoryName(path))
             made.Add(File.Exists(path) ? throw new IOException($"{path} is a file, not a folder.") : path);
         Directory.CreateDirectory(stage);
@@ -42,7 +45,13 @@ internal sealed class StagedFolder : IDisposable
     public Stream Create(string name)
     {
         written.Add(name);
-        return new FileStream(Path.Combine(stage, name), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        return new FileStream(
+            Path.Combine(stage, name),
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.ReadWrite,
+            bufferSize: 0
+        );
     }
 
     public void Write(string name, string text)
@@ -65,7 +74,10 @@ internal sealed class StagedFolder : IDisposable
             string blocked = Path.Combine(folder, names[done]);
             while (--done >= 0)
                 Restore(names[done]);
-            throw new IOException($"Cannot replace {blocked}, so the earlier results were kept. Is it open in another program? {failure.Message}", failure);
+            throw new IOException(
+                $"Cannot replace {blocked}, so the earlier results were kept. Is it open in another program? {failure.Message}",
+                failure
+            );
         }
         made.RemoveRange(1, made.Count - 1);
     }
@@ -87,7 +99,8 @@ internal sealed class StagedFolder : IDisposable
 
     private void Swap(string name)
     {
-        string target = Path.Combine(folder, name), staged = Path.Combine(stage, name);
+        string target = Path.Combine(folder, name),
+            staged = Path.Combine(stage, name);
         if (written.Contains(name) && File.Exists(target))
             File.Replace(staged, target, staged + Replaced);
         else if (written.Contains(name))
@@ -98,7 +111,8 @@ internal sealed class StagedFolder : IDisposable
 
     private void Restore(string name)
     {
-        string target = Path.Combine(folder, name), earlier = Path.Combine(stage, name + Replaced);
+        string target = Path.Combine(folder, name),
+            earlier = Path.Combine(stage, name + Replaced);
         if (File.Exists(earlier))
             File.Move(earlier, target, overwrite: true);
         else if (written.Contains(name))

@@ -20,7 +20,11 @@ internal static class Tables
         foreach (var snapshot in snapshots)
         {
             foreach (var marginal in snapshot.Marginals)
-                csv.Add(snapshot.Time).Add(CsvWriter.Field(marginal.Species)).Add(marginal.Mean).Add(marginal.StandardDeviation).EndRow();
+                csv.Add(snapshot.Time)
+                    .Add(CsvWriter.Field(marginal.Species))
+                    .Add(marginal.Mean)
+                    .Add(marginal.StandardDeviation)
+                    .EndRow();
         }
     }
 

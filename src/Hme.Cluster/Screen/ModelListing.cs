@@ -9,24 +9,49 @@ internal static class ModelListing
 {
     public static void Print(Terminal terminal, ReactionNetwork network)
     {
-        terminal.Print($"Model {network.Name}: {network.SpeciesNames.Count} species, {network.Reactions.Length} reaction{(network.Reactions.Length == 1 ? "" : "s")}");
-        Section("Species, in molecules at time 0", network.Species.Select(s => $"{s.Name} = {Digits.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"));
+        terminal.Print(
+            $"Model {network.Name}: {network.SpeciesNames.Count} species, {network.Reactions.Length} reaction{(network.Reactions.Length == 1 ? "" : "s")}"
+        );
+        Section(
+            "Species, in molecules at time 0",
+            network.Species.Select(s =>
+                $"{s.Name} = {Digits.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"
+            )
+        );
         Section("Species given by rules", network.Derived.Select(d => $"{d.Name} := {Formula(d.Amount)}"));
-        Section("Parameters that events set, at time 0", network.Parameters.Select(p => $"{p.Name} = {Digits.Exact(p.Initial)}"));
-        Section("Reactions and propensities", network.Reactions.Select(r => $"{r.Name}: {Equation(network, r)}; {Formula(r.Law)}"));
-        Section("Events", network.Events.Select(e =>
-            $"{e.Name}: at {Formula(e.Trigger)}{Attributes(e)}: {string.Join(", ", e.Assignments.Select(a => $"{network.VariableName(a.Variable)} = {Formula(a.Value)}"))}"));
+        Section(
+            "Parameters that events set, at time 0",
+            network.Parameters.Select(p => $"{p.Name} = {Digits.Exact(p.Initial)}")
+        );
+        Section(
+            "Reactions and propensities",
+            network.Reactions.Select(r => $"{r.Name}: {Equation(network, r)}; {Formula(r.Law)}")
+        );
+        Section(
+            "Events",
+            network.Events.Select(e =>
+                $"{e.Name}: at {Formula(e.Trigger)}{Attributes(e)}: {string.Join(", ", e.Assignments.Select(a => $"{network.VariableName(a.Variable)} = {Formula(a.Value)}"))}"
+            )
+        );
         Section("Conservation laws", ConservationLaws.Describe(network).DefaultIfEmpty("none"));
         Section("Assumptions", network.Notices.DefaultIfEmpty("none"));
-        Section("If a reactant runs out", Enumerable.Range(0, network.Reactions.Length)
-            .Where(j => network.Reactions[j].Reactants.Any(term => Blocking.CanBeBlocked(network.Reactions[j], term)))
-            .Select(j => Blocking.Warning(network, j)));
+        Section(
+            "If a reactant runs out",
+            Enumerable
+                .Range(0, network.Reactions.Length)
+                .Where(j =>
+                    network.Reactions[j].Reactants.Any(term => Blocking.CanBeBlocked(network.Reactions[j], term))
+                )
+                .Select(j => Blocking.Warning(network, j))
+        );
 
         string Formula(Expr formula) => ExprPrinter.Print(formula, network.VariableName);
 
         string Attributes(ModelEvent e) =>
-            (e.Priority is null ? "" : $", priority = {Formula(e.Priority)}") + (e.InitialValue ? "" : ", t0 = false")
-            + (e.Persistent ? "" : ", persistent = false") + (e.UsesTriggerValues ? "" : ", fromTrigger = false");
+            (e.Priority is null ? "" : $", priority = {Formula(e.Priority)}")
+            + (e.InitialValue ? "" : ", t0 = false")
+            + (e.Persistent ? "" : ", persistent = false")
+            + (e.UsesTriggerValues ? "" : ", fromTrigger = false");
 
         void Section(string heading, IEnumerable<string> entries)
         {
@@ -42,10 +67,17 @@ internal static class ModelListing
 
     private static string Equation(ReactionNetwork network, Reaction reaction)
     {
-        var products = reaction.Reactants.Concat(reaction.Change).GroupBy(term => term.Species)
-            .Select(terms => new Term(terms.Key, terms.Sum(term => term.Count))).Where(term => term.Count != 0);
+        var products = reaction
+            .Reactants.Concat(reaction.Change)
+            .GroupBy(term => term.Species)
+            .Select(terms => new Term(terms.Key, terms.Sum(term => term.Count)))
+            .Where(term => term.Count != 0);
         return $"{Side(reaction.Reactants)} => {Side(products)}".Trim();
 
-        string Side(IEnumerable<Term> terms) => string.Join(" + ", terms.Select(term => (term.Count == 1 ? "" : $"{term.Count} ") + network.Species[term.Species].Name));
+        string Side(IEnumerable<Term> terms) =>
+            string.Join(
+                " + ",
+                terms.Select(term => (term.Count == 1 ? "" : $"{term.Count} ") + network.Species[term.Species].Name)
+            );
     }
 }

@@ -21,7 +21,10 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
             if (!finished.Wait(QuietMilliseconds))
                 Paint();
         })
-        { IsBackground = true, Name = "progress" };
+        {
+            IsBackground = true,
+            Name = "progress",
+        };
         painter.Start();
     }
 
@@ -37,15 +40,34 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
         finished.Dispose();
     }
 
-    internal static string Caption(SolveProgress progress) => Markup.Escape(Terminal.Plain(progress.SlowStates > 0
-        ? string.Create(CultureInfo.InvariantCulture, $"{progress.Activity}, {progress.SlowStates:N0} slow states")
-        : progress.Activity));
+    internal static string Caption(SolveProgress progress) =>
+        Markup.Escape(
+            Terminal.Plain(
+                progress.SlowStates > 0
+                    ? string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"{progress.Activity}, {progress.SlowStates:N0} slow states"
+                    )
+                    : progress.Activity
+            )
+        );
 
     private void Paint()
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
-        var display = console.Progress().AutoClear(true).AutoRefresh(false).HideCompleted(true)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 20 }, new PercentageColumn(), new RemainingTimeColumn());
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }
+        );
+        var display = console
+            .Progress()
+            .AutoClear(true)
+            .AutoRefresh(false)
+            .HideCompleted(true)
+            .Columns(
+                new TaskDescriptionColumn(),
+                new ProgressBarColumn { Width = 20 },
+                new PercentageColumn(),
+                new RemainingTimeColumn()
+            );
         try
         {
             display.Start(Follow);
@@ -72,7 +94,6 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
             task.Description = Caption(now);
             task.Value = Math.Clamp(now.Fraction, 0, 0.999);
             context.Refresh();
-        }
-        while (!finished.Wait(FrameMilliseconds));
+        } while (!finished.Wait(FrameMilliseconds));
     }
 }

@@ -35,16 +35,22 @@ internal static class RunSummary
     private static void PrintMoments(Terminal terminal, Snapshot last)
     {
         string heading = "at time " + Digits.Exact(last.Time);
-        int shown = Math.Min(last.Marginals.Count, MostSpecies), width = heading.Length;
+        int shown = Math.Min(last.Marginals.Count, MostSpecies),
+            width = heading.Length;
         for (int i = 0; i < shown; i++)
             width = Math.Max(width, last.Marginals[i].Species.Length);
         Row(heading, "mean", "sd");
         for (int i = 0; i < shown; i++)
-            Row(last.Marginals[i].Species, Digits.Rounded(last.Marginals[i].Mean, 6), Digits.Rounded(last.Marginals[i].StandardDeviation, 6));
+            Row(
+                last.Marginals[i].Species,
+                Digits.Rounded(last.Marginals[i].Mean, 6),
+                Digits.Rounded(last.Marginals[i].StandardDeviation, 6)
+            );
         if (shown < last.Marginals.Count)
             terminal.Print($"  and {Digits.Count(last.Marginals.Count - shown)} more in {ResultFolder.Moments}");
 
-        void Row(string name, string mean, string sd) => terminal.Print($"  {name}{Gap(name, width)}{Gap(mean, 11)}{mean}{Gap(sd, 11)}{sd}");
+        void Row(string name, string mean, string sd) =>
+            terminal.Print($"  {name}{Gap(name, width)}{Gap(mean, 11)}{mean}{Gap(sd, 11)}{sd}");
     }
 
     /// <summary>The spaces that fill a column and part it from the next. PadRight would have to be compiled at run time.</summary>

@@ -15,7 +15,11 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     public bool Verbose { get; set; }
 
     public static Terminal OfProcess() =>
-        new(Console.Out, Console.Error, !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb");
+        new(
+            Console.Out,
+            Console.Error,
+            !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
+        );
 
     /// <summary>Spells out control characters, and those that reorder text, as \uXXXX.</summary>
     public static string Plain(string text)

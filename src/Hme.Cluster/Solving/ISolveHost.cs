@@ -9,4 +9,10 @@ internal interface ISolveHost
 }
 
 /// <summary>A solve as the command line asked for it. <paramref name="Folder"/> takes the results and may not exist yet.</summary>
-internal sealed record SolveRequest(ReactionNetwork Network, double[] Times, SolveOptions Options, string Folder, RunInputs Inputs);
+internal sealed record SolveRequest(
+    ReactionNetwork Network,
+    double[] Times,
+    SolveOptions Options,
+    string Folder,
+    RunInputs Inputs
+);

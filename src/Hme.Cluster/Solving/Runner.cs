@@ -10,11 +10,24 @@ internal static class Runner
 {
     /// <returns>An <see cref="ExitCode"/>.</returns>
     public static int Solve(ISolveHost host, SolveRequest request, Terminal terminal, CancellationToken cancellation) =>
-        Run(request.Network, request.Folder, request.Inputs, terminal, progress => host.Solve(request, progress, cancellation), cancellation);
+        Run(
+            request.Network,
+            request.Folder,
+            request.Inputs,
+            terminal,
+            progress => host.Solve(request, progress, cancellation),
+            cancellation
+        );
 
     /// <returns>An <see cref="ExitCode"/>.</returns>
     public static int Run(
-        ReactionNetwork network, string folder, RunInputs inputs, Terminal terminal, Func<IProgress<SolveProgress>?, Solution> compute, CancellationToken cancellation)
+        ReactionNetwork network,
+        string folder,
+        RunInputs inputs,
+        Terminal terminal,
+        Func<IProgress<SolveProgress>?, Solution> compute,
+        CancellationToken cancellation
+    )
     {
         ResultFolder.Check(folder);
         foreach (string notice in network.Notices)

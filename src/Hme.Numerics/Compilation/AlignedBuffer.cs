@@ -18,5 +18,6 @@ internal sealed unsafe class AlignedBuffer
 
     public int Length { get; }
 
-    public ReadOnlyMemory<double> Slice(int from, int length) => new(array, (int)(Start - (double*)Unsafe.AsPointer(ref array[0])) + from, length);
+    public ReadOnlyMemory<double> Slice(int from, int length) =>
+        new(array, (int)(Start - (double*)Unsafe.AsPointer(ref array[0])) + from, length);
 }

@@ -25,7 +25,15 @@ internal enum Access : byte
 }
 
 /// <summary>One vector operation on a <see cref="Compilation.Tape"/>. Comparisons and logic give masks, all else numbers.</summary>
-internal sealed class Node(Tape tape, Op op, Node[] args, double value = 0, Access access = Access.None, int buffer = 0, int offset = 0) : IEquatable<Node>
+internal sealed class Node(
+    Tape tape,
+    Op op,
+    Node[] args,
+    double value = 0,
+    Access access = Access.None,
+    int buffer = 0,
+    int offset = 0
+) : IEquatable<Node>
 {
     /// <summary>The value that marks an operation which must round exactly as the scalar one does.</summary>
     public const double Literal = 1;
@@ -98,7 +106,14 @@ internal sealed class Node(Tape tape, Op op, Node[] args, double value = 0, Acce
 
     public bool Equals(Node? other)
     {
-        if (other is null || Op != other.Op || Access != other.Access || !Value.Equals(other.Value) || Buffer != other.Buffer || Offset != other.Offset)
+        if (
+            other is null
+            || Op != other.Op
+            || Access != other.Access
+            || !Value.Equals(other.Value)
+            || Buffer != other.Buffer
+            || Offset != other.Offset
+        )
             return false;
         for (int i = 0; i < Args.Length; i++)
         {

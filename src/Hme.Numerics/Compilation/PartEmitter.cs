@@ -19,7 +19,16 @@ internal sealed class PartEmitter
     public PartEmitter(Schedule schedule, int part, VectorSet vectors)
     {
         (this.schedule, this.part, this.vectors) = (schedule, part, vectors);
-        method = new("kernel", null, [typeof(object), typeof(double**), typeof(double*), typeof(nint), typeof(nint)], typeof(PartEmitter).Module, skipVisibility: true) { InitLocals = false };
+        method = new(
+            "kernel",
+            null,
+            [typeof(object), typeof(double**), typeof(double*), typeof(nint), typeof(nint)],
+            typeof(PartEmitter).Module,
+            skipVisibility: true
+        )
+        {
+            InitLocals = false,
+        };
         il = method.GetILGenerator();
     }
 
@@ -96,7 +105,10 @@ internal sealed class PartEmitter
             il.Emit(OpCodes.Ldarg_3);
             il.Emit(OpCodes.Add);
         }
-        il.Emit(OpCodes.Ldc_I4, (node.Access == Access.None ? schedule.SlotOf(node) * VectorLoop.Strip : node.Offset) * sizeof(double));
+        il.Emit(
+            OpCodes.Ldc_I4,
+            (node.Access == Access.None ? schedule.SlotOf(node) * VectorLoop.Strip : node.Offset) * sizeof(double)
+        );
         il.Emit(OpCodes.Add);
     }
 
@@ -164,28 +176,29 @@ internal sealed class PartEmitter
 
     private void Call(string name) => il.Emit(OpCodes.Call, vectors.Method(name));
 
-    private static string? VectorName(Op op) => op switch
-    {
-        Op.Add => "op_Addition",
-        Op.Subtract => "op_Subtraction",
-        Op.Multiply => "op_Multiply",
-        Op.Divide => "op_Division",
-        Op.Min => "MinNative",
-        Op.Max => "MaxNative",
-        Op.Less => "LessThan",
-        Op.LessOrEqual => "LessThanOrEqual",
-        Op.Equal => "Equals",
-        Op.And => "op_BitwiseAnd",
-        Op.Or => "op_BitwiseOr",
-        Op.Not => "op_OnesComplement",
-        Op.Negate => "op_UnaryNegation",
-        Op.Abs => "Abs",
-        Op.Floor => "Floor",
-        Op.Ceiling => "Ceiling",
-        Op.Sqrt => "Sqrt",
-        Op.Exp => "Exp",
-        Op.Log => "Log",
-        Op.If => "ConditionalSelect",
-        _ => null,
-    };
+    private static string? VectorName(Op op) =>
+        op switch
+        {
+            Op.Add => "op_Addition",
+            Op.Subtract => "op_Subtraction",
+            Op.Multiply => "op_Multiply",
+            Op.Divide => "op_Division",
+            Op.Min => "MinNative",
+            Op.Max => "MaxNative",
+            Op.Less => "LessThan",
+            Op.LessOrEqual => "LessThanOrEqual",
+            Op.Equal => "Equals",
+            Op.And => "op_BitwiseAnd",
+            Op.Or => "op_BitwiseOr",
+            Op.Not => "op_OnesComplement",
+            Op.Negate => "op_UnaryNegation",
+            Op.Abs => "Abs",
+            Op.Floor => "Floor",
+            Op.Ceiling => "Ceiling",
+            Op.Sqrt => "Sqrt",
+            Op.Exp => "Exp",
+            Op.Log => "Log",
+            Op.If => "ConditionalSelect",
+            _ => null,
+        };
 }

@@ -28,7 +28,8 @@ internal sealed class Tape
 
     public Node Plane(int buffer, int offset) => Intern(new(this, Op.Variable, [], 0, Access.Plane, buffer, offset));
 
-    public Node Uniform(int buffer, int offset) => Intern(new(this, Op.Variable, [], 0, Access.Uniform, buffer, offset));
+    public Node Uniform(int buffer, int offset) =>
+        Intern(new(this, Op.Variable, [], 0, Access.Uniform, buffer, offset));
 
     /// <summary>Effects run in the order of these calls, and a value is read no later than the first effect that needs it.</summary>
     public void Write(Access access, int buffer, int offset, Node value)
@@ -41,7 +42,9 @@ internal sealed class Tape
     {
         var (a, b) = (args[0], args[^1]);
         if (op == Op.If)
-            return a.IsConstant ? args[a.Value != 0 ? 1 : 2] : ReferenceEquals(args[1], b) ? b : Intern(new(this, op, args));
+            return a.IsConstant ? args[a.Value != 0 ? 1 : 2]
+                : ReferenceEquals(args[1], b) ? b
+                : Intern(new(this, op, args));
         if (a.IsConstant && b.IsConstant)
             return Constant(Operations.Apply(op, a.Value, b.Value));
         if (op is Op.Add or Op.Multiply or Op.And or Op.Or && (b.IsConstant || (!a.IsConstant && b.Id < a.Id)))
@@ -57,7 +60,9 @@ internal sealed class Tape
             Op.Multiply or Op.And when a.Is(0) => Zero,
             Op.Multiply or Op.And when a.Is(1) => b,
             Op.Multiply when a.Is(-1) => -b,
-            Op.Multiply when a.IsConstant && b.Op == Op.Multiply && b.Args[0].IsConstant => a.Value * b.Args[0].Value * b.Args[1],
+            Op.Multiply when a.IsConstant && b.Op == Op.Multiply && b.Args[0].IsConstant => a.Value
+                * b.Args[0].Value
+                * b.Args[1],
             Op.Or when a.IsConstant => One,
             Op.Divide when b.IsConstant => 1 / b.Value * a,
             Op.Negate when a.Op == Op.Negate => a.Args[0],
@@ -77,7 +82,10 @@ internal sealed class Tape
     {
         if ((formula.IsConstant ? Constant(formula.Value) : input(formula)) is { } given)
             return given;
-        var (op, args) = (formula.Op, Array.ConvertAll(formula.Args, arg => Formula(arg, input, literally || formula.Op.IsStep())));
+        var (op, args) = (
+            formula.Op,
+            Array.ConvertAll(formula.Args, arg => Formula(arg, input, literally || formula.Op.IsStep()))
+        );
         return op switch
         {
             Op.Less or Op.LessOrEqual or Op.Equal => One.Where(Make(op, args)),
@@ -87,12 +95,17 @@ internal sealed class Tape
         };
     }
 
-    public Node Truth(Node number) => number.Op == Op.If && number.Args[1].Is(1) && number.Args[2].Is(0) ? number.Args[0] : !Make(Op.Equal, number, Zero);
+    public Node Truth(Node number) =>
+        number.Op == Op.If && number.Args[1].Is(1) && number.Args[2].Is(0)
+            ? number.Args[0]
+            : !Make(Op.Equal, number, Zero);
 
     private Node Power(Node a, Node b)
     {
         if (!b.IsConstant)
-            return a.IsConstant && a.Value > 0 ? Make(Op.Exp, Math.Log(a.Value) * b) : Intern(new(this, Op.Power, [a, b]));
+            return a.IsConstant && a.Value > 0
+                ? Make(Op.Exp, Math.Log(a.Value) * b)
+                : Intern(new(this, Op.Power, [a, b]));
         double n = b.Value;
         if (n < 0)
             return 1 / Power(a, Constant(-n));
@@ -109,7 +122,12 @@ internal sealed class Tape
         if (known.TryGetValue(node, out var found))
             return found;
         if (nodes.Count >= MaxNodes)
-            throw new ModelException($"The moment equations need more than {MaxNodes} operations for each slow state. Lower --order, or name more species in --slow.") { IsSizeLimit = true };
+            throw new ModelException(
+                $"The moment equations need more than {MaxNodes} operations for each slow state. Lower --order, or name more species in --slow."
+            )
+            {
+                IsSizeLimit = true,
+            };
         node.Id = nodes.Count;
         nodes.Add(node);
         return known[node] = node;

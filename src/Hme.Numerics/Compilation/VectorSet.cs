@@ -16,12 +16,23 @@ internal sealed class VectorSet
     private VectorSet(int lanes)
     {
         Lanes = lanes;
-        operations = lanes == 8 ? typeof(Vector512) : lanes == 4 ? typeof(Vector256) : typeof(Vector128);
-        Vector = lanes == 8 ? typeof(Vector512<double>) : lanes == 4 ? typeof(Vector256<double>) : typeof(Vector128<double>);
+        operations =
+            lanes == 8 ? typeof(Vector512)
+            : lanes == 4 ? typeof(Vector256)
+            : typeof(Vector128);
+        Vector =
+            lanes == 8 ? typeof(Vector512<double>)
+            : lanes == 4 ? typeof(Vector256<double>)
+            : typeof(Vector128<double>);
     }
 
     /// <summary>The widest vectors that this processor offers.</summary>
-    public static VectorSet Widest => Of(Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : 2);
+    public static VectorSet Widest =>
+        Of(
+            Vector512.IsHardwareAccelerated ? 8
+            : Vector256.IsHardwareAccelerated ? 4
+            : 2
+        );
 
     public int Lanes { get; }
 
@@ -52,7 +63,13 @@ internal sealed class VectorSet
 
         // Reading the signature of a generic method takes a millisecond, so operators and plain overloads serve where they can.
         bool isOperator = name[0] == 'o';
-        foreach (var member in (isOperator ? Vector : operations).GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static))
+        foreach (
+            var member in (isOperator ? Vector : operations).GetMember(
+                name,
+                MemberTypes.Method,
+                BindingFlags.Public | BindingFlags.Static
+            )
+        )
         {
             var method = (MethodInfo)member;
             if (method.IsGenericMethodDefinition && name != "Create")
@@ -63,6 +80,8 @@ internal sealed class VectorSet
         throw new MissingMethodException(operations.Name, name);
 
         bool Takes(ParameterInfo[] parameters) =>
-            name == "Create" ? parameters is [var value] && value.ParameterType == typeof(double) : Array.TrueForAll(parameters, p => p.ParameterType == Vector);
+            name == "Create"
+                ? parameters is [var value] && value.ParameterType == typeof(double)
+                : Array.TrueForAll(parameters, p => p.ParameterType == Vector);
     }
 }

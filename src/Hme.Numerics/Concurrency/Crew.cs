@@ -46,7 +46,7 @@ internal sealed class Crew(int size) : IDisposable
 
         // A worker that the system has not scheduled is not waited for: only those that came in while the door was open.
         open = false;
-        for (var spin = default(SpinWait); Interlocked.CompareExchange(ref inside, 0, 0) > 0;)
+        for (var spin = default(SpinWait); Interlocked.CompareExchange(ref inside, 0, 0) > 0; )
             spin.SpinOnce(sleep1Threshold: -1);
         failure?.Throw();
     }
@@ -75,7 +75,11 @@ internal sealed class Crew(int size) : IDisposable
             for (int turn = 0; turn < size; turn++)
             {
                 int owner = (worker + turn) % size;
-                for (int item, end = RangeStart(owner + 1); (item = Interlocked.Increment(ref next[(owner + 1) * Spacing]) - 1) < end;)
+                for (
+                    int item, end = RangeStart(owner + 1);
+                    (item = Interlocked.Increment(ref next[(owner + 1) * Spacing]) - 1) < end;
+
+                )
                     work!.Run(worker, item);
             }
         }
@@ -87,7 +91,7 @@ internal sealed class Crew(int size) : IDisposable
 
     private void Serve(object? worker)
     {
-        for (int seen = 0; !dismissed;)
+        for (int seen = 0; !dismissed; )
         {
             for (int spin = 0; spin < Spins && Volatile.Read(ref generation) == seen; spin++)
                 Thread.SpinWait(1);

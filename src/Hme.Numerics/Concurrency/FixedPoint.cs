@@ -8,10 +8,12 @@ internal static class FixedPoint
     /// <summary>What stands for an overflow or NaN. A million of them still add up without wrapping.</summary>
     private const double Largest = 1e14;
 
-    public static Int128 From(double value) => Math.Abs(value) < 4 ? (long)(value * One) : (Int128)((Math.Abs(value) < Largest ? value : Largest) * One);
+    public static Int128 From(double value) =>
+        Math.Abs(value) < 4 ? (long)(value * One) : (Int128)((Math.Abs(value) < Largest ? value : Largest) * One);
 
     /// <summary>For a reported quantity, which must not be clipped in silence.</summary>
-    public static Int128 Reported(double value, string name) => Math.Abs(value) < Largest ? From(value) : throw Listing.TooWide(name);
+    public static Int128 Reported(double value, string name) =>
+        Math.Abs(value) < Largest ? From(value) : throw Listing.TooWide(name);
 
     public static double ToDouble(Int128 value) => (double)value / One;
 }

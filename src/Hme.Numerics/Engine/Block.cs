@@ -28,15 +28,11 @@ internal sealed unsafe class Block : IShared
     private bool exceedsCache;
 
     public Block(Job job, Cell id)
-        : this(job, id, crew: null)
-    {
-    }
+        : this(job, id, crew: null) { }
 
     /// <summary>The whole window, with its tiles shared among threads.</summary>
     public Block(Job job, Crew crew)
-        : this(job, null, crew)
-    {
-    }
+        : this(job, null, crew) { }
 
     /// <summary>A block as it stood after <see cref="Begin"/> of <paramref name="round"/>.</summary>
     public Block(Job job, Cell id, BlockState saved, Round round)
@@ -44,7 +40,10 @@ internal sealed unsafe class Block : IShared
     {
         Array.ForEach(saved.Known, wiring.Add);
         foreach (var tile in saved.Tiles)
-            (wiring.TileAt(tile.Cell) ?? throw new SolveException("A checkpoint does not fit its plan: a tile lies outside its block.")).Restore(tile.Values);
+            (
+                wiring.TileAt(tile.Cell)
+                ?? throw new SolveException("A checkpoint does not fit its plan: a tile lies outside its block.")
+            ).Restore(tile.Values);
         Open(round);
     }
 
@@ -88,13 +87,17 @@ internal sealed unsafe class Block : IShared
     }
 
     /// <summary>Call between <see cref="Begin"/> and the first stage.</summary>
-    public BlockState Save() => new(wiring.KnownCells, [.. wiring.Tiles.ConvertAll(tile => new TileState(tile.Cell, tile.Save()))]);
+    public BlockState Save() =>
+        new(wiring.KnownCells, [.. wiring.Tiles.ConvertAll(tile => new TileState(tile.Cell, tile.Save()))]);
 
     /// <summary>Runs a stage. Any but the first needs every source's halo of the stage before.</summary>
     public void RunStage(int stage)
     {
         this.stage = stage;
-        bool shared = crew is { Size: > 1 } && wiring.Tiles.Count > 1 && (round.Scheme == Scheme.Output ? States > 200 : Weight() >= SharedFrom);
+        bool shared =
+            crew is { Size: > 1 }
+            && wiring.Tiles.Count > 1
+            && (round.Scheme == Scheme.Output ? States > 200 : Weight() >= SharedFrom);
         int workers = shared ? workspaces.Length : 1;
         for (int worker = 0; worker < workers; worker++)
             (workspaces[worker] = job.Rent()).Prepare(round, stage);
@@ -143,7 +146,12 @@ internal sealed unsafe class Block : IShared
             Conclude(worker, tile, workspace);
     }
 
-    private long Weight() => States * job.Layout.Moments.Length * (2 + job.Layout.Channels.Count) * (round.Scheme == Scheme.Imex ? 8 : 1) / 4;
+    private long Weight() =>
+        States
+        * job.Layout.Moments.Length
+        * (2 + job.Layout.Channels.Count)
+        * (round.Scheme == Scheme.Imex ? 8 : 1)
+        / 4;
 
     private void Open(Round next)
     {
@@ -157,8 +165,16 @@ internal sealed unsafe class Block : IShared
         if (!tile.IsSurveyed)
             workspace.Survey(tile, tile.State, tile.Rates, 0, []);
         tile.IsSurveyed = true;
-        int stride = job.Tiling.Stride, last = job.Layout.RatePlanes - 1;
-        Planes.SlowDown(tile.Fixed, stride, round.RateCap, tile.Rates, round.Scheme == Scheme.Imex ? 0 : last, tile.Rates + (last * stride));
+        int stride = job.Tiling.Stride,
+            last = job.Layout.RatePlanes - 1;
+        Planes.SlowDown(
+            tile.Fixed,
+            stride,
+            round.RateCap,
+            tile.Rates,
+            round.Scheme == Scheme.Imex ? 0 : last,
+            tile.Rates + (last * stride)
+        );
     }
 
     private void Conclude(int worker, Tile tile, Workspace workspace)

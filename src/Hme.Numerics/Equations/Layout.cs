@@ -23,14 +23,22 @@ internal sealed class Layout
         (Plan, Partition) = (plan, partition);
         Order = partition.FastCount == 0 ? 0 : plan.Order;
         if (Monomial.Count(partition.FastCount, Order) is > MaxMoments and var count)
-            throw new ModelException($"{partition.FastCount} fast variables have {count:F0} moments up to order {Order}; the limit is {MaxMoments}. Lower --order, or name more species in --slow.") { IsSizeLimit = true };
+            throw new ModelException(
+                $"{partition.FastCount} fast variables have {count:F0} moments up to order {Order}; the limit is {MaxMoments}. Lower --order, or name more species in --slow."
+            )
+            {
+                IsSizeLimit = true,
+            };
         Moments = Monomial.UpTo(partition.FastCount, Order);
         foreach (var moment in Moments)
             places[moment] = places.Count;
         ChannelOf = new int[partition.Moves.Length];
         for (int j = 0; j < ChannelOf.Length; j++)
         {
-            ChannelOf[j] = FindChannel(partition.Moves[j], plan.Clock is { } clock && Array.IndexOf(clock.ResetBy, j) >= 0);
+            ChannelOf[j] = FindChannel(
+                partition.Moves[j],
+                plan.Clock is { } clock && Array.IndexOf(clock.ResetBy, j) >= 0
+            );
             CollectInputs(plan.Network.Reactions[j].Law);
         }
     }
@@ -91,37 +99,45 @@ internal sealed class Layout
 
     public bool ReadsFast(Expr formula) => formula.Reads(i => Partition.Counts[i].IsFast);
 
-    public bool NeedsClosureFor(int reaction) => Degree(Plan.Network.Reactions[reaction].Law) > (ChannelOf[reaction] < 0 ? 1 : 0);
+    public bool NeedsClosureFor(int reaction) =>
+        Degree(Plan.Network.Reactions[reaction].Law) > (ChannelOf[reaction] < 0 ? 1 : 0);
 
     /// <summary>Whether the formula's last operation keeps polynomials in the fast variables polynomial.</summary>
-    public bool KeepsPolynomial(Expr formula) => formula.Op switch
-    {
-        Op.Variable or Op.Add or Op.Subtract or Op.Negate or Op.Multiply => true,
-        Op.Divide => !ReadsFast(formula.Args[1]),
-        Op.Power => formula.Args[1] is { IsConstant: true, Value: >= 0 and <= 64 and var power } && power == Math.Floor(power),
-        Op.If => !ReadsFast(formula.Args[0]),
-        _ => false,
-    };
+    public bool KeepsPolynomial(Expr formula) =>
+        formula.Op switch
+        {
+            Op.Variable or Op.Add or Op.Subtract or Op.Negate or Op.Multiply => true,
+            Op.Divide => !ReadsFast(formula.Args[1]),
+            Op.Power => formula.Args[1] is { IsConstant: true, Value: >= 0 and <= 64 and var power }
+                && power == Math.Floor(power),
+            Op.If => !ReadsFast(formula.Args[0]),
+            _ => false,
+        };
 
     /// <summary>The degree in the fast variables; infinite if the formula is not a polynomial in them.</summary>
-    public double Degree(Expr formula) => !ReadsFast(formula) ? 0 : !KeepsPolynomial(formula) ? double.PositiveInfinity : formula.Op switch
-    {
-        Op.Variable => 1,
-        Op.Multiply => Degree(formula.Args[0]) + Degree(formula.Args[1]),
-        Op.Power => Degree(formula.Args[0]) * formula.Args[1].Value,
-        Op.Negate => Degree(formula.Args[0]),
-        _ => Math.Max(Degree(formula.Args[^2]), Degree(formula.Args[^1])),
-    };
+    public double Degree(Expr formula) =>
+        !ReadsFast(formula) ? 0
+        : !KeepsPolynomial(formula) ? double.PositiveInfinity
+        : formula.Op switch
+        {
+            Op.Variable => 1,
+            Op.Multiply => Degree(formula.Args[0]) + Degree(formula.Args[1]),
+            Op.Power => Degree(formula.Args[0]) * formula.Args[1].Value,
+            Op.Negate => Degree(formula.Args[0]),
+            _ => Math.Max(Degree(formula.Args[^2]), Degree(formula.Args[^1])),
+        };
 
     /// <summary>Whether a formula is built by sums, products and whole powers alone: it is then cheap, and finite on finite counts.</summary>
-    public static bool IsPlain(Expr formula) => Array.TrueForAll(formula.Args, IsPlain) && formula.Op switch
-    {
-        Op.Constant => double.IsFinite(formula.Value),
-        Op.Variable or Op.Add or Op.Subtract or Op.Negate or Op.Multiply => true,
-        Op.Divide => formula.Args[1].IsConstant && !formula.Args[1].Is(0),
-        Op.Power => formula.Args[1] is { IsConstant: true, Value: 2 or 3 or 4 },
-        _ => false,
-    };
+    public static bool IsPlain(Expr formula) =>
+        Array.TrueForAll(formula.Args, IsPlain)
+        && formula.Op switch
+        {
+            Op.Constant => double.IsFinite(formula.Value),
+            Op.Variable or Op.Add or Op.Subtract or Op.Negate or Op.Multiply => true,
+            Op.Divide => formula.Args[1].IsConstant && !formula.Args[1].Is(0),
+            Op.Power => formula.Args[1] is { IsConstant: true, Value: 2 or 3 or 4 },
+            _ => false,
+        };
 
     private int FindChannel(Point move, bool resets)
     {
@@ -137,7 +153,10 @@ internal sealed class Layout
     {
         if (IsPlain(formula) || formula.IsConstant)
             return;
-        var list = !formula.ReadsVariables ? TimeTerms : !formula.ReadsTime && !ReadsFast(formula) ? Tables : null;
+        var list =
+            !formula.ReadsVariables ? TimeTerms
+            : !formula.ReadsTime && !ReadsFast(formula) ? Tables
+            : null;
         if (list is null)
             Array.ForEach(formula.Args, CollectInputs);
         else if (!list.Contains(formula))

@@ -59,8 +59,18 @@ internal sealed class MomentEquations
         {
             var alpha = layout.Moments[m];
             for (int channel = 0; channel < channels; channel++)
-                tape.Write(Access.Store, Buffers.Work, (((1 + channel) * count) + m) * stride, equations.Gained(channel, alpha));
-            tape.Write(Access.Store, Buffers.Work, m * stride, equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha));
+                tape.Write(
+                    Access.Store,
+                    Buffers.Work,
+                    (((1 + channel) * count) + m) * stride,
+                    equations.Gained(channel, alpha)
+                );
+            tape.Write(
+                Access.Store,
+                Buffers.Work,
+                m * stride,
+                equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha)
+            );
         }
         return tape;
     }
@@ -68,19 +78,25 @@ internal sealed class MomentEquations
     /// <summary>Whether a law is finite and not negative on all counts, so that it needs no guard.</summary>
     /// <remarks>Variables past the first <paramref name="variables"/> are parameters, and may have any sign.</remarks>
     public static bool IsSafe(Expr law, int variables) =>
-        Layout.IsPlain(law) && !law.Reads(i => i >= variables) && Interval.Of(law, new double[variables], Array.ConvertAll(new double[variables], _ => 1e18), default).Low >= 0;
+        Layout.IsPlain(law)
+        && !law.Reads(i => i >= variables)
+        && Interval.Of(law, new double[variables], Array.ConvertAll(new double[variables], _ => 1e18), default).Low
+            >= 0;
 
     private void AddReaction(int j)
     {
         var guarded = Guarded(j);
         var propensity = Ramp(j, guarded) * guarded;
-        int channel = layout.ChannelOf[j], reach = channel < 0 && layout.Plan.FastModel == FastModel.Diffusion ? 2 : layout.Order;
+        int channel = layout.ChannelOf[j],
+            reach = channel < 0 && layout.Plan.FastModel == FastModel.Diffusion ? 2 : layout.Order;
         if (channel >= 0)
             outflow += propensity;
         for (int m = channel < 0 ? 1 : 0; m < layout.Moments.Length && layout.Moments[m].Degree <= reach; m++)
         {
             if (layout.Moments[m].At(layout.Partition.Moves[j].Fast) is not 0 and var power)
-                jumps[1 + channel][m] = jumps[1 + channel][m] is { } sum ? new(1, (tape.Constant(sum.Factor) * sum.Rate) + (tape.Constant(power) * propensity)) : new(power, propensity);
+                jumps[1 + channel][m] = jumps[1 + channel][m] is { } sum
+                    ? new(1, (tape.Constant(sum.Factor) * sum.Rate) + (tape.Constant(power) * propensity))
+                    : new(power, propensity);
         }
     }
 
@@ -96,7 +112,8 @@ internal sealed class MomentEquations
         return gained;
     }
 
-    private Node Weigh(Polynomial propensity, Monomial beta) => propensity.Sum(tape, gamma => moments.Partial(beta + gamma));
+    private Node Weigh(Polynomial propensity, Monomial beta) =>
+        propensity.Sum(tape, gamma => moments.Partial(beta + gamma));
 
     /// <summary>
     /// Any true distribution has E[a] E[a x²] ≥ E[a x]², and the factor is then 1. Where a closure breaks that by half, the
@@ -110,7 +127,10 @@ internal sealed class MomentEquations
             var x = layout.Moments[1 + i];
             var first = Weigh(propensity, x);
             if (propensity.Derivative(i).Terms.Count > 0)
-                ramp = ramp.Min(((2 * (Weigh(propensity, layout.Moments[0]) * Weigh(propensity, x + x)).Abs()) + 1e-280) / ((first * first) + 1e-280));
+                ramp = ramp.Min(
+                    ((2 * (Weigh(propensity, layout.Moments[0]) * Weigh(propensity, x + x)).Abs()) + 1e-280)
+                        / ((first * first) + 1e-280)
+                );
         }
         return ramp;
     }
@@ -129,7 +149,9 @@ internal sealed class MomentEquations
         else if (!IsSafe(reaction.Law, layout.Partition.Counts.Length))
         {
             foreach (var coefficient in law.Terms.Values)
-                on &= (Layout.IsPlain(reaction.Law) ? tape.One : coefficient.Abs().Below(double.PositiveInfinity)) & (law.Degree == 0 ? coefficient.Above(0) : tape.One);
+                on &=
+                    (Layout.IsPlain(reaction.Law) ? tape.One : coefficient.Abs().Below(double.PositiveInfinity))
+                    & (law.Degree == 0 ? coefficient.Above(0) : tape.One);
         }
         return law.Map(coefficient => coefficient.Where(on));
     }

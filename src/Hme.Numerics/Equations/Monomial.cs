@@ -41,7 +41,11 @@ internal sealed class Monomial : IEquatable<Monomial>
         List<Monomial> all = [new(new int[variables])];
         for (int i = 0; i < all.Count && all[i].Degree < order; i++)
         {
-            for (int variable = Math.Max(0, Array.FindLastIndex(all[i].Powers, power => power > 0)); variable < variables; variable++)
+            for (
+                int variable = Math.Max(0, Array.FindLastIndex(all[i].Powers, power => power > 0));
+                variable < variables;
+                variable++
+            )
                 all.Add(all[i] + Unit(variables, variable));
         }
         return [.. all];
@@ -86,7 +90,8 @@ internal sealed class Monomial : IEquatable<Monomial>
         return value;
     }
 
-    public bool Equals(Monomial? other) => other is not null && hash == other.hash && Powers.AsSpan().SequenceEqual(other.Powers);
+    public bool Equals(Monomial? other) =>
+        other is not null && hash == other.hash && Powers.AsSpan().SequenceEqual(other.Powers);
 
     public override bool Equals(object? obj) => Equals(obj as Monomial);
 

@@ -10,9 +10,7 @@ internal sealed class Polynomial
 
     private readonly Dictionary<Monomial, Node> terms = [];
 
-    public Polynomial()
-    {
-    }
+    public Polynomial() { }
 
     public Polynomial(Monomial monomial, Node coefficient) => Add(monomial, coefficient);
 
@@ -31,7 +29,12 @@ internal sealed class Polynomial
     public static Polynomial operator *(Polynomial a, Polynomial b)
     {
         if (a.Degree + b.Degree > MaxDegree)
-            throw new ModelException($"A law has a degree above {MaxDegree} in the fast variables. Name its species in --slow.") { IsSizeLimit = true };
+            throw new ModelException(
+                $"A law has a degree above {MaxDegree} in the fast variables. Name its species in --slow."
+            )
+            {
+                IsSizeLimit = true,
+            };
         var product = new Polynomial();
         foreach (var (first, left) in a.terms)
         {
@@ -65,7 +68,10 @@ internal sealed class Polynomial
         foreach (var (monomial, coefficient) in terms)
         {
             if (monomial.Powers[variable] > 0)
-                derivative.Add(monomial - Monomial.Unit(monomial.Powers.Length, variable), monomial.Powers[variable] * coefficient);
+                derivative.Add(
+                    monomial - Monomial.Unit(monomial.Powers.Length, variable),
+                    monomial.Powers[variable] * coefficient
+                );
         }
         return derivative;
     }

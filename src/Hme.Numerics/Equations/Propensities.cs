@@ -37,16 +37,33 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
     }
 
     /// <summary>The probabilists' Hermite polynomial He_n.</summary>
-    private static double Hermite(int n, double x) => n == 0 ? 1 : n == 1 ? x : (x * Hermite(n - 1, x)) - ((n - 1) * Hermite(n - 2, x));
+    private static double Hermite(int n, double x) =>
+        n == 0 ? 1
+        : n == 1 ? x
+        : (x * Hermite(n - 1, x)) - ((n - 1) * Hermite(n - 2, x));
 
     /// <summary>The zeros of He_n, largest first.</summary>
-    private static double[] HermiteNodes(int n) => n switch
-    {
-        2 => [1, -1],
-        3 => [Math.Sqrt(3), 0, -Math.Sqrt(3)],
-        4 => [Math.Sqrt(3 + Math.Sqrt(6)), Math.Sqrt(3 - Math.Sqrt(6)), -Math.Sqrt(3 - Math.Sqrt(6)), -Math.Sqrt(3 + Math.Sqrt(6))],
-        _ => [Math.Sqrt(5 + Math.Sqrt(10)), Math.Sqrt(5 - Math.Sqrt(10)), 0, -Math.Sqrt(5 - Math.Sqrt(10)), -Math.Sqrt(5 + Math.Sqrt(10))],
-    };
+    private static double[] HermiteNodes(int n) =>
+        n switch
+        {
+            2 => [1, -1],
+            3 => [Math.Sqrt(3), 0, -Math.Sqrt(3)],
+            4 =>
+            [
+                Math.Sqrt(3 + Math.Sqrt(6)),
+                Math.Sqrt(3 - Math.Sqrt(6)),
+                -Math.Sqrt(3 - Math.Sqrt(6)),
+                -Math.Sqrt(3 + Math.Sqrt(6)),
+            ],
+            _ =>
+            [
+                Math.Sqrt(5 + Math.Sqrt(10)),
+                Math.Sqrt(5 - Math.Sqrt(10)),
+                0,
+                -Math.Sqrt(5 - Math.Sqrt(10)),
+                -Math.Sqrt(5 + Math.Sqrt(10)),
+            ],
+        };
 
     private static double Factorial(int n) => Operations.Apply(Op.Factorial, n, 0);
 
@@ -56,7 +73,9 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
         var count = layout.Partition.Counts[species];
         var (shared, own) = (tape.Constant(count.Constant), tape.Zero);
         for (int axis = 0; axis < count.Label.Length; axis++)
-            own += count.Label[axis] * (tape.Uniform(Buffers.Uniforms, Layout.Origin + axis) + tape.Plane(Buffers.Shape, axis * stride));
+            own +=
+                count.Label[axis]
+                * (tape.Uniform(Buffers.Uniforms, Layout.Origin + axis) + tape.Plane(Buffers.Shape, axis * stride));
         for (int i = 0; i < count.Fast.Length; i++)
             shared += count.Fast[i] * tape.Uniform(Buffers.Uniforms, layout.Reference + i);
         return shared + own;
@@ -71,10 +90,12 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
         return polynomial;
     }
 
-    private Node Evaluate(Expr formula, Func<int, Node> count) => tape.Formula(formula, part =>
-        layout.TimeTerms.IndexOf(part) is >= 0 and var term ? tape.Uniform(Buffers.Uniforms, layout.Times + term)
-        : layout.Tables.IndexOf(part) is >= 0 and var table ? tape.Plane(Buffers.Fixed, (1 + table) * stride)
-        : part.Op == Op.Variable ? count(part.Index) : null);
+    private Node Evaluate(Expr formula, Func<int, Node> count) =>
+        tape.Formula(formula, part => layout.TimeTerms.IndexOf(part) is >= 0 and var term
+                ? tape.Uniform(Buffers.Uniforms, layout.Times + term)
+            : layout.Tables.IndexOf(part) is >= 0 and var table ? tape.Plane(Buffers.Fixed, (1 + table) * stride)
+            : part.Op == Op.Variable ? count(part.Index)
+            : null);
 
     private Polynomial Expand(Expr formula)
     {
@@ -84,7 +105,8 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
         if (!layout.KeepsPolynomial(formula))
         {
             // A numerator in other species stays exact, and keeps the interpolation's dimension down.
-            bool apart = formula.Op == Op.Divide && args[0].Reads(i => layout.Partition.Counts[i].IsFast && !args[1].Reads(i));
+            bool apart =
+                formula.Op == Op.Divide && args[0].Reads(i => layout.Partition.Counts[i].IsFast && !args[1].Reads(i));
             return apart ? Expand(args[0]) * Interpolate(1 / args[1]) : Interpolate(formula);
         }
         var first = formula.Op == Op.Variable ? Count(formula.Index) : Expand(args[formula.Op == Op.If ? 1 : 0]);
@@ -126,19 +148,36 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
         while (degree > 1 && Math.Pow(degree + 1, species.Length) > MaxNodes)
             degree--;
         if (Math.Pow(degree + 1, species.Length) > MaxNodes)
-            throw new ModelException($"A law that is not polynomial reads {species.Length} fast species; the limit is {Math.Log2(MaxNodes)}. Name some of them in --slow.") { IsSizeLimit = true };
+            throw new ModelException(
+                $"A law that is not polynomial reads {species.Length} fast species; the limit is {Math.Log2(MaxNodes)}. Name some of them in --slow."
+            )
+            {
+                IsSizeLimit = true,
+            };
         var nodes = HermiteNodes(degree + 1);
-        var (centres, spreads, bases) = (new Node[species.Length], new Node[species.Length], new Polynomial[species.Length][]);
+        var (centres, spreads, bases) = (
+            new Node[species.Length],
+            new Node[species.Length],
+            new Polynomial[species.Length][]
+        );
         for (int i = 0; i < species.Length; i++)
         {
             spreads[i] = (moments.Variance(layout.Partition.Counts[species[i]].Fast).Max(0) + MinVariance).Sqrt();
             centres[i] = Count(species[i]).Sum(tape, moments.AtMean).Max(nodes[0] * (1 + 1e-12) * spreads[i]);
-            bases[i] = HermiteBasis(1 / spreads[i] * (Count(species[i]) + new Polynomial(constant, -centres[i])), degree);
+            bases[i] = HermiteBasis(
+                1 / spreads[i] * (Count(species[i]) + new Polynomial(constant, -centres[i])),
+                degree
+            );
         }
 
         var grid = new Monomial(Array.ConvertAll(species, _ => degree)).Divisors();
-        var values = grid.ConvertAll(point => Evaluate(formula, s =>
-            Array.IndexOf(species, s) is >= 0 and var i ? centres[i] + (nodes[point.Powers[i]] * spreads[i]) : AtReference(s)));
+        var values = grid.ConvertAll(point =>
+            Evaluate(formula, s =>
+                Array.IndexOf(species, s) is >= 0 and var i
+                    ? centres[i] + (nodes[point.Powers[i]] * spreads[i])
+                    : AtReference(s)
+            )
+        );
         var series = new Polynomial();
         foreach (var term in Monomial.UpTo(species.Length, degree))
         {
@@ -160,7 +199,11 @@ internal sealed class Propensities(Tape tape, Layout layout, int stride, StateMo
         for (int i = 0, n = nodes.Length; i < term.Powers.Length; i++)
         {
             double node = nodes[point.Powers[i]];
-            weight *= Factorial(n) / Math.Pow(n * Hermite(n - 1, node), 2) * Hermite(term.Powers[i], node) / Factorial(term.Powers[i]);
+            weight *=
+                Factorial(n)
+                / Math.Pow(n * Hermite(n - 1, node), 2)
+                * Hermite(term.Powers[i], node)
+                / Factorial(term.Powers[i]);
         }
         return weight;
     }

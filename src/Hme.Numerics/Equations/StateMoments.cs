@@ -32,7 +32,11 @@ internal sealed class StateMoments
         for (int m = 1; m < layout.Moments.Length; m++)
         {
             if (layout.Moments[m].Degree == 1 || layout.Moments[m].Powers.Contains(layout.Order))
-                size = size.Max(Math.Pow(Outlier, -layout.Moments[m].Degree) * tape.Uniform(Buffers.Uniforms, layout.Weights + m) * Stored(layout.Moments[m]).Abs());
+                size = size.Max(
+                    Math.Pow(Outlier, -layout.Moments[m].Degree)
+                        * tape.Uniform(Buffers.Uniforms, layout.Weights + m)
+                        * Stored(layout.Moments[m]).Abs()
+                );
         }
         var floor = Probability.Abs().Max(size.Min(tape.Uniform(Buffers.Uniforms, Layout.Significance)));
         inverse = (Probability / (floor * floor)).Where(IsActive);
@@ -48,7 +52,10 @@ internal sealed class StateMoments
     public Node Partial(Monomial alpha)
     {
         if (!partial.TryGetValue(alpha, out var moment))
-            partial[alpha] = moment = alpha.Degree <= layout.Order ? factor * Stored(alpha) : layout.Plan.Closure == Closure.Cumulant ? FromCumulants(alpha) : FromCentre(alpha);
+            partial[alpha] = moment =
+                alpha.Degree <= layout.Order ? factor * Stored(alpha)
+                : layout.Plan.Closure == Closure.Cumulant ? FromCumulants(alpha)
+                : FromCentre(alpha);
         return moment;
     }
 
@@ -72,7 +79,11 @@ internal sealed class StateMoments
             for (int k = 0; k <= i && weights[i] != 0; k++)
             {
                 if (weights[k] != 0)
-                    variance += (k == i ? 1 : 2) * weights[i] * weights[k] * Cumulant(Monomial.Unit(weights.Length, i) + Monomial.Unit(weights.Length, k));
+                    variance +=
+                        (k == i ? 1 : 2)
+                        * weights[i]
+                        * weights[k]
+                        * Cumulant(Monomial.Unit(weights.Length, i) + Monomial.Unit(weights.Length, k));
             }
         }
         return variance;
@@ -114,7 +125,11 @@ internal sealed class StateMoments
         foreach (var beta in alpha.Divisors())
         {
             if (beta.Degree < alpha.Degree)
-                moment += ((alpha.Degree - beta.Degree) % 2 == 1 ? 1 : -1) * alpha.Choose(beta) * AtMean(alpha - beta) * Partial(beta);
+                moment +=
+                    ((alpha.Degree - beta.Degree) % 2 == 1 ? 1 : -1)
+                    * alpha.Choose(beta)
+                    * AtMean(alpha - beta)
+                    * Partial(beta);
         }
         return moment;
     }

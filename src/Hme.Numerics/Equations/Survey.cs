@@ -47,7 +47,9 @@ internal sealed class Survey
         Raise(Maxima.Blocked + j, magnitude.Where(!present & expected.Above(0)));
         if (!MomentEquations.IsSafe(reaction.Law, layout.Partition.Counts.Length))
         {
-            var valid = expected.Above(law.Degree == 0 ? -Counts.NegativeSlack : -1e-3) & expected.Below(double.PositiveInfinity);
+            var valid =
+                expected.Above(law.Degree == 0 ? -Counts.NegativeSlack : -1e-3)
+                & expected.Below(double.PositiveInfinity);
             Raise(law.Degree == 0 ? Maxima.Fault : Maxima.SwitchedOff, magnitude.Where(present & !valid));
         }
 
@@ -57,7 +59,10 @@ internal sealed class Survey
         for (int i = 0; i < jump.Length && law.Degree > 0; i++)
         {
             var slope = law.Derivative(i).Sum(tape, moments.AtMean).Abs();
-            rate += Math.Sqrt(2 * layout.Order) * slope * (slope.Is(0) ? tape.Zero : moments.Variance(Unit(i)).Max(0).Sqrt());
+            rate +=
+                Math.Sqrt(2 * layout.Order)
+                * slope
+                * (slope.Is(0) ? tape.Zero : moments.Variance(Unit(i)).Max(0).Sqrt());
             drift += Math.Abs(jump[i]) * slope;
         }
         var counts = present & (Layout.IsPlain(reaction.Law) ? tape.One : rate.Below(double.PositiveInfinity));
@@ -82,7 +87,9 @@ internal sealed class Survey
     {
         var error = tape.Plane(Buffers.Target, 0).Abs();
         for (int m = 1; m < layout.Moments.Length; m++)
-            error = error.Max(tape.Plane(Buffers.Target, m * stride).Abs() * tape.Uniform(Buffers.Uniforms, layout.Weights + m));
+            error = error.Max(
+                tape.Plane(Buffers.Target, m * stride).Abs() * tape.Uniform(Buffers.Uniforms, layout.Weights + m)
+            );
         Add(Sums.Error, error);
         Add(Sums.Slowed, magnitude * (tape.One - tape.Plane(Buffers.Fixed, 0)));
         Add(Sums.Probability, moments.Probability);
@@ -105,11 +112,18 @@ internal sealed class Survey
         var sound = moments.Probability.Above(0);
         for (int i = 0; i < layout.Partition.FastCount; i++)
             sound &= moments.Variance(Unit(i)).Above(-1);
-        var kept = layout.NeedsClosure ? tape.Make(Op.Or, sound, magnitude.Above(tape.Uniform(Buffers.Uniforms, Layout.Significance))) : tape.One;
+        var kept = layout.NeedsClosure
+            ? tape.Make(Op.Or, sound, magnitude.Above(tape.Uniform(Buffers.Uniforms, Layout.Significance)))
+            : tape.One;
         for (int m = layout.Moments.Length - 1; m >= 0; m--)
         {
             var moment = moments.Stored(layout.Moments[m]);
-            tape.Write(Access.Store, Buffers.Source, m * stride, moment.Where((m == 0 ? tape.One : kept) & !moment.Abs().Below(Tiny)));
+            tape.Write(
+                Access.Store,
+                Buffers.Source,
+                m * stride,
+                moment.Where((m == 0 ? tape.One : kept) & !moment.Abs().Below(Tiny))
+            );
         }
     }
 
@@ -122,5 +136,6 @@ internal sealed class Survey
 
     private void Add(int sum, Node value) => tape.Write(Access.Sum, Buffers.Reductions, 8 * sum, value);
 
-    private void Raise(int maximum, Node value) => tape.Write(Access.Max, Buffers.Reductions, 8 * (layout.SumCount + maximum), value);
+    private void Raise(int maximum, Node value) =>
+        tape.Write(Access.Max, Buffers.Reductions, 8 * (layout.SumCount + maximum), value);
 }

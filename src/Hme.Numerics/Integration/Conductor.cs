@@ -33,7 +33,10 @@ internal sealed class Conductor
 
     public Conductor(Job job, ConductorState saved)
     {
-        if (saved.Control.Length is < StepController.LeastMemory or > StepController.MemorySize || saved.Maxima.Length != job.Layout.MaximumCount)
+        if (
+            saved.Control.Length is < StepController.LeastMemory or > StepController.MemorySize
+            || saved.Maxima.Length != job.Layout.MaximumCount
+        )
             throw new SolveException("A checkpoint does not fit its plan.");
         (this.job, Stop, message, Round, Totals) = (job, saved.Stop, saved.Message, saved.Round, saved.Totals);
         saved.Control.CopyTo(control, 0);
@@ -62,17 +65,29 @@ internal sealed class Conductor
     private double End => job.Plan.Times[^1];
 
     /// <summary>The open round as a new block must get it.</summary>
-    public Round Opening(Cell block) => Round with
-    {
-        Commit = false,
-        Added = window.Around(block),
-        Removed = [],
-        Seeds = Array.FindAll(Round.Seeds, seed => job.BlockOf(job.Tiling.TileOf(seed.Label)).Equals(block)),
-    };
+    public Round Opening(Cell block) =>
+        Round with
+        {
+            Commit = false,
+            Added = window.Around(block),
+            Removed = [],
+            Seeds = Array.FindAll(Round.Seeds, seed => job.BlockOf(job.Tiling.TileOf(seed.Label)).Equals(block)),
+        };
 
     public Dictionary<Cell, long> TilesByBlock() => window.TilesByBlock();
 
-    public ConductorState Save() => new(Stop, message, Round, [.. window.Tiles], Totals, (double[])control.Clone(), (double[])maxima.Clone(), [.. outputs], [.. history]);
+    public ConductorState Save() =>
+        new(
+            Stop,
+            message,
+            Round,
+            [.. window.Tiles],
+            Totals,
+            (double[])control.Clone(),
+            (double[])maxima.Clone(),
+            [.. outputs],
+            [.. history]
+        );
 
     /// <summary>Takes the merged report of all blocks, and opens the next round or stops.</summary>
     public void Absorb(Report report)
@@ -105,9 +120,24 @@ internal sealed class Conductor
         var scale = new double[start.Reference.Length];
         for (int i = 0; i < scale.Length; i++)
             scale[i] = 1 + Math.Abs(start.Reference[i]);
-        var round = new Round(0, Scheme.Survey, 0, 0, 0) { Seeds = start.Seeds, Reference = start.Reference, Scale = scale };
+        var round = new Round(0, Scheme.Survey, 0, 0, 0)
+        {
+            Seeds = start.Seeds,
+            Reference = start.Reference,
+            Scale = scale,
+        };
         var tiles = Distinct(Array.ConvertAll(round.Seeds, seed => job.Tiling.TileOf(seed.Label)));
-        return new(Stop.Running, null, round, tiles, new(0, 0, 0, 0, 0, start.Lost, 0, 0), new double[StepController.MemorySize], new double[job.Layout.MaximumCount], [], []);
+        return new(
+            Stop.Running,
+            null,
+            round,
+            tiles,
+            new(0, 0, 0, 0, 0, start.Lost, 0, 0),
+            new double[StepController.MemorySize],
+            new double[job.Layout.MaximumCount],
+            [],
+            []
+        );
     }
 
     private static Cell[] Distinct(Cell[] cells) => cells.Length < 2 ? cells : [.. new HashSet<Cell>(cells)];
@@ -116,11 +146,19 @@ internal sealed class Conductor
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static double Sum(Report report, int place) => FixedPoint.ToDouble(report.Sums[place]);
 
-    private static Round EventsAt(Round next) => next with { Scheme = Scheme.Events, Stages = 1, Step = 0, RateCap = double.PositiveInfinity };
+    private static Round EventsAt(Round next) =>
+        next with
+        {
+            Scheme = Scheme.Events,
+            Stages = 1,
+            Step = 0,
+            RateCap = double.PositiveInfinity,
+        };
 
     private Round Judge(Report report, Round next)
     {
-        double work = Totals.States * Round.Stages * StepController.StageCost(job, Round.Scheme), error = Sum(report, Sums.Error);
+        double work = Totals.States * Round.Stages * StepController.StageCost(job, Round.Scheme),
+            error = Sum(report, Sums.Error);
         Totals = Totals with { StateDerivatives = Totals.StateDerivatives + work };
         if (job.Plan.Paper is { } paper)
         {
@@ -136,13 +174,26 @@ internal sealed class Conductor
         }
         double stop = NextStop(Round.Time);
         Totals = Totals with { Steps = Totals.Steps + 1, StepError = Totals.StepError + error };
-        return Accept(report, next with { Commit = true, Time = stop - Round.Time <= Round.Step ? stop : Round.Time + Round.Step });
+        return Accept(
+            report,
+            next with
+            {
+                Commit = true,
+                Time = stop - Round.Time <= Round.Step ? stop : Round.Time + Round.Step,
+            }
+        );
     }
 
     /// <summary>A step fails by its error, by losing probability that a wider window would keep, or by holding too much back at the cap.</summary>
     private bool Passes(Report report, double error, ref Round next)
     {
-        if (!controller.Judge(Round, Sum(report, Sums.Magnitude) < 2 ? error : double.PositiveInfinity, FixedPoint.ToDouble(report.Sums[Sums.Magnitude] - report.Sums[Sums.Probability]) / 2))
+        if (
+            !controller.Judge(
+                Round,
+                Sum(report, Sums.Magnitude) < 2 ? error : double.PositiveInfinity,
+                FixedPoint.ToDouble(report.Sums[Sums.Magnitude] - report.Sums[Sums.Probability]) / 2
+            )
+        )
             return false;
         next = next with { Added = Distinct(report.Wanted) };
         if (Sum(report, Sums.Slowed) > job.Plan.Accuracy)
@@ -173,8 +224,13 @@ internal sealed class Conductor
         var (reference, scale) = ((double[])Round.Reference.Clone(), new double[Round.Scale.Length]);
         for (int i = 0; i < scale.Length; i++)
         {
-            double unit = Round.Scale[i], total = Sum(report, Sums.Probability), offset = Sum(report, Sums.Moments + (2 * i)) * unit / total;
-            double variance = job.Layout.Order < 2 ? Math.Abs(reference[i] + offset) : Math.Max(0, (Sum(report, Sums.Moments + (2 * i) + 1) * unit * unit / total) - (offset * offset));
+            double unit = Round.Scale[i],
+                total = Sum(report, Sums.Probability),
+                offset = Sum(report, Sums.Moments + (2 * i)) * unit / total;
+            double variance =
+                job.Layout.Order < 2
+                    ? Math.Abs(reference[i] + offset)
+                    : Math.Max(0, (Sum(report, Sums.Moments + (2 * i) + 1) * unit * unit / total) - (offset * offset));
             if (offset * offset > variance + 1 && next.Seeds.Length == 0)
                 (reference[i], offset) = (reference[i] + Math.Round(offset), 0);
             scale[i] = Math.Sqrt(1 + variance);
@@ -196,12 +252,26 @@ internal sealed class Conductor
         {
             if (next.Time > next.SegmentEnd)
             {
-                next = next with { SegmentStart = next.Time, SegmentEnd = Math.BitDecrement(timeline.NextSwitch(next.Time)), Scheme = Scheme.Survey, Stages = 0, Step = 0 };
+                next = next with
+                {
+                    SegmentStart = next.Time,
+                    SegmentEnd = Math.BitDecrement(timeline.NextSwitch(next.Time)),
+                    Scheme = Scheme.Survey,
+                    Stages = 0,
+                    Step = 0,
+                };
                 return Array.Exists(job.Plan.Network.Events, e => e.Trigger.ReadsTime) ? EventsAt(next) : next;
             }
             if (next.Time >= job.Plan.Times[outputs.Count])
-                return next with { Scheme = Scheme.Output, Stages = 0, Step = 0, WantsTable = Totals.States <= job.Plan.MaxTableStates };
-            double stop = NextStop(next.Time), remaining = stop - next.Time;
+                return next with
+                {
+                    Scheme = Scheme.Output,
+                    Stages = 0,
+                    Step = 0,
+                    WantsTable = Totals.States <= job.Plan.MaxTableStates,
+                };
+            double stop = NextStop(next.Time),
+                remaining = stop - next.Time;
             if (remaining > (1e-14 * stop) + 1e-190)
                 return Step(next, remaining);
             next = next with { Time = stop };
@@ -211,7 +281,13 @@ internal sealed class Conductor
     private Round Step(Round next, double remaining)
     {
         if (job.Plan.Paper is { } paper)
-            return next with { Scheme = Scheme.Euler, Stages = 1, Step = remaining < paper.Step * (1 + 1e-6) ? remaining : paper.Step, RateCap = double.PositiveInfinity };
+            return next with
+            {
+                Scheme = Scheme.Euler,
+                Stages = 1,
+                Step = remaining < paper.Step * (1 + 1e-6) ? remaining : paper.Step,
+                RateCap = double.PositiveInfinity,
+            };
         next = controller.Propose(next, remaining);
         if (pace.HasStalled(next, Totals, ref controller.LastCheck) && Stop == Stop.Running)
             Stop = Stop.Diverged;
@@ -220,9 +296,13 @@ internal sealed class Conductor
 
     private void Open(Round next, bool first = false)
     {
-        long tiles = window.Tiles.Count + (first ? 0 : next.Added.Length - next.Removed.Length), states = tiles * job.StatesPerTile;
+        long tiles = window.Tiles.Count + (first ? 0 : next.Added.Length - next.Removed.Length),
+            states = tiles * job.StatesPerTile;
         if (Stop == Stop.Running)
-            Stop = states > job.Plan.MaxStates ? Stop.TooManyStates : pace.IsOverBudget(next.Time, Totals) ? Stop.TooMuchWork : Stop;
+            Stop =
+                states > job.Plan.MaxStates ? Stop.TooManyStates
+                : pace.IsOverBudget(next.Time, Totals) ? Stop.TooMuchWork
+                : Stop;
         if (!first && Stop == Stop.Running)
             window.Change(next.Added, next.Removed);
         Totals = Totals with { States = states, PeakStates = Math.Max(Totals.PeakStates, states) };

@@ -18,7 +18,11 @@ internal sealed class Job
         BlockShape = TileShapes.Block(Tiling.Sides, plan.StatesPerBlock);
         Links = new(Layout, Tiling);
         Kernel = new(Layout, Tiling, vectors ?? VectorSet.Widest);
-        DerivativeCost = (Layout.Moments.Length * (6 + (4 * Layout.Channels.Count) + (Partition.Moves.Length * (Layout.NeedsClosure ? 3 : 1)))) + (1500.0 / StatesPerTile);
+        DerivativeCost =
+            (
+                Layout.Moments.Length
+                * (6 + (4 * Layout.Channels.Count) + (Partition.Moves.Length * (Layout.NeedsClosure ? 3 : 1)))
+            ) + (1500.0 / StatesPerTile);
     }
 
     public Plan Plan { get; }
@@ -40,7 +44,11 @@ internal sealed class Job
 
     /// <summary>A tile's registers and planes, with an allowance for its parcels and links.</summary>
     public long BytesPerState =>
-        ((8L * (Tile.Length(this) + (Layout.Moments.Length * Tiling.Stride * Math.Min(6, Layout.Channels.Count)))) + 400 + (300 * Layout.Channels.Count)) / Tiling.States;
+        (
+            (8L * (Tile.Length(this) + (Layout.Moments.Length * Tiling.Stride * Math.Min(6, Layout.Channels.Count))))
+            + 400
+            + (300 * Layout.Channels.Count)
+        ) / Tiling.States;
 
     /// <summary>About how many operations one derivative takes for each state, the tile's own overhead included.</summary>
     public double DerivativeCost { get; }
@@ -58,7 +66,8 @@ internal sealed class Job
     {
         for (int axis = 0; Links.IsLocal && axis < BlockShape.Length; axis++)
         {
-            long tiles = BlockShape[axis] / Tiling.Sides[axis], offset = tile.Coordinates[axis] - (block.Coordinates[axis] * tiles);
+            long tiles = BlockShape[axis] / Tiling.Sides[axis],
+                offset = tile.Coordinates[axis] - (block.Coordinates[axis] * tiles);
             if (offset < -Links.Reach[axis] || offset >= tiles + Links.Reach[axis])
                 return false;
         }
@@ -70,7 +79,11 @@ internal sealed class Job
     {
         for (int axis = 0; Links.IsLocal && axis < BlockShape.Length; axis++)
         {
-            if ((Math.Abs((long)block.Coordinates[axis] - other.Coordinates[axis]) - 1) * (BlockShape[axis] / Tiling.Sides[axis]) >= Links.Reach[axis])
+            if (
+                (Math.Abs((long)block.Coordinates[axis] - other.Coordinates[axis]) - 1)
+                    * (BlockShape[axis] / Tiling.Sides[axis])
+                >= Links.Reach[axis]
+            )
                 return false;
         }
         return true;

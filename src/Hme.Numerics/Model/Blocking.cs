@@ -9,7 +9,9 @@ internal static class Blocking
         int shortCounts = r.Law.Reads(reactant.Species) ? reactant.Count : 1;
         for (int count = 0; count < shortCounts; count++)
         {
-            var law = r.Law.Substitute(index => index == reactant.Species ? Expr.Constant(count) : Expr.Variable(index));
+            var law = r.Law.Substitute(index =>
+                index == reactant.Species ? Expr.Constant(count) : Expr.Variable(index)
+            );
             if (!(law.IsConstant && law.Value <= 0) && !Vanishing.IsZero(law, _ => false))
                 return true;
         }
@@ -29,7 +31,8 @@ internal static class Blocking
             if (!Array.Exists(n.Reactions, other => other.Law.Reads(term.Species)))
                 unread.Add(name);
         }
-        string warning = $"Reaction {Wording.Quote(r.Name)} is blocked in states with {string.Join(" or ", needs)}, although its law is positive there.";
+        string warning =
+            $"Reaction {Wording.Quote(r.Name)} is blocked in states with {string.Join(" or ", needs)}, although its law is positive there.";
         return unread.Count == 0
             ? warning
             : $"{warning} No law reads {Wording.List(unread)}: for a source that never runs out, use --boundary {string.Join(',', unread)}.";

@@ -8,13 +8,15 @@ internal static class Counts
     public const double NegativeSlack = 1e-12;
 
     /// <summary>Whether a computed amount is a whole number but for rounding.</summary>
-    public static bool IsWhole(double amount, double unit = 1) => Math.Abs(amount - Math.Round(amount)) <= (1e-7 * Math.Min(1, unit)) + (1e-15 * Math.Abs(amount));
+    public static bool IsWhole(double amount, double unit = 1) =>
+        Math.Abs(amount - Math.Round(amount)) <= (1e-7 * Math.Min(1, unit)) + (1e-15 * Math.Abs(amount));
 
     /// <summary>A power of two near what one molecule more adds to a rule's value. Sums in fixed point are taken in this unit.</summary>
     public static double UnitOf(Expr amount, ReactionNetwork network)
     {
         var state = network.InitialState();
-        double start = amount.Evaluate(state, 0), change = 0;
+        double start = amount.Evaluate(state, 0),
+            change = 0;
         for (int molecules = 1; molecules <= 1000 && !(change > 0); molecules *= 10)
         {
             foreach (int variable in amount.Variables())
@@ -34,10 +36,15 @@ internal static class Counts
     {
         var where = new List<string>();
         foreach (int variable in reaction.Law.Variables())
-            where.Add(string.Create(CultureInfo.InvariantCulture, $"{network.VariableName(variable)} = {state[variable]:G9}"));
+            where.Add(
+                string.Create(CultureInfo.InvariantCulture, $"{network.VariableName(variable)} = {state[variable]:G9}")
+            );
         where.Add(string.Create(CultureInfo.InvariantCulture, $"time {time:G6}"));
         double value = reaction.Law.Evaluate(state, time);
-        string kind = double.IsNaN(value) ? "not a number" : value > 0 ? "infinite" : string.Create(CultureInfo.InvariantCulture, $"negative ({value:G6})");
+        string kind =
+            double.IsNaN(value) ? "not a number"
+            : value > 0 ? "infinite"
+            : string.Create(CultureInfo.InvariantCulture, $"negative ({value:G6})");
         return $"The propensity of reaction '{reaction.Name}' is {kind} at {string.Join(", ", where)}.";
     }
 }

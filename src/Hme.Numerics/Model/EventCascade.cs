@@ -10,7 +10,9 @@ internal static class EventCascade
     {
         var values = new bool[network.Events.Length];
         for (int i = 0; i < values.Length; i++)
-            values[i] = time is { } now ? network.Events[i].Trigger.Evaluate(state, now) != 0 : network.Events[i].InitialValue;
+            values[i] = time is { } now
+                ? network.Events[i].Trigger.Evaluate(state, now) != 0
+                : network.Events[i].InitialValue;
         return values;
     }
 
@@ -25,7 +27,9 @@ internal static class EventCascade
                 var candidate = network.Events[i];
                 bool now = candidate.Trigger.Evaluate(state, time) != 0;
                 if (now && !triggers[i])
-                    (pending ??= []).Add(new(candidate, candidate.UsesTriggerValues ? Values(candidate, state, time) : null));
+                    (pending ??= []).Add(
+                        new(candidate, candidate.UsesTriggerValues ? Values(candidate, state, time) : null)
+                    );
                 if (!now && !candidate.Persistent && pending is not null)
                     Withdraw(pending, candidate);
                 triggers[i] = now;
@@ -39,7 +43,8 @@ internal static class EventCascade
         return FormattableString.Invariant($"The events trigger each other without end at time {time:G6}.");
     }
 
-    private static void Withdraw(List<Firing> pending, ModelEvent lapsed) => pending.RemoveAll(firing => ReferenceEquals(firing.Event, lapsed));
+    private static void Withdraw(List<Firing> pending, ModelEvent lapsed) =>
+        pending.RemoveAll(firing => ReferenceEquals(firing.Event, lapsed));
 
     private static double[] Values(ModelEvent fired, double[] state, double time)
     {
@@ -67,7 +72,9 @@ internal static class EventCascade
             int variable = fired.Assignments[i].Variable;
             bool isCount = variable < network.Species.Length;
             if (!double.IsFinite(values[i]) || (isCount && !(Counts.IsWhole(values[i]) && values[i] > -0.5)))
-                return FormattableString.Invariant($"Event '{fired.Name}' sets '{network.VariableName(variable)}' to {values[i]:G9}, which is not {(isCount ? "a count" : "a number")}.");
+                return FormattableString.Invariant(
+                    $"Event '{fired.Name}' sets '{network.VariableName(variable)}' to {values[i]:G9}, which is not {(isCount ? "a count" : "a number")}."
+                );
             state[variable] = isCount ? Math.Round(values[i]) : values[i];
         }
         return null;

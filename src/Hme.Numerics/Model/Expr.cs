@@ -74,7 +74,9 @@ internal sealed class Expr : IEquatable<Expr>
             throw new ArgumentException($"{op} takes {op.Arity()} arguments.", nameof(args));
         var (a, b) = (args[0], args[^1]);
         if (op == Op.If)
-            return !a.IsConstant ? new(op, 0, args) : a.Value != 0 ? args[1] : b;
+            return !a.IsConstant ? new(op, 0, args)
+                : a.Value != 0 ? args[1]
+                : b;
         if (a.IsConstant && b.IsConstant)
             return Constant(Operations.Apply(op, a.Value, b.Value));
         return op switch
@@ -93,14 +95,19 @@ internal sealed class Expr : IEquatable<Expr>
 
     public bool Is(double value) => IsConstant && Value == value;
 
-    public double Evaluate(ReadOnlySpan<double> variables, double time) => Op switch
-    {
-        Op.Constant => Value,
-        Op.Variable => variables[Index],
-        Op.Time => time,
-        Op.If => Args[Args[0].Evaluate(variables, time) != 0 ? 1 : 2].Evaluate(variables, time),
-        _ => Operations.Apply(Op, Args[0].Evaluate(variables, time), Args.Length > 1 ? Args[1].Evaluate(variables, time) : 0),
-    };
+    public double Evaluate(ReadOnlySpan<double> variables, double time) =>
+        Op switch
+        {
+            Op.Constant => Value,
+            Op.Variable => variables[Index],
+            Op.Time => time,
+            Op.If => Args[Args[0].Evaluate(variables, time) != 0 ? 1 : 2].Evaluate(variables, time),
+            _ => Operations.Apply(
+                Op,
+                Args[0].Evaluate(variables, time),
+                Args.Length > 1 ? Args[1].Evaluate(variables, time) : 0
+            ),
+        };
 
     /// <summary>Replaces each variable by the formula that <paramref name="variable"/> gives for its index.</summary>
     public Expr Substitute(Func<int, Expr> variable)

@@ -6,7 +6,16 @@ namespace Hme.Numerics.Model;
 /// <summary>Writes a formula in the infix syntax of Antimony, so that reading it back gives the same formula.</summary>
 internal static class ExprPrinter
 {
-    private enum Level { Logic, Comparison, Sum, Product, Prefix, Power, Atom }
+    private enum Level
+    {
+        Logic,
+        Comparison,
+        Sum,
+        Product,
+        Prefix,
+        Power,
+        Atom,
+    }
 
     public static string Print(Expr e, Func<int, string> variableName)
     {
@@ -15,32 +24,34 @@ internal static class ExprPrinter
         return text.ToString();
     }
 
-    private static Level LevelOf(Expr e) => e.Op switch
-    {
-        Op.And or Op.Or => Level.Logic,
-        Op.Less or Op.LessOrEqual or Op.Equal => Level.Comparison,
-        Op.Add or Op.Subtract => Level.Sum,
-        Op.Multiply or Op.Divide => Level.Product,
-        Op.Negate or Op.Not => Level.Prefix,
-        Op.Constant when e.Value < 0 => Level.Prefix,
-        Op.Power => Level.Power,
-        _ => Level.Atom,
-    };
+    private static Level LevelOf(Expr e) =>
+        e.Op switch
+        {
+            Op.And or Op.Or => Level.Logic,
+            Op.Less or Op.LessOrEqual or Op.Equal => Level.Comparison,
+            Op.Add or Op.Subtract => Level.Sum,
+            Op.Multiply or Op.Divide => Level.Product,
+            Op.Negate or Op.Not => Level.Prefix,
+            Op.Constant when e.Value < 0 => Level.Prefix,
+            Op.Power => Level.Power,
+            _ => Level.Atom,
+        };
 
-    private static string? Infix(Op op) => op switch
-    {
-        Op.And => " && ",
-        Op.Or => " || ",
-        Op.Less => " < ",
-        Op.LessOrEqual => " <= ",
-        Op.Equal => " == ",
-        Op.Add => " + ",
-        Op.Subtract => " - ",
-        Op.Multiply => "*",
-        Op.Divide => "/",
-        Op.Power => "^",
-        _ => null,
-    };
+    private static string? Infix(Op op) =>
+        op switch
+        {
+            Op.And => " && ",
+            Op.Or => " || ",
+            Op.Less => " < ",
+            Op.LessOrEqual => " <= ",
+            Op.Equal => " == ",
+            Op.Add => " + ",
+            Op.Subtract => " - ",
+            Op.Multiply => "*",
+            Op.Divide => "/",
+            Op.Power => "^",
+            _ => null,
+        };
 
     private static void Write(StringBuilder text, Expr e, Level least, Func<int, string> name)
     {
@@ -68,7 +79,16 @@ internal static class ExprPrinter
 
     private static void WriteCall(StringBuilder text, Expr e, Func<int, string> name)
     {
-        text.Append(e.Op switch { Op.If => "piecewise", Op.Log => "ln", Op.Ceiling => "ceil", _ => e.Op.ToString().ToLowerInvariant() }).Append('(');
+        text.Append(
+                e.Op switch
+                {
+                    Op.If => "piecewise",
+                    Op.Log => "ln",
+                    Op.Ceiling => "ceil",
+                    _ => e.Op.ToString().ToLowerInvariant(),
+                }
+            )
+            .Append('(');
         Expr[] args = e.Op == Op.If ? [e.Args[1], e.Args[0], e.Args[2]] : e.Args;
         for (int i = 0; i < args.Length; i++)
             Write(i > 0 ? text.Append(", ") : text, args[i], Level.Logic, name);
@@ -76,5 +96,7 @@ internal static class ExprPrinter
     }
 
     private static string Number(double value) =>
-        double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf") : value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e');
+        double.IsInfinity(value)
+            ? (value > 0 ? "inf" : "-inf")
+            : value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e');
 }

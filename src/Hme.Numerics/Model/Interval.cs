@@ -46,9 +46,16 @@ internal readonly struct Interval(double low, double high)
         {
             Op.Subtract => new(a.Low - b.High, a.High - b.Low),
             Op.Negate or Op.Acos => new(At(a.High), At(a.Low)),
-            Op.Multiply => Hull(Product(a.Low, b.Low), Product(a.Low, b.High), Product(a.High, b.Low), Product(a.High, b.High)),
+            Op.Multiply => Hull(
+                Product(a.Low, b.Low),
+                Product(a.Low, b.High),
+                Product(a.High, b.Low),
+                Product(a.High, b.High)
+            ),
             Op.Divide when b.HoldsZero => All,
-            Op.Divide => b.IsPoint ? Hull(a.Low / b.Low, a.High / b.Low) : Apply(Op.Multiply, a, new(1 / b.High, 1 / b.Low)),
+            Op.Divide => b.IsPoint
+                ? Hull(a.Low / b.Low, a.High / b.Low)
+                : Apply(Op.Multiply, a, new(1 / b.High, 1 / b.Low)),
             Op.Power => Power(a, b),
             Op.Less or Op.LessOrEqual => new(At(a.High, b.Low), At(a.Low, b.High)),
             Op.Equal => new(0, a.High < b.Low || b.High < a.Low ? 0 : 1),
@@ -82,7 +89,9 @@ internal readonly struct Interval(double low, double high)
                 return b.Low < 0 && a.HoldsZero ? All : Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.High, b.Low));
             a = Apply(Op.Abs, a, default);
         }
-        return a.Low < 0 ? All : Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High));
+        return a.Low < 0
+            ? All
+            : Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High));
     }
 
     private static Interval Wave(Op op, Interval a)
@@ -92,5 +101,6 @@ internal readonly struct Interval(double low, double high)
         return new(Passes(a, crest + Math.PI, Math.Tau) ? -1 : ends.Low, Passes(a, crest, Math.Tau) ? 1 : ends.High);
     }
 
-    private static bool Passes(Interval a, double point, double period) => Math.Ceiling((a.Low - point) / period) <= Math.Floor((a.High - point) / period);
+    private static bool Passes(Interval a, double point, double period) =>
+        Math.Ceiling((a.Low - point) / period) <= Math.Floor((a.High - point) / period);
 }

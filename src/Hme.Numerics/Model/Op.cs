@@ -49,48 +49,56 @@ internal enum Op : byte
 /// <summary>What each operation means on numbers.</summary>
 internal static class Operations
 {
-    public static int Arity(this Op op) => op switch { < Op.Add => 0, < Op.Negate => 2, < Op.If => 1, _ => 3 };
+    public static int Arity(this Op op) =>
+        op switch
+        {
+            < Op.Add => 0,
+            < Op.Negate => 2,
+            < Op.If => 1,
+            _ => 3,
+        };
 
     /// <summary>Whether the result is a truth value or a whole number, so that it moves in steps.</summary>
     public static bool IsStep(this Op op) => op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.Ceiling;
 
-    public static double Apply(Op op, double a, double b) => op switch
-    {
-        Op.Add => a + b,
-        Op.Subtract => a - b,
-        Op.Multiply => a * b,
-        Op.Divide => a / b,
-        Op.Power => Math.Pow(a, b),
-        Op.Min => Math.Min(a, b),
-        Op.Max => Math.Max(a, b),
-        Op.Less => a < b ? 1 : 0,
-        Op.LessOrEqual => a <= b ? 1 : 0,
-        Op.Equal => a == b ? 1 : 0,
-        Op.And => a != 0 && b != 0 ? 1 : 0,
-        Op.Or => a != 0 || b != 0 ? 1 : 0,
-        Op.Negate => -a,
-        Op.Not => a == 0 ? 1 : 0,
-        Op.Abs => Math.Abs(a),
-        Op.Floor => Math.Floor(a),
-        Op.Ceiling => Math.Ceiling(a),
-        Op.Sqrt => Math.Sqrt(a),
-        Op.Exp => Math.Exp(a),
-        Op.Log => Math.Log(a),
-        Op.Sin => Math.Sin(a),
-        Op.Cos => Math.Cos(a),
-        Op.Tan => Math.Tan(a),
-        Op.Asin => Math.Asin(a),
-        Op.Acos => Math.Acos(a),
-        Op.Atan => Math.Atan(a),
-        Op.Sinh => Math.Sinh(a),
-        Op.Cosh => Math.Cosh(a),
-        Op.Tanh => Math.Tanh(a),
-        Op.Asinh => Math.Asinh(a),
-        Op.Acosh => Math.Acosh(a),
-        Op.Atanh => Math.Atanh(a),
-        Op.Factorial => Factorial(a),
-        _ => throw new ArgumentOutOfRangeException(nameof(op)),
-    };
+    public static double Apply(Op op, double a, double b) =>
+        op switch
+        {
+            Op.Add => a + b,
+            Op.Subtract => a - b,
+            Op.Multiply => a * b,
+            Op.Divide => a / b,
+            Op.Power => Math.Pow(a, b),
+            Op.Min => Math.Min(a, b),
+            Op.Max => Math.Max(a, b),
+            Op.Less => a < b ? 1 : 0,
+            Op.LessOrEqual => a <= b ? 1 : 0,
+            Op.Equal => a == b ? 1 : 0,
+            Op.And => a != 0 && b != 0 ? 1 : 0,
+            Op.Or => a != 0 || b != 0 ? 1 : 0,
+            Op.Negate => -a,
+            Op.Not => a == 0 ? 1 : 0,
+            Op.Abs => Math.Abs(a),
+            Op.Floor => Math.Floor(a),
+            Op.Ceiling => Math.Ceiling(a),
+            Op.Sqrt => Math.Sqrt(a),
+            Op.Exp => Math.Exp(a),
+            Op.Log => Math.Log(a),
+            Op.Sin => Math.Sin(a),
+            Op.Cos => Math.Cos(a),
+            Op.Tan => Math.Tan(a),
+            Op.Asin => Math.Asin(a),
+            Op.Acos => Math.Acos(a),
+            Op.Atan => Math.Atan(a),
+            Op.Sinh => Math.Sinh(a),
+            Op.Cosh => Math.Cosh(a),
+            Op.Tanh => Math.Tanh(a),
+            Op.Asinh => Math.Asinh(a),
+            Op.Acosh => Math.Acosh(a),
+            Op.Atanh => Math.Atanh(a),
+            Op.Factorial => Factorial(a),
+            _ => throw new ArgumentOutOfRangeException(nameof(op)),
+        };
 
     private static double Factorial(double n) =>
         !(n >= 0) ? double.NaN

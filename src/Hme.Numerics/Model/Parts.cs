@@ -43,4 +43,11 @@ internal sealed record Assignment(int Variable, Expr Value);
 /// <param name="UsesTriggerValues">Whether its values are computed before simultaneous events fire.</param>
 /// <param name="Priority">Among simultaneous events the highest goes first; without one, the order of the file holds.</param>
 internal sealed record ModelEvent(
-    string Name, Expr Trigger, Assignment[] Assignments, bool InitialValue = true, bool Persistent = true, bool UsesTriggerValues = true, Expr? Priority = null);
+    string Name,
+    Expr Trigger,
+    Assignment[] Assignments,
+    bool InitialValue = true,
+    bool Persistent = true,
+    bool UsesTriggerValues = true,
+    Expr? Priority = null
+);

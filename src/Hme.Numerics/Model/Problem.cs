@@ -7,7 +7,13 @@ internal sealed class Problem
 {
     public const int MaxTimes = 100_000;
 
-    public Problem(ReactionNetwork network, IReadOnlyList<double> times, IReadOnlyList<string>? species, (string First, string Second)? joint, StartDistribution? start)
+    public Problem(
+        ReactionNetwork network,
+        IReadOnlyList<double> times,
+        IReadOnlyList<string>? species,
+        (string First, string Second)? joint,
+        StartDistribution? start
+    )
     {
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(times);
@@ -20,12 +26,31 @@ internal sealed class Problem
         foreach (string name in Reported)
             Require(names.Contains(name), Unknown("--species", name, "species", names));
         foreach (string name in Joint)
-            Require(network.IndexOf(name) >= 0 || network.ReactionNames.Contains(name), Unknown("--joint", name, "species or reaction", [.. Array.ConvertAll(network.Species, s => s.Name), .. network.ReactionNames]));
+            Require(
+                network.IndexOf(name) >= 0 || network.ReactionNames.Contains(name),
+                Unknown(
+                    "--joint",
+                    name,
+                    "species or reaction",
+                    [.. Array.ConvertAll(network.Species, s => s.Name), .. network.ReactionNames]
+                )
+            );
         Require(Joint.Length == 0 || Joint[0] != Joint[1], "--joint needs two different names.");
         foreach (string name in (string[])[.. Start.TableSpecies, .. Start.PoissonSpecies])
         {
-            Require(network.IndexOf(name) >= 0, Unknown("The start distribution", name, "species with a count of its own", Array.ConvertAll(network.Species, s => s.Name)));
-            Require(!network.Species[network.IndexOf(name)].IsBoundary, $"The start distribution names '{name}', which is held fixed. Set its value with --set.");
+            Require(
+                network.IndexOf(name) >= 0,
+                Unknown(
+                    "The start distribution",
+                    name,
+                    "species with a count of its own",
+                    Array.ConvertAll(network.Species, s => s.Name)
+                )
+            );
+            Require(
+                !network.Species[network.IndexOf(name)].IsBoundary,
+                $"The start distribution names '{name}', which is held fixed. Set its value with --set."
+            );
         }
     }
 
@@ -74,7 +99,10 @@ internal sealed class Problem
         if (slow is ["all" or "none"] && !known.Contains(slow[0]))
             return slow[0] == "none" ? [] : [.. known[..Network.Species.Length], .. Counters];
         foreach (string name in slow)
-            Require(known.Contains(name), Unknown("--slow", name, "species with a count of its own, nor a reaction,", known));
+            Require(
+                known.Contains(name),
+                Unknown("--slow", name, "species with a count of its own, nor a reaction,", known)
+            );
         return [.. slow.Distinct()];
     }
 
@@ -89,7 +117,12 @@ internal sealed class Problem
         for (int i = 0; i < times.Count; i++)
         {
             if (!(times[i] >= 0 && double.IsFinite(times[i])))
-                throw new ModelException(string.Create(CultureInfo.InvariantCulture, $"The output time {times[i]} is not a finite time from 0 on."));
+                throw new ModelException(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"The output time {times[i]} is not a finite time from 0 on."
+                    )
+                );
             ascending &= i == 0 || times[i] > times[i - 1];
             ordered.Add(times[i] + 0);
         }

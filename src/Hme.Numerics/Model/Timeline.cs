@@ -56,7 +56,9 @@ internal sealed class Timeline
 
     /// <summary>Whether some step of the formula compares time with counts, so that each state has its own switch times.</summary>
     public static bool MixesTimeAndCounts(Expr formula) =>
-        formula.ReadsTime && formula.ReadsVariables && (formula.Op.IsStep() || Array.Exists(formula.Args, MixesTimeAndCounts));
+        formula.ReadsTime
+        && formula.ReadsVariables
+        && (formula.Op.IsStep() || Array.Exists(formula.Args, MixesTimeAndCounts));
 
     /// <summary>The first switch after <paramref name="time"/>, or infinity.</summary>
     public double NextSwitch(double time) => After(switches, time);
@@ -66,7 +68,8 @@ internal sealed class Timeline
 
     private static double After(List<double> times, double time)
     {
-        int low = 0, high = times.Count;
+        int low = 0,
+            high = times.Count;
         while (low < high)
         {
             int middle = (low + high) / 2;
@@ -111,7 +114,9 @@ internal sealed class Timeline
         {
             found.Add(to);
             if (found.Count + switches.Count > MaxSwitches)
-                throw new ModelException($"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time.");
+                throw new ModelException(
+                    $"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time."
+                );
             return;
         }
         Bisect(step, from, middle, found);
@@ -124,7 +129,10 @@ internal sealed class Timeline
             return;
 
         // Each term and factor is measured against its own peak, so that a large one hides no small pulse.
-        if (formula.ReadsVariables || formula.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate or Op.Min or Op.Max or Op.If)
+        if (
+            formula.ReadsVariables
+            || formula.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate or Op.Min or Op.Max or Op.If
+        )
             Array.ForEach(formula.Args, MarkParts);
         if (formula.ReadsVariables)
             return;
@@ -141,7 +149,9 @@ internal sealed class Timeline
         double value = Math.Abs(formula.Evaluate([], middle));
         peak = double.IsFinite(value) ? Math.Max(peak, value) : peak;
         var range = Enclose(formula, from, to);
-        bool settled = found is null ? Math.Max(-range.Low, range.High) <= 2 * peak : range.High - range.Low <= Variation * peak;
+        bool settled = found is null
+            ? Math.Max(-range.Low, range.High) <= 2 * peak
+            : range.High - range.Low <= Variation * peak;
         if (settled || to - from < Resolution * end || !double.IsFinite(value))
             return;
         found?.Add(middle);
@@ -152,5 +162,7 @@ internal sealed class Timeline
     private Interval Enclose(Expr formula, double from, double to) =>
         ++enclosures <= MaxEnclosures
             ? Interval.Of(formula, [], [], new(from, to))
-            : throw new ModelException("A law or trigger varies too often in time to be followed. Choose a shorter --time, or simplify the formula.");
+            : throw new ModelException(
+                "A law or trigger varies too often in time to be followed. Choose a shorter --time, or simplify the formula."
+            );
 }

@@ -7,7 +7,8 @@ internal sealed record Affine(double Constant, double[] Label, double[] Fast)
 {
     public bool IsFast { get; } = Array.Exists(Fast, weight => weight != 0);
 
-    public bool IsWhole => Array.TrueForAll([Constant, .. Label, .. Fast], weight => Counts.IsWhole(weight, Math.Abs(weight)));
+    public bool IsWhole =>
+        Array.TrueForAll([Constant, .. Label, .. Fast], weight => Counts.IsWhole(weight, Math.Abs(weight)));
 
     /// <summary>The spacing of its values within one slow state; 0 if it has only one.</summary>
     public long Spacing
@@ -21,14 +22,16 @@ internal sealed record Affine(double Constant, double[] Label, double[] Fast)
         }
     }
 
-    public static bool IsLinear(Expr formula) => formula.Op switch
-    {
-        Op.Constant or Op.Variable => true,
-        Op.Add or Op.Subtract or Op.Negate => Array.TrueForAll(formula.Args, IsLinear),
-        Op.Multiply => Array.Exists(formula.Args, arg => arg.IsConstant) && Array.TrueForAll(formula.Args, IsLinear),
-        Op.Divide => formula.Args[1].IsConstant && IsLinear(formula.Args[0]),
-        _ => false,
-    };
+    public static bool IsLinear(Expr formula) =>
+        formula.Op switch
+        {
+            Op.Constant or Op.Variable => true,
+            Op.Add or Op.Subtract or Op.Negate => Array.TrueForAll(formula.Args, IsLinear),
+            Op.Multiply => Array.Exists(formula.Args, arg => arg.IsConstant)
+                && Array.TrueForAll(formula.Args, IsLinear),
+            Op.Divide => formula.Args[1].IsConstant && IsLinear(formula.Args[0]),
+            _ => false,
+        };
 
     /// <summary>Rewrites a linear formula in the counts.</summary>
     public static Affine Of(Expr linear, Partition partition)

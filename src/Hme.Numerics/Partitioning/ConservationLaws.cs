@@ -39,12 +39,23 @@ internal static class ConservationLaws
         {
             var (kept, rising, falling) = (new List<long[]>(), new List<long[]>(), new List<long[]>());
             foreach (var law in laws)
-                (Dot(law, change) switch { 0 => kept, > 0 => rising, _ => falling }).Add(law);
+                (
+                    Dot(law, change) switch
+                    {
+                        0 => kept,
+                        > 0 => rising,
+                        _ => falling,
+                    }
+                ).Add(law);
             foreach (var up in rising)
             {
                 foreach (var down in falling)
                 {
-                    if (kept.Count < size + MaxCandidates && Combine(up, -Dot(down, change), down, Dot(up, change)) is { } sum && !kept.Exists(law => Covers(sum, law)))
+                    if (
+                        kept.Count < size + MaxCandidates
+                        && Combine(up, -Dot(down, change), down, Dot(up, change)) is { } sum
+                        && !kept.Exists(law => Covers(sum, law))
+                    )
                         kept.Add(sum);
                 }
             }
@@ -85,7 +96,8 @@ internal static class ConservationLaws
         if (timesA > Largest || timesB > Largest)
             return null;
         var sum = new long[a.Length];
-        long divisor = 0, largest = 0;
+        long divisor = 0,
+            largest = 0;
         for (int i = 0; i < sum.Length; i++)
         {
             divisor = Lattice.Gcd(divisor, sum[i] = (a[i] * timesA) + (b[i] * timesB));
@@ -114,7 +126,11 @@ internal static class ConservationLaws
         {
             if (law[i] == 0)
                 continue;
-            text.Append(text.Length == 0 ? "" : law[i] > 0 ? " + " : " - ");
+            text.Append(
+                text.Length == 0 ? ""
+                : law[i] > 0 ? " + "
+                : " - "
+            );
             if (Math.Abs(law[i]) != 1)
                 text.Append(CultureInfo.InvariantCulture, $"{Math.Abs(law[i])} ");
             text.Append(network.Species[i].Name);

@@ -8,7 +8,12 @@ internal static class EventParameters
     /// <summary>Why the master equation cannot follow this network's switches, or null if it can.</summary>
     public static string? Obstacle(ReactionNetwork network)
     {
-        if (Array.Find(network.Reactions, r => Timeline.MixesTimeAndCounts(r.Law) || ShiftsTime(r.Law, inside: false)) is { } timed)
+        if (
+            Array.Find(network.Reactions, r =>
+                Timeline.MixesTimeAndCounts(r.Law) || ShiftsTime(r.Law, inside: false)
+            ) is
+            { } timed
+        )
             return $"the law of reaction '{timed.Name}' compares time with a quantity that changes";
         var scheduled = Scheduled(network);
         foreach (var e in network.Events)
@@ -20,8 +25,15 @@ internal static class EventParameters
                 if (e.Trigger.ReadsVariables && assignment.Value.ReadsTime)
                     return $"event '{e.Name}' stores the time at which counts trigger it";
                 int variable = assignment.Variable;
-                if (variable >= network.Species.Length && !scheduled[variable] && Levels(network, variable) is null
-                    && !(IsCount(network.InitialState()[variable]) && IsCount(assignment.Value, i => i < network.Species.Length || i == variable)))
+                if (
+                    variable >= network.Species.Length
+                    && !scheduled[variable]
+                    && Levels(network, variable) is null
+                    && !(
+                        IsCount(network.InitialState()[variable])
+                        && IsCount(assignment.Value, i => i < network.Species.Length || i == variable)
+                    )
+                )
                 {
                     return $"event '{e.Name}' gives '{network.VariableName(variable)}' values that are not counts";
                 }
@@ -49,42 +61,63 @@ internal static class EventParameters
             place[i] = i < network.Species.Length ? i : species.Count;
             var variable = Expr.Variable(place[i]);
             levels[i] = i < network.Species.Length ? null : Levels(network, i);
-            meaning[i] = levels[i] is { } values ? Piecewise(k => Expr.Make(Op.Less, variable, k), values, 0, values.Count) : variable;
+            meaning[i] = levels[i] is { } values
+                ? Piecewise(k => Expr.Make(Op.Less, variable, k), values, 0, values.Count)
+                : variable;
             if (i >= network.Species.Length)
-                species.Add(new(network.VariableName(i), levels[i] is null ? (long)network.InitialState()[i] : 0, IsBoundary: true));
+                species.Add(
+                    new(
+                        network.VariableName(i),
+                        levels[i] is null ? (long)network.InitialState()[i] : 0,
+                        IsBoundary: true
+                    )
+                );
         }
 
         Expr Rewrite(Expr formula) => formula.Substitute(i => meaning[i]);
-        Assignment Reassign(Assignment a) => new(place[a.Variable], levels[a.Variable] is { } values ? values.IndexOf(a.Value.Value) : Rewrite(a.Value));
-        var events = Array.ConvertAll(network.Events, e => e with
-        {
-            Trigger = Rewrite(e.Trigger),
-            Priority = e.Priority is null ? null : Rewrite(e.Priority),
-            Assignments = Array.ConvertAll(Array.FindAll(e.Assignments, a => !scheduled[a.Variable]), Reassign),
-        });
+        Assignment Reassign(Assignment a) =>
+            new(place[a.Variable], levels[a.Variable] is { } values ? values.IndexOf(a.Value.Value) : Rewrite(a.Value));
+        var events = Array.ConvertAll(network.Events, e =>
+            e with
+            {
+                Trigger = Rewrite(e.Trigger),
+                Priority = e.Priority is null ? null : Rewrite(e.Priority),
+                Assignments = Array.ConvertAll(Array.FindAll(e.Assignments, a => !scheduled[a.Variable]), Reassign),
+            }
+        );
         return new(
             network.Name,
             [.. species],
             Array.ConvertAll(network.Reactions, r => r with { Law = Rewrite(r.Law) }),
             derived: Array.ConvertAll(network.Derived, d => d with { Amount = Rewrite(d.Amount) }),
             events: Array.FindAll(events, e => e.Assignments.Length > 0),
-            notices: [.. network.Notices]);
+            notices: [.. network.Notices]
+        );
     }
 
     /// <summary>Whether counts move a smooth pulse in time, as in exp(−(time − X)²): each state would need marks of its own.</summary>
     private static bool ShiftsTime(Expr law, bool inside) =>
-        law.ReadsTime && law.ReadsVariables
-        && ((inside && law.Op == Op.Subtract) || Array.Exists(law.Args, arg => ShiftsTime(arg, inside || law.Op is Op.Exp or Op.Abs or Op.Power or Op.Tanh)));
+        law.ReadsTime
+        && law.ReadsVariables
+        && (
+            (inside && law.Op == Op.Subtract)
+            || Array.Exists(law.Args, arg =>
+                ShiftsTime(arg, inside || law.Op is Op.Exp or Op.Abs or Op.Power or Op.Tanh)
+            )
+        );
 
     private static bool IsCount(double value) => value >= 0 && value == Math.Floor(value);
 
-    private static bool IsCount(Expr value, Predicate<int> holdsCount) => value.Op switch
-    {
-        Op.Constant => IsCount(value.Value),
-        Op.Variable => holdsCount(value.Index),
-        Op.Add or Op.Multiply or Op.Min or Op.Max or Op.If => Array.TrueForAll(value.Args, arg => IsCount(arg, holdsCount)),
-        _ => value.Op is Op.Less or Op.LessOrEqual or Op.Equal,
-    };
+    private static bool IsCount(Expr value, Predicate<int> holdsCount) =>
+        value.Op switch
+        {
+            Op.Constant => IsCount(value.Value),
+            Op.Variable => holdsCount(value.Index),
+            Op.Add or Op.Multiply or Op.Min or Op.Max or Op.If => Array.TrueForAll(value.Args, arg =>
+                IsCount(arg, holdsCount)
+            ),
+            _ => value.Op is Op.Less or Op.LessOrEqual or Op.Equal,
+        };
 
     /// <summary>The parameters that time alone sets, from each other alone, and that no other part of an event reads.</summary>
     private static bool[] Scheduled(ReactionNetwork network)
@@ -101,7 +134,11 @@ internal static class EventParameters
                     scheduled[read] = false;
                 foreach (var assignment in e.Assignments)
                 {
-                    if (scheduled[assignment.Variable] && !condition.ReadsVariables && !assignment.Value.Reads(i => !scheduled[i]))
+                    if (
+                        scheduled[assignment.Variable]
+                        && !condition.ReadsVariables
+                        && !assignment.Value.Reads(i => !scheduled[i])
+                    )
                         continue;
                     foreach (int tied in (Expr.Variable(assignment.Variable) + assignment.Value).Variables())
                         scheduled[tied] = false;
@@ -115,16 +152,22 @@ internal static class EventParameters
     {
         var timed = Array.ConvertAll(
             Array.FindAll(network.Events, e => Array.Exists(e.Assignments, a => scheduled[a.Variable])),
-            e => e with { Assignments = Array.FindAll(e.Assignments, a => scheduled[a.Variable]) });
+            e => e with { Assignments = Array.FindAll(e.Assignments, a => scheduled[a.Variable]) }
+        );
         var schedule = new ReactionNetwork(network.Name, network.Species, [], network.Parameters, events: timed);
         List<double> times = [0, .. Timeline.Of(schedule, end).Switches];
         var state = network.InitialState();
         var triggers = EventCascade.Triggers(schedule, state, null);
         var states = times.ConvertAll(time =>
-            EventCascade.Fire(schedule, state, triggers, time) is { } fault ? throw new ModelException(fault) : (double[])state.Clone());
+            EventCascade.Fire(schedule, state, triggers, time) is { } fault
+                ? throw new ModelException(fault)
+                : (double[])state.Clone()
+        );
         var formulas = new Expr[scheduled.Length];
         for (int i = 0; i < formulas.Length; i++)
-            formulas[i] = scheduled[i] ? Piecewise(k => Expr.Make(Op.Less, Expr.Time, times[k]), states.ConvertAll(s => s[i]), 0, times.Count) : 0;
+            formulas[i] = scheduled[i]
+                ? Piecewise(k => Expr.Make(Op.Less, Expr.Time, times[k]), states.ConvertAll(s => s[i]), 0, times.Count)
+                : 0;
         return formulas;
     }
 
@@ -145,6 +188,12 @@ internal static class EventParameters
     private static Expr Piecewise(Func<int, Expr> isBefore, List<double> values, int from, int to)
     {
         int middle = (from + to) / 2;
-        return to - from == 1 ? values[from] : Expr.If(isBefore(middle), Piecewise(isBefore, values, from, middle), Piecewise(isBefore, values, middle, to));
+        return to - from == 1
+            ? values[from]
+            : Expr.If(
+                isBefore(middle),
+                Piecewise(isBefore, values, from, middle),
+                Piecewise(isBefore, values, middle, to)
+            );
     }
 }

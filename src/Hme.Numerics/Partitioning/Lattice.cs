@@ -70,7 +70,12 @@ internal sealed class Lattice
         for (int i = 0; times != 0 && i < from.Length; i++)
         {
             Int128 value = from[i] - ((Int128)times * vector[i]);
-            from[i] = value == (long)value ? (long)value : throw new ModelException("The stoichiometries are too large for exact conservation laws. Use smaller coefficients.");
+            from[i] =
+                value == (long)value
+                    ? (long)value
+                    : throw new ModelException(
+                        "The stoichiometries are too large for exact conservation laws. Use smaller coefficients."
+                    );
         }
     }
 }

@@ -24,7 +24,11 @@ internal sealed class Partition
         }
         Names = [.. names];
         foreach (string name in plan.Slow)
-            Place(names.IndexOf(name) is >= 0 and var index ? index : throw new ModelException($"'{name}' is neither a species nor a reaction."));
+            Place(
+                names.IndexOf(name) is >= 0 and var index
+                    ? index
+                    : throw new ModelException($"'{name}' is neither a species nor a reaction.")
+            );
         foreach (int species in MustBeSlow(network, [.. plan.Reported, .. plan.Joint]))
             Place(species);
         int slowCount = order.Count;
@@ -181,7 +185,12 @@ internal sealed class Partition
             else if (Math.Abs(coordinates[k]) <= 1 << 30)
                 label[k] = (int)coordinates[k];
             else
-                throw new ModelException($"'{Names[Leader(k)]}' has more than {1 << 30} copies, too many for a slow species.") { IsSizeLimit = true };
+                throw new ModelException(
+                    $"'{Names[Leader(k)]}' has more than {1 << 30} copies, too many for a slow species."
+                )
+                {
+                    IsSizeLimit = true,
+                };
         }
         return new(label, fast);
     }

@@ -39,9 +39,11 @@ internal sealed class Formula
 
     public static Formula Time(int line) => new(FormulaKind.Time, line);
 
-    public static Formula Builtin(string name, int line, params Formula[] args) => new(FormulaKind.Builtin, line) { Name = name, Args = args };
+    public static Formula Builtin(string name, int line, params Formula[] args) =>
+        new(FormulaKind.Builtin, line) { Name = name, Args = args };
 
-    public static Formula Call(string name, int line, Formula[] args) => new(FormulaKind.Call, line) { Name = name, Args = args };
+    public static Formula Call(string name, int line, Formula[] args) =>
+        new(FormulaKind.Call, line) { Name = name, Args = args };
 
     public static Formula Chain(FormulaKind kind, List<Formula> args, List<bool> inverted) =>
         args.Count == 1 ? args[0] : new(kind, args[0].Line) { Args = args.ToArray(), Inverted = inverted.ToArray() };

@@ -31,7 +31,10 @@ internal sealed class ModelDescription
     public Symbol Add(Symbol symbol)
     {
         if (!byName.TryAdd(symbol.Name, symbol))
-            throw Wording.At(symbol.Line, $"The name {Wording.Quote(symbol.Name)} is used for two things. Rename one of them.");
+            throw Wording.At(
+                symbol.Line,
+                $"The name {Wording.Quote(symbol.Name)} is used for two things. Rename one of them."
+            );
         Symbols.Add(symbol);
         return symbol;
     }
@@ -47,7 +50,13 @@ internal sealed class ModelDescription
         NearMatches.Suggest(name, Symbols.Where(s => kind is null || s.Kind == kind).Select(s => s.Name));
 }
 
-internal enum SymbolKind { Parameter, Species, Compartment, Reaction }
+internal enum SymbolKind
+{
+    Parameter,
+    Species,
+    Compartment,
+    Reaction,
+}
 
 /// <summary>What a species' initial value measures.</summary>
 internal enum Quantity
@@ -141,7 +150,10 @@ internal sealed class FunctionDescription
         foreach (string parameter in parameters)
         {
             if (!Places.TryAdd(parameter, Places.Count))
-                throw Wording.At(line, $"Function {Wording.Quote(name)} has two arguments named {Wording.Quote(parameter)}. Rename one of them.");
+                throw Wording.At(
+                    line,
+                    $"Function {Wording.Quote(name)} has two arguments named {Wording.Quote(parameter)}. Rename one of them."
+                );
         }
     }
 

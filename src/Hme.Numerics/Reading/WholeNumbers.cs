@@ -10,10 +10,14 @@ internal static class WholeNumbers
     /// <summary>The whole number meant, or null. Only 0 is 0: a tiny amount is moles, not rounding error.</summary>
     public static double? Snap(double value)
     {
-        double whole = Math.Round(value), size = Math.Abs(whole);
-        return Math.Abs(value - whole) <= Math.Min(RelativeSlack * size, LargestSlack) + (RoundingError * size) ? whole : null;
+        double whole = Math.Round(value),
+            size = Math.Abs(whole);
+        return Math.Abs(value - whole) <= Math.Min(RelativeSlack * size, LargestSlack) + (RoundingError * size)
+            ? whole
+            : null;
     }
 
     /// <summary>Whether snapping changed more than arithmetic alone would explain.</summary>
-    public static bool IsNotable(double value, double whole) => Math.Abs(value - whole) > RoundingError * Math.Abs(whole);
+    public static bool IsNotable(double value, double whole) =>
+        Math.Abs(value - whole) > RoundingError * Math.Abs(whole);
 }

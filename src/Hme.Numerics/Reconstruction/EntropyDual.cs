@@ -35,14 +35,20 @@ internal sealed unsafe class EntropyDual
 
     public EntropyDual(int dimensions, int order)
     {
-        int count = TermCount(dimensions, order), k = 0;
+        int count = TermCount(dimensions, order),
+            k = 0;
         (Dimensions, first, second) = (dimensions, new int[count], new int[count]);
         for (int total = 1; total <= order; total++)
         {
             for (int i = 0; i <= (dimensions == 1 ? 0 : total); i++, k++)
                 (first[k], second[k]) = (i, total - i);
         }
-        (Theta, Targets, trial, direction) = (new double[count], new double[count], new double[count], new double[count]);
+        (Theta, Targets, trial, direction) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count]
+        );
         (hessians, gradients) = (new double[count + 1][], new double[count + 1][]);
     }
 
@@ -88,8 +94,14 @@ internal sealed unsafe class EntropyDual
                 return false;
             if (decrement < tolerance * tolerance)
                 return true;
-            double start = logTotal, length = SafeLength(), next = double.NaN;
-            for (int halvings = 0; halvings < 25 && iteration < MaxIterations && !(next <= dual - (1e-4 * length * decrement) + 1e-14); halvings++)
+            double start = logTotal,
+                length = SafeLength(),
+                next = double.NaN;
+            for (
+                int halvings = 0;
+                halvings < 25 && iteration < MaxIterations && !(next <= dual - (1e-4 * length * decrement) + 1e-14);
+                halvings++
+            )
             {
                 length *= halvings == 0 ? 1 : 0.4;
                 for (int k = 0; k < terms; k++)
@@ -143,8 +155,10 @@ internal sealed unsafe class EntropyDual
     /// <summary>Also leaves the moments up to twice the order in the sums.</summary>
     private double Dual(double[] theta)
     {
-        double* q = stackalloc double[Width], powers = stackalloc double[Width];
-        int highest = 2 * degree, across = Dimensions == 1 ? 0 : highest;
+        double* q = stackalloc double[Width],
+            powers = stackalloc double[Width];
+        int highest = 2 * degree,
+            across = Dimensions == 1 ? 0 : highest;
         Array.Clear(sums, 0, (across + 1) * Width);
         foreach (var row in Rows)
         {
@@ -170,8 +184,12 @@ internal sealed unsafe class EntropyDual
     /// <summary>Returns Newton's decrement, about the square of the total variation that is left to gain.</summary>
     private double NewtonDirection()
     {
-        var (hessian, gradient) = (hessians[terms] ??= new double[terms * terms], gradients[terms] ??= new double[terms]);
-        double inverse = 1 / sums[0], decrement = 0;
+        var (hessian, gradient) = (
+            hessians[terms] ??= new double[terms * terms],
+            gradients[terms] ??= new double[terms]
+        );
+        double inverse = 1 / sums[0],
+            decrement = 0;
         for (int k = 0; k < terms; k++)
             trial[k] = sums[(first[k] * Width) + second[k]] * inverse;
         for (int k = 0; k < terms; k++)
@@ -181,7 +199,8 @@ internal sealed unsafe class EntropyDual
             {
                 // The ridge keeps the matrix definite where the grid has fewer points than there are terms.
                 double raw = sums[((first[k] + first[l]) * Width) + second[k] + second[l]] * inverse;
-                hessian[(k * terms) + l] = hessian[(l * terms) + k] = raw - (trial[k] * trial[l]) + (k == l ? (1e-12 * raw) + 1e-14 : 0);
+                hessian[(k * terms) + l] = hessian[(l * terms) + k] =
+                    raw - (trial[k] * trial[l]) + (k == l ? (1e-12 * raw) + 1e-14 : 0);
             }
         }
         if (!double.IsFinite(hessian[^1]))
@@ -203,8 +222,10 @@ internal sealed unsafe class EntropyDual
     /// <summary>A polynomial step is largest at the grid's ends, where it must not lift a negligible point above the bulk.</summary>
     private double SafeLength()
     {
-        double* q = stackalloc double[Width], change = stackalloc double[Width];
-        double length = 1, shift = 0;
+        double* q = stackalloc double[Width],
+            change = stackalloc double[Width];
+        double length = 1,
+            shift = 0;
         for (int k = 0; k < terms; k++)
             shift -= direction[k] * Targets[k];
         foreach (var row in Rows)
@@ -213,8 +234,12 @@ internal sealed unsafe class EntropyDual
             Restrict(direction, row.First, shift, change);
             for (int end = 0; end < 2; end++)
             {
-                double t = row.Start + (end * (row.Count - 1) * Step), rise = Horner(change, degree, t);
-                double room = Math.Max(2, -Horner(q, degree, t) - (degree * Math.Log(1 + Math.Abs(t) + Math.Abs(row.First))));
+                double t = row.Start + (end * (row.Count - 1) * Step),
+                    rise = Horner(change, degree, t);
+                double room = Math.Max(
+                    2,
+                    -Horner(q, degree, t) - (degree * Math.Log(1 + Math.Abs(t) + Math.Abs(row.First)))
+                );
                 length = rise * length > room ? room / rise : length;
             }
         }

@@ -27,7 +27,12 @@ internal static unsafe class Exponential
     {
         for (int k = 0; k <= highest; k += 3)
         {
-            var (index, first, second, third) = (Vector512<double>.Indices, Vector512<double>.Zero, Vector512<double>.Zero, Vector512<double>.Zero);
+            var (index, first, second, third) = (
+                Vector512<double>.Indices,
+                Vector512<double>.Zero,
+                Vector512<double>.Zero,
+                Vector512<double>.Zero
+            );
             for (int i = 0; i < count; i += 8, index += Vector512.Create(8.0))
             {
                 var t = Vector512.MultiplyAddEstimate(index, Vector512.Create(step), Vector512.Create(start));
@@ -49,14 +54,47 @@ internal static unsafe class Exponential
     {
         const double RoundingShift = 6755399441055744;
         x = Vector512.MinNative(Vector512.MaxNative(x, Vector512.Create(-300.0)), Vector512.Create(300.0));
-        var shifted = Vector512.MultiplyAddEstimate(x, Vector512.Create(1.4426950408889634), Vector512.Create(RoundingShift));
-        var r = Vector512.MultiplyAddEstimate(shifted - Vector512.Create(RoundingShift), Vector512.Create(-0.6931471805599453), x);
+        var shifted = Vector512.MultiplyAddEstimate(
+            x,
+            Vector512.Create(1.4426950408889634),
+            Vector512.Create(RoundingShift)
+        );
+        var r = Vector512.MultiplyAddEstimate(
+            shifted - Vector512.Create(RoundingShift),
+            Vector512.Create(-0.6931471805599453),
+            x
+        );
         var square = r * r;
-        var even = Step(Step(Step(Step(Step(Vector512.Create(1.0 / 3628800), square, 1.0 / 40320), square, 1.0 / 720), square, 1.0 / 24), square, 0.5), square, 1);
-        var odd = Step(Step(Step(Step(Step(Vector512.Create(1.0 / 39916800), square, 1.0 / 362880), square, 1.0 / 5040), square, 1.0 / 120), square, 1.0 / 6), square, 1);
+        var even = Step(
+            Step(
+                Step(
+                    Step(Step(Vector512.Create(1.0 / 3628800), square, 1.0 / 40320), square, 1.0 / 720),
+                    square,
+                    1.0 / 24
+                ),
+                square,
+                0.5
+            ),
+            square,
+            1
+        );
+        var odd = Step(
+            Step(
+                Step(
+                    Step(Step(Vector512.Create(1.0 / 39916800), square, 1.0 / 362880), square, 1.0 / 5040),
+                    square,
+                    1.0 / 120
+                ),
+                square,
+                1.0 / 6
+            ),
+            square,
+            1
+        );
         return (Vector512.MultiplyAddEstimate(odd, r, even).AsInt64() + (shifted.AsInt64() << 52)).AsDouble();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<double> Step(Vector512<double> sum, Vector512<double> x, double coefficient) => Vector512.MultiplyAddEstimate(sum, x, Vector512.Create(coefficient));
+    private static Vector512<double> Step(Vector512<double> sum, Vector512<double> x, double coefficient) =>
+        Vector512.MultiplyAddEstimate(sum, x, Vector512.Create(coefficient));
 }

@@ -36,7 +36,8 @@ internal sealed class Feasibility
     /// <summary>The range of the second coordinate, given the first. Both are measured from the reference point.</summary>
     public (double Min, double Max) Range(ReadOnlySpan<int> label, double[] reference, double first = 0)
     {
-        double min = double.NegativeInfinity, max = double.PositiveInfinity;
+        double min = double.NegativeInfinity,
+            max = double.PositiveInfinity;
         foreach (var bound in bounds)
         {
             double left = bound.Quantity.At(label, reference) + (bound.PerFirst * first);
@@ -61,8 +62,13 @@ internal sealed class Feasibility
     /// <summary>Keeps a quantity whose fast part lies in the span of the two directions.</summary>
     private void Consider(Affine quantity, double[] first, double[] second)
     {
-        double aa = Dot(first, first), ab = Dot(first, second), bb = Dot(second, second), qa = Dot(quantity.Fast, first), qb = Dot(quantity.Fast, second);
-        double perFirst = aa == 0 ? 0 : ((qa * bb) - (qb * ab)) / ((aa * bb) - (ab * ab)), perSecond = (qb - (perFirst * ab)) / bb;
+        double aa = Dot(first, first),
+            ab = Dot(first, second),
+            bb = Dot(second, second),
+            qa = Dot(quantity.Fast, first),
+            qb = Dot(quantity.Fast, second);
+        double perFirst = aa == 0 ? 0 : ((qa * bb) - (qb * ab)) / ((aa * bb) - (ab * ab)),
+            perSecond = (qb - (perFirst * ab)) / bb;
         if (quantity.IsFast && Math.Abs(Dot(quantity.Fast, quantity.Fast) - (perFirst * qa) - (perSecond * qb)) < 1e-9)
             bounds.Add(new(quantity, perFirst, perSecond));
     }

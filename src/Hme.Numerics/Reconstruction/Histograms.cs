@@ -13,12 +13,18 @@ internal static class Histograms
     {
         if (pages.Length == 0)
             return (0, []);
-        long low = long.MaxValue, high = long.MinValue;
+        long low = long.MaxValue,
+            high = long.MinValue;
         int top = 0;
         foreach (var page in pages)
         {
-            int level = (int)page.Row, margin = level == 0 ? 0 : 6;
-            (low, high, top) = (Math.Min(low, ((page.Page * BinSet.PageSize) - margin) << level), Math.Max(high, (((page.Page + 1) * BinSet.PageSize) + margin) << level), Math.Max(top, level));
+            int level = (int)page.Row,
+                margin = level == 0 ? 0 : 6;
+            (low, high, top) = (
+                Math.Min(low, ((page.Page * BinSet.PageSize) - margin) << level),
+                Math.Max(high, (((page.Page + 1) * BinSet.PageSize) + margin) << level),
+                Math.Max(top, level)
+            );
         }
         (low, high) = (low >> top << top, ((high >> top) + 1) << top);
         if (high - low > 4 * Listing.MaxSupport)
@@ -39,10 +45,11 @@ internal static class Histograms
     /// <summary>Cuts empty tails and negative noise, and shares out what was too small to fit, so that the sum is the window's probability. Returns how many values went from the front.</summary>
     public static int Trim(ref double[] values, long impossible, double total)
     {
-        int from = (int)Math.Min(impossible, values.Length - 1), to = values.Length - 1;
-        for (double tail = 0; from < to && (tail += Math.Max(0, values[from])) < Tail;)
+        int from = (int)Math.Min(impossible, values.Length - 1),
+            to = values.Length - 1;
+        for (double tail = 0; from < to && (tail += Math.Max(0, values[from])) < Tail; )
             from++;
-        for (double tail = 0; from < to && (tail += Math.Max(0, values[to])) < Tail;)
+        for (double tail = 0; from < to && (tail += Math.Max(0, values[to])) < Tail; )
             to--;
         values = values[from..(to + 1)];
         double sum = 0;
@@ -60,7 +67,8 @@ internal static class Histograms
         for (int i = 0; i < coarse.Length; i++)
         {
             fine[2 * i] = coarse[i] / 2;
-            fine[(2 * i) + 1] = ((150 * (At(i) + At(i + 1))) - (25 * (At(i - 1) + At(i + 2))) + (3 * (At(i - 2) + At(i + 3)))) / 512;
+            fine[(2 * i) + 1] =
+                ((150 * (At(i) + At(i + 1))) - (25 * (At(i - 1) + At(i + 2))) + (3 * (At(i - 2) + At(i + 3)))) / 512;
         }
         return fine;
     }

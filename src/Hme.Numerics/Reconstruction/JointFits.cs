@@ -40,7 +40,11 @@ internal sealed unsafe class JointFits
     /// <summary>Returns whether the state was fitted at the full order.</summary>
     public bool Add(double* state, ReadOnlySpan<int> label)
     {
-        (firstAtReference, secondAtReference, weight) = ((long)Math.Round(pair[0].At(job, label, round, counts)), (long)Math.Round(pair[1].At(job, label, round, counts)), *state);
+        (firstAtReference, secondAtReference, weight) = (
+            (long)Math.Round(pair[0].At(job, label, round, counts)),
+            (long)Math.Round(pair[1].At(job, label, round, counts)),
+            *state
+        );
         if (plane is not null)
             return plane.Solve(state, label, round, AddRow) == job.Layout.Order;
         if (line is null)
@@ -59,7 +63,8 @@ internal sealed unsafe class JointFits
     private void AddRow(long across, long start, ReadOnlySpan<double> values, double scale)
     {
         var along = moves[moves.Rank - 1];
-        long first = firstAtReference + (across * moves[0][0]) + (start * along[0]), second = secondAtReference + (across * moves[0][1]) + (start * along[1]);
+        long first = firstAtReference + (across * moves[0][0]) + (start * along[0]),
+            second = secondAtReference + (across * moves[0][1]) + (start * along[1]);
         if (along is [0, 1])
         {
             bins.Add(Output, first, second, values, weight * scale);

@@ -15,7 +15,8 @@ internal sealed unsafe class LineFit(Job job, double[] direction)
     public double Doubt { get; private set; }
 
     /// <summary>The total variation to which a state is fitted: effort goes where the probability is.</summary>
-    public static double Tolerance(double probability, Round round) => Math.Clamp(round.Significance / probability, 1e-7, 0.05);
+    public static double Tolerance(double probability, Round round) =>
+        Math.Clamp(round.Significance / probability, 1e-7, 0.05);
 
     /// <summary>Fits the coordinate plus <paramref name="origin"/>. Returns false if there is no fit.</summary>
     public bool Solve(double* state, ReadOnlySpan<int> label, Round round, double origin)
@@ -28,8 +29,25 @@ internal sealed unsafe class LineFit(Job job, double[] direction)
         double spread = Math.Sqrt(Math.Max(0.1, order > 1 ? central[2] : 0));
         while (order > 2 && 1e-15 * Math.Pow(2 * Math.Abs(mean) / spread, order) > 0.01)
             order--;
-        bool found = Fit.Solve(origin + mean, central.AsSpan(0, order + 1), origin + min, origin + max, Tolerance(*state, round));
-        Doubt = !found ? 1 : Fit.OrderUsed > job.Layout.Order - 2 ? 0 : Math.Min(1, order > 1 ? Math.Abs(central[2]) : 1) * (Fit.OrderUsed switch { < 2 => 0.3, < 4 => 0.05, _ => 0.01 });
+        bool found = Fit.Solve(
+            origin + mean,
+            central.AsSpan(0, order + 1),
+            origin + min,
+            origin + max,
+            Tolerance(*state, round)
+        );
+        Doubt =
+            !found ? 1
+            : Fit.OrderUsed > job.Layout.Order - 2 ? 0
+            : Math.Min(1, order > 1 ? Math.Abs(central[2]) : 1)
+                * (
+                    Fit.OrderUsed switch
+                    {
+                        < 2 => 0.3,
+                        < 4 => 0.05,
+                        _ => 0.01,
+                    }
+                );
         return found;
     }
 }

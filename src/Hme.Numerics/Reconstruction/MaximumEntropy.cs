@@ -43,26 +43,50 @@ internal sealed class MaximumEntropy(int order)
     public void Forget() => warm = false;
 
     /// <summary>Fits within the feasible range, to the given total variation. Returns false if the moments are too wide to fit at all.</summary>
-    public bool Solve(double centre, ReadOnlySpan<double> central, double min, double max, double tolerance, bool wholeRange = false)
+    public bool Solve(
+        double centre,
+        ReadOnlySpan<double> central,
+        double min,
+        double max,
+        double tolerance,
+        bool wholeRange = false
+    )
     {
         // Bounds cross only in a state that the closure's error made; the lower one keeps counts from going negative.
         mean = Math.Max(min, Math.Min(centre, max));
         int wanted = central.Length - 1;
-        double fraction = mean - Math.Floor(mean), variance = wanted > 1 ? central[2] : Math.Max(0, Math.Min(mean - min, max - mean));
+        double fraction = mean - Math.Floor(mean),
+            variance = wanted > 1 ? central[2] : Math.Max(0, Math.Min(mean - min, max - mean));
         OrderUsed = 0;
-        if (!(variance > (fraction * (1 - fraction)) + (0.1 * tolerance)) || mean == min || mean >= max || max - min < 2)
-            return SetPair(Math.Abs(variance - (fraction * (1 - fraction))) + Math.Abs(centre - mean) < 1e-3 ? wanted : 1);
+        if (
+            !(variance > (fraction * (1 - fraction)) + (0.1 * tolerance))
+            || mean == min
+            || mean >= max
+            || max - min < 2
+        )
+            return SetPair(
+                Math.Abs(variance - (fraction * (1 - fraction))) + Math.Abs(centre - mean) < 1e-3 ? wanted : 1
+            );
         deviation = Math.Sqrt(variance);
         for (int k = 1; k <= wanted; k++)
             dual.Targets[k - 1] = central[k] / Math.Pow(deviation, k);
         for (int tried = wanted; tried > 0; tried--)
         {
-            var (below, above) = wholeRange ? (double.PositiveInfinity, double.PositiveInfinity) : Reach(tried, Math.Min(mean - min, max - mean) / deviation);
-            double from = Math.Max(min, Math.Floor(mean - (below * deviation) - 1)), to = Math.Min(max, Math.Ceiling(mean + (above * deviation) + 1));
+            var (below, above) = wholeRange
+                ? (double.PositiveInfinity, double.PositiveInfinity)
+                : Reach(tried, Math.Min(mean - min, max - mean) / deviation);
+            double from = Math.Max(min, Math.Floor(mean - (below * deviation) - 1)),
+                to = Math.Min(max, Math.Ceiling(mean + (above * deviation) + 1));
             if (!(to - from < Listing.MaxSupport))
                 continue;
             (low, high) = ((long)from, (long)to);
-            if (TryOrder((int)Math.Min(tried, high - low), tolerance, isCut: wholeRange || Math.Min(mean - min, max - mean) < FarBound * deviation))
+            if (
+                TryOrder(
+                    (int)Math.Min(tried, high - low),
+                    tolerance,
+                    isCut: wholeRange || Math.Min(mean - min, max - mean) < FarBound * deviation
+                )
+            )
             {
                 OrderUsed = tried;
                 return true;
@@ -79,7 +103,10 @@ internal sealed class MaximumEntropy(int order)
         {
             Level = coarse ? Level : 0;
             First = -(-low >> Level);
-            values = dual.Density(new(0, ((First << Level) - mean) / deviation, (int)((high >> Level) - First + 1)), (1L << Level) / deviation);
+            values = dual.Density(
+                new(0, ((First << Level) - mean) / deviation, (int)((high >> Level) - First + 1)),
+                (1L << Level) / deviation
+            );
         }
         total = 0;
         foreach (double value in values)
@@ -105,7 +132,8 @@ internal sealed class MaximumEntropy(int order)
         int even = tried & ~1;
         if (even < 4)
             return (6.5 + (8 / (1 + (toBound * toBound))), 6.5 + (8 / (1 + (toBound * toBound))));
-        double felt = Math.Sqrt(Math.Abs(moments[even - 1] / moments[even - 3])), skew = Math.Clamp(moments[2], -felt, felt);
+        double felt = Math.Sqrt(Math.Abs(moments[even - 1] / moments[even - 3])),
+            skew = Math.Clamp(moments[2], -felt, felt);
         double reach = (even == 4 ? 3.2 : 2.3) + (1.5 * felt);
         return (reach - skew, reach + skew);
     }
@@ -133,6 +161,10 @@ internal sealed class MaximumEntropy(int order)
         dual.Rows.Clear();
         dual.Rows.Add(new(0, (start - mean) / deviation, (int)((high - start) / spacing) + 1));
         dual.Step = spacing / deviation;
-        return dual.Solve(tried, tolerance, warm ? Math.Log(4.5 * Math.Max(1, deviation / spacing)) : double.PositiveInfinity);
+        return dual.Solve(
+            tried,
+            tolerance,
+            warm ? Math.Log(4.5 * Math.Max(1, deviation / spacing)) : double.PositiveInfinity
+        );
     }
 }

@@ -13,9 +13,12 @@ internal sealed record Observable(string Name, Affine? Linear, Expr? Formula, do
     {
         if (Array.IndexOf(job.Partition.Names, name) is >= 0 and var count)
             return new(name, job.Partition.Counts[count], null);
-        var amount = Array.Find(job.Plan.Network.Derived, d => d.Name == name)?.Amount ?? throw new ModelException($"'{name}' is not a species of the model.");
+        var amount = Array.Find(job.Plan.Network.Derived, d => d.Name == name)?.Amount
+            ?? throw new ModelException($"'{name}' is not a species of the model.");
         double unit = Counts.UnitOf(amount, job.Plan.Network);
-        return Affine.IsLinear(amount) ? new(name, Affine.Of(amount, job.Partition), null, unit) : new(name, null, amount, unit);
+        return Affine.IsLinear(amount)
+            ? new(name, Affine.Of(amount, job.Partition), null, unit)
+            : new(name, null, amount, unit);
     }
 
     /// <summary>Its value in a slow state, with the fast variables at the round's reference point.</summary>

@@ -84,7 +84,12 @@ internal sealed unsafe class PlaneFit(Job job, double[] firstDirection, double[]
         for (int a = 0; a <= i; a++)
         {
             for (int b = 0; b <= j; b++)
-                sum += Monomial.Binomial(i, a) * Monomial.Binomial(j, b) * Math.Pow(-firstMean, i - a) * Math.Pow(-secondMean, j - b) * projection.Partial(state, a, b);
+                sum +=
+                    Monomial.Binomial(i, a)
+                    * Monomial.Binomial(j, b)
+                    * Math.Pow(-firstMean, i - a)
+                    * Math.Pow(-secondMean, j - b)
+                    * projection.Partial(state, a, b);
         }
         return sum / *state;
     }
@@ -92,14 +97,23 @@ internal sealed unsafe class PlaneFit(Job job, double[] firstDirection, double[]
     /// <summary>The feasible points within a disc; for Newton's method, the centres of cells of them.</summary>
     private void LayGrid(ReadOnlySpan<int> label, Round round, bool coarse)
     {
-        double across = coarse ? Math.Max(1, Math.Floor(firstSpread / 4)) : 1, along = coarse ? Math.Max(1, Math.Floor(secondSpread / 4)) : 1;
-        double radius = order < 4 ? Radius : Math.Max(Radius, 3 + (1.5 * Math.Sqrt(Math.Min(400, Math.Max(dual.Targets[^1], dual.Targets[^5])))));
+        double across = coarse ? Math.Max(1, Math.Floor(firstSpread / 4)) : 1,
+            along = coarse ? Math.Max(1, Math.Floor(secondSpread / 4)) : 1;
+        double radius =
+            order < 4
+                ? Radius
+                : Math.Max(Radius, 3 + (1.5 * Math.Sqrt(Math.Min(400, Math.Max(dual.Targets[^1], dual.Targets[^5])))));
         dual.Rows.Clear();
         corners.Clear();
         dual.Step = along / secondSpread;
-        for (double first = Math.Floor(firstMean - (radius * firstSpread)); first < firstMean + (radius * firstSpread) + 1; first += across)
+        for (
+            double first = Math.Floor(firstMean - (radius * firstSpread));
+            first < firstMean + (radius * firstSpread) + 1;
+            first += across
+        )
         {
-            double t = (first - firstMean) / firstSpread, centre = secondMean + (slope * (first - firstMean));
+            double t = (first - firstMean) / firstSpread,
+                centre = secondMean + (slope * (first - firstMean));
             double reach = (secondSpread * Math.Sqrt(Math.Max(0, (radius * radius) - (t * t)))) + 1;
             var (min, max) = feasibility.Range(label, round.Reference, first);
             (min, max) = (Math.Max(min, Math.Floor(centre - reach)), Math.Min(max, Math.Ceiling(centre + reach)));

@@ -31,7 +31,10 @@ internal sealed unsafe class SlowStateRows
         for (int i = 0; i < job.Partition.FastCount; i++)
         {
             for (int k = 1; k <= job.Layout.Order; k++)
-                columns.Add((k == 1 ? "mean_" : $"central{k}_") + job.Partition.Names[job.Partition.Leader(job.Partition.Axes + i)]);
+                columns.Add(
+                    (k == 1 ? "mean_" : $"central{k}_")
+                        + job.Partition.Names[job.Partition.Leader(job.Partition.Axes + i)]
+                );
         }
         var sorted = (double[][])rows.Clone();
         Array.Sort(sorted, (a, b) =>

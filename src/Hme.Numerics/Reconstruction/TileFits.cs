@@ -36,17 +36,26 @@ internal sealed unsafe class TileFits
     {
         (this.job, this.round) = (job, round);
         outputs = Array.ConvertAll(job.Plan.Reported, name => Observable.Of(job, name));
-        projections = Array.ConvertAll(outputs, o => o.IsFast ? new Projection(job.Layout, job.Tiling.Stride, null, o.Linear!.Fast) : null);
-        fits = Array.ConvertAll(outputs, o => o.Linear is { IsFast: true, IsWhole: true } linear ? new LineFit(job, Direction(linear)) : null);
+        projections = Array.ConvertAll(outputs, o =>
+            o.IsFast ? new Projection(job.Layout, job.Tiling.Stride, null, o.Linear!.Fast) : null
+        );
+        fits = Array.ConvertAll(outputs, o =>
+            o.Linear is { IsFast: true, IsWhole: true } linear ? new LineFit(job, Direction(linear)) : null
+        );
         joint = job.Plan.Joint.Length == 2 ? new(job, round, bins) : null;
         table = round.WantsTable ? new(job, round) : null;
         (sums, fractional) = (new Int128[Header + (PerOutput * outputs.Length)], new double[outputs.Length]);
-        (labels, values, counts) = (new int[job.StatesPerTile * job.Partition.Axes], new double[job.StatesPerTile], new double[job.Partition.Counts.Length]);
+        (labels, values, counts) = (
+            new int[job.StatesPerTile * job.Partition.Axes],
+            new double[job.StatesPerTile],
+            new double[job.Partition.Counts.Length]
+        );
     }
 
     public void Add(Tile tile)
     {
-        double total = 0, fallen = 0;
+        double total = 0,
+            fallen = 0;
         int likeliest = 0;
         joint?.Forget();
         for (int state = 0; state < values.Length; state++)
@@ -57,7 +66,11 @@ internal sealed unsafe class TileFits
             likeliest = *moments > tile.State[likeliest] ? state : likeliest;
             if (*moments > job.Layout.Inert)
                 table?.Add(moments, Label(state));
-            if (joint is not null && *moments > (job.Layout.Order == 0 ? 0 : Negligible * round.Significance) && !joint.Add(moments, Label(state)))
+            if (
+                joint is not null
+                && *moments > (job.Layout.Order == 0 ? 0 : Negligible * round.Significance)
+                && !joint.Add(moments, Label(state))
+            )
                 fallen += *moments;
         }
         sums[0] += FixedPoint.From(total);
@@ -74,7 +87,8 @@ internal sealed unsafe class TileFits
         }
     }
 
-    public Report Report() => new(sums, fractional) { Bins = bins.ToArray(), Rows = table is null ? [] : [.. table.Rows] };
+    public Report Report() =>
+        new(sums, fractional) { Bins = bins.ToArray(), Rows = table is null ? [] : [.. table.Rows] };
 
     private static double[] Direction(Partitioning.Affine linear)
     {
@@ -90,22 +104,29 @@ internal sealed unsafe class TileFits
     private void AddMoments(Tile tile, int output, double total, int likeliest)
     {
         var (name, unit) = (outputs[output].Name, outputs[output].Unit);
-        double centre = double.IsFinite(values[likeliest]) ? Math.Round(values[likeliest] / unit) : 0, first = 0, second = 0;
+        double centre = double.IsFinite(values[likeliest]) ? Math.Round(values[likeliest] / unit) : 0,
+            first = 0,
+            second = 0;
         for (int state = 0; state < values.Length; state++)
         {
             double* moments = tile.State + state;
-            double offset = (values[state] / unit) - centre, fast = (projections[output]?.Partial(moments, 0, 1) ?? 0) / unit;
+            double offset = (values[state] / unit) - centre,
+                fast = (projections[output]?.Partial(moments, 0, 1) ?? 0) / unit;
             if (!double.IsFinite(offset) && Math.Abs(*moments) < job.Layout.Inert)
                 continue;
             first += (*moments * offset) + fast;
-            second += (*moments * offset * offset) + (2 * offset * fast) + (job.Layout.Order > 1 ? (projections[output]?.Partial(moments, 0, 2) ?? 0) / (unit * unit) : 0);
+            second +=
+                (*moments * offset * offset)
+                + (2 * offset * fast)
+                + (job.Layout.Order > 1 ? (projections[output]?.Partial(moments, 0, 2) ?? 0) / (unit * unit) : 0);
         }
         if (double.IsNaN(second))
             throw Listing.NotANumber(name);
         FixedPoint.Reported(centre, name);
         var (shift, probability) = ((Int128)centre, FixedPoint.From(total));
         sums[Header + (PerOutput * output)] += FixedPoint.From(first) + (shift * probability);
-        sums[Header + (PerOutput * output) + 1] += FixedPoint.Reported(second, name) + (2 * shift * FixedPoint.From(first)) + (shift * shift * probability);
+        sums[Header + (PerOutput * output) + 1] +=
+            FixedPoint.Reported(second, name) + (2 * shift * FixedPoint.From(first)) + (shift * shift * probability);
     }
 
     private void AddPoints(Tile tile, int output)
@@ -124,7 +145,8 @@ internal sealed unsafe class TileFits
     private void AddFits(Tile tile, int output, LineFit fit)
     {
         long spacing = outputs[output].Linear!.Spacing;
-        double fallen = 0, doubt = 0;
+        double fallen = 0,
+            doubt = 0;
         fit.Fit.Forget();
         for (int state = 0; state < values.Length; state++)
         {

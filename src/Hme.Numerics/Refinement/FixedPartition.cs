@@ -8,18 +8,32 @@ internal static class FixedPartition
     public static Solution Solve(Session session)
     {
         var slow = session.Problem.SlowNames(session.Options.Slow!);
-        var plan = session.NewPlan(slow) with { Order = session.Options.Order ?? DefaultOrder, Widths = Widths(session, slow) };
+        var plan = session.NewPlan(slow) with
+        {
+            Order = session.Options.Order ?? DefaultOrder,
+            Widths = Widths(session, slow),
+        };
         var attempt = session.Run(plan, "Solving")
-            ?? throw new SolveException("The time limit passed before the solve ended. Raise --time-limit, or name fewer species in --slow.");
+            ?? throw new SolveException(
+                "The time limit passed before the solve ended. Raise --time-limit, or name fewer species in --slow."
+            );
         if (!attempt.Finished)
             throw new SolveException(attempt.Failure);
         var warnings = attempt.Warnings(session.Network, _ => true);
         if (attempt.Job.Partition.Slow[slow.Length..] is { Length: > 0 } added)
-            warnings.Add($"{string.Join(", ", added)} joined the slow species, since an event or a reported rule depends on exact counts.");
+            warnings.Add(
+                $"{string.Join(", ", added)} joined the slow species, since an event or a reported rule depends on exact counts."
+            );
         string explanation = attempt.IsExact
             ? "Every species is slow, as asked: this is the master equation itself."
             : $"As asked, {(slow.Length == 0 ? "nothing is" : string.Join(", ", slow) + (slow.Length == 1 ? " is" : " are"))} slow, and the rest is described by moments up to order {plan.Order}.";
-        return new(attempt.Snapshots, attempt.Account(SolutionStatus.Unchecked, explanation) with { Warnings = [.. warnings] });
+        return new(
+            attempt.Snapshots,
+            attempt.Account(SolutionStatus.Unchecked, explanation) with
+            {
+                Warnings = [.. warnings],
+            }
+        );
     }
 
     /// <summary>Shapes the tiles by conservation laws, and where those say nothing by a very short pilot.</summary>

@@ -6,7 +6,11 @@ internal static class JointDistance
     /// <summary>The largest gap between the probabilities that both counts are at most some pair of values.</summary>
     public static double Between(JointDistribution a, JointDistribution b)
     {
-        List<JointRow> rows = [.. a.Rows, .. b.Rows.Select(row => row with { Probabilities = Array.ConvertAll(row.Probabilities, p => -p) })];
+        List<JointRow> rows =
+        [
+            .. a.Rows,
+            .. b.Rows.Select(row => row with { Probabilities = Array.ConvertAll(row.Probabilities, p => -p) }),
+        ];
         rows.Sort((x, y) => x.First.CompareTo(y.First));
         var (low, gaps) = Columns(rows);
         double largest = 0;
@@ -23,7 +27,12 @@ internal static class JointDistance
     /// <summary>How far the joint's own marginal is from one that was fitted by itself.</summary>
     public static double FromMarginal(JointDistribution joint, Distribution marginal)
     {
-        List<JointRow> rows = [.. joint.Rows.Select(row => marginal.Species == joint.First ? new(0, row.First, [row.Probabilities.Sum()]) : row)];
+        List<JointRow> rows =
+        [
+            .. joint.Rows.Select(row =>
+                marginal.Species == joint.First ? new(0, row.First, [row.Probabilities.Sum()]) : row
+            ),
+        ];
         var (low, sums) = Columns(rows);
         rows.ForEach(row => Add(row, sums, low));
         return marginal.Distance(new(marginal.Species, low, sums, 0, 0));

@@ -11,7 +11,8 @@ namespace Hme.Numerics.Refinement;
 internal sealed record Label(int[] Counts)
 {
     /// <summary>No identifier of a model can hold a space.</summary>
-    private const string TagName = "tag of ", ClockName = "clock of ";
+    private const string TagName = "tag of ",
+        ClockName = "clock of ";
 
     /// <summary>The fast species of which the label holds a coarse copy, or −1.</summary>
     public int Tagged { get; init; } = -1;
@@ -25,7 +26,8 @@ internal sealed record Label(int[] Counts)
     /// <summary>The clock's ticks in one relaxation time.</summary>
     public int Ticks { get; init; }
 
-    public string Key => $"{string.Join(' ', Array.ConvertAll(Counts, i => $"{i}"))}/{Tagged} {TagLevels}/{Timed} {Ticks}";
+    public string Key =>
+        $"{string.Join(' ', Array.ConvertAll(Counts, i => $"{i}"))}/{Tagged} {TagLevels}/{Timed} {Ticks}";
 
     public bool Holds(int count) => Array.IndexOf(Counts, count) >= 0;
 
@@ -45,7 +47,9 @@ internal sealed record Label(int[] Counts)
     {
         var network = session.Network;
         var (species, reactions) = (new List<Species>(network.Species), new List<Reaction>(network.Reactions));
-        var axes = new List<Axis>(Array.ConvertAll(Counts, count => new Axis(session.NameOf(count), profile.Width(count), 1)));
+        var axes = new List<Axis>(
+            Array.ConvertAll(Counts, count => new Axis(session.NameOf(count), profile.Width(count), 1))
+        );
         Clock? clock = null;
         double rate = 0;
         if (Tagged >= 0 && !AddTag(network, profile, species, reactions, axes, ref rate))
@@ -55,23 +59,49 @@ internal sealed record Label(int[] Counts)
 
         // The narrowest counts lead, so that they become the label's axes and the wider ones follow from conservation.
         axes = [.. axes.OrderBy(axis => axis)];
-        var observed = new ReactionNetwork(network.Name, [.. species], [.. reactions], derived: network.Derived, events: network.Events);
-        var plan = session.NewPlan([.. axes.ConvertAll(axis => axis.Name)]) with { Network = observed, Clock = clock, Widths = new int[axes.Count] };
+        var observed = new ReactionNetwork(
+            network.Name,
+            [.. species],
+            [.. reactions],
+            derived: network.Derived,
+            events: network.Events
+        );
+        var plan = session.NewPlan([.. axes.ConvertAll(axis => axis.Name)]) with
+        {
+            Network = observed,
+            Clock = clock,
+            Widths = new int[axes.Count],
+        };
         for (int i = 0; i < axes.Count; i++)
             plan.Widths[i] = axes[i].Share < 1 ? 1 : (int)Math.Min(1e9, axes[i].Width);
         return new(this, plan, axes, rate);
     }
 
     /// <summary>The copy is born with a small share of the species' births and decays as fast as the species does.</summary>
-    private bool AddTag(ReactionNetwork network, Profile profile, List<Species> species, List<Reaction> reactions, List<Axis> axes, ref double rate)
+    private bool AddTag(
+        ReactionNetwork network,
+        Profile profile,
+        List<Species> species,
+        List<Reaction> reactions,
+        List<Axis> axes,
+        ref double rate
+    )
     {
-        double share = TagLevels / profile.High[Tagged], decay = profile.Decay(Tagged);
+        double share = TagLevels / profile.High[Tagged],
+            decay = profile.Decay(Tagged);
         if (profile.Turnover(Tagged, 1) == 0)
             return false;
         int tag = species.Count;
         species.Add(new(TagName + species[Tagged].Name, 0));
         foreach (var source in Array.FindAll(network.Reactions, r => r.ChangeOf(Tagged) > 0))
-            reactions.Add(new($"{species[tag].Name} by {source.Name}", source.Reactants, [new(tag, 1)], share * source.ChangeOf(Tagged) * source.Law));
+            reactions.Add(
+                new(
+                    $"{species[tag].Name} by {source.Name}",
+                    source.Reactants,
+                    [new(tag, 1)],
+                    share * source.ChangeOf(Tagged) * source.Law
+                )
+            );
         reactions.Add(new($"{species[tag].Name} decays", [new(tag, 1)], [new(tag, -1)], decay * Expr.Variable(tag)));
         axes.Add(new(species[tag].Name, (share * profile.Width(Tagged)) + (4 * Math.Sqrt(TagLevels)), 1));
         rate += (TagLevels * decay) + (2 * share * profile.Turnover(Tagged, 1));
@@ -79,18 +109,32 @@ internal sealed record Label(int[] Counts)
     }
 
     /// <summary>The clock is reset when a slow species that drives the timed one changes, and ticks only in slow states that outlast its relaxation.</summary>
-    private Clock? AddClock(ReactionNetwork network, Profile profile, List<Species> species, List<Reaction> reactions, List<Axis> axes, ref double rate)
+    private Clock? AddClock(
+        ReactionNetwork network,
+        Profile profile,
+        List<Species> species,
+        List<Reaction> reactions,
+        List<Axis> axes,
+        ref double rate
+    )
     {
-        double decay = profile.Decay(Timed), turnover = profile.Turnover(Timed, 1) + profile.Turnover(Timed, -1), lasting = 0;
+        double decay = profile.Decay(Timed),
+            turnover = profile.Turnover(Timed, 1) + profile.Turnover(Timed, -1),
+            lasting = 0;
         var (drive, resetRate, resets) = (Expr.Zero, Expr.Zero, new List<int>());
         for (int j = 0; j < network.Reactions.Length; j++)
-            drive += profile.Flux[j] * Math.Abs(network.Reactions[j].ChangeOf(Timed)) > 0.1 * turnover ? network.Reactions[j].Law : 0;
+            drive +=
+                profile.Flux[j] * Math.Abs(network.Reactions[j].ChangeOf(Timed)) > 0.1 * turnover
+                    ? network.Reactions[j].Law
+                    : 0;
         for (int j = 0; j < network.Reactions.Length; j++)
         {
             if (!Array.Exists(network.Reactions[j].Change, term => Holds(term.Species) && drive.Reads(term.Species)))
                 continue;
             resets.Add(j);
-            resetRate += network.Reactions[j].Law.ReadsTime ? profile.Flux[j] : network.Reactions[j].Law.Substitute(i => Holds(i) ? Expr.Variable(i) : profile.Mean[i]);
+            resetRate += network.Reactions[j].Law.ReadsTime
+                ? profile.Flux[j]
+                : network.Reactions[j].Law.Substitute(i => Holds(i) ? Expr.Variable(i) : profile.Mean[i]);
         }
         var lasts = Expr.Make(Op.Less, resetRate, decay * Math.Sqrt(Ticks / 3.0));
         foreach (var glimpse in profile.Glimpses)
@@ -100,7 +144,14 @@ internal sealed record Label(int[] Counts)
         int clock = species.Count;
         double levels = Math.Ceiling(Ticks * Math.Log(2 + profile.Span[Timed]));
         species.Add(new(ClockName + species[Timed].Name, 0));
-        reactions.Add(new($"{species[clock].Name} ticks", [], [new(clock, 1)], Ticks * decay * lasts * Expr.Make(Op.Less, Expr.Variable(clock), levels)));
+        reactions.Add(
+            new(
+                $"{species[clock].Name} ticks",
+                [],
+                [new(clock, 1)],
+                Ticks * decay * lasts * Expr.Make(Op.Less, Expr.Variable(clock), levels)
+            )
+        );
         axes.Add(new(species[clock].Name, levels, Math.Min(0.99, lasting / 2)));
         rate += Ticks * decay;
         return new(clock, [.. resets]);

@@ -39,7 +39,16 @@ internal sealed class Labels(Session session, Profile profile)
             var needed = Partition.MustBeSlow(Network, session.Problem.Reported);
             for (int i = 0; i < Network.Species.Length; i++)
             {
-                if (Array.Exists(Network.Reactions, r => ReadsInSteps(r.Law, i) || Array.Exists(r.Reactants, t => t.Species == i && profile.Low[i] < t.Count + 10 + (profile.Span[i] / 4) && Blocking.CanBeBlocked(r, t))))
+                if (
+                    Array.Exists(Network.Reactions, r =>
+                        ReadsInSteps(r.Law, i)
+                        || Array.Exists(r.Reactants, t =>
+                            t.Species == i
+                            && profile.Low[i] < t.Count + 10 + (profile.Span[i] / 4)
+                            && Blocking.CanBeBlocked(r, t)
+                        )
+                    )
+                )
                     needed.Add(i);
             }
             return new Label([]).With([.. needed.Distinct()]);
@@ -76,7 +85,8 @@ internal sealed class Labels(Session session, Profile profile)
         int[] fast = Array.FindAll(parts, IsFast);
 
         // The farther off the answer is, and the more labels have missed, the less likely that an observer will do.
-        List<Proposal> proposals = fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64) * (1 + misses))] : [];
+        List<Proposal> proposals =
+            fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64) * (1 + misses))] : [];
         foreach (int part in fast)
         {
             if (fast.Length > 1)
@@ -99,16 +109,30 @@ internal sealed class Labels(Session session, Profile profile)
     }
 
     private static bool ReadsInSteps(Expr law, int species) =>
-        law.ReadsVariables && (law.Op.IsStep() || law.Op == Op.Factorial ? law.Reads(species) : Array.Exists(law.Args, arg => ReadsInSteps(arg, species)));
+        law.ReadsVariables
+        && (
+            law.Op.IsStep() || law.Op == Op.Factorial
+                ? law.Reads(species)
+                : Array.Exists(law.Args, arg => ReadsInSteps(arg, species))
+        );
 
     private void AddObservers(Label label, int species, List<Proposal> proposals, double promise, double excess)
     {
         // A fit's error falls at least as fast as the tag's levels rise.
-        int levels = label.Tagged == species ? (int)(Math.Clamp(1.2 * excess, 1.5, 3) * label.TagLevels) : (int)Math.Clamp(excess / 2.5, MinTagLevels, 4 * MinTagLevels), ticks = label.Timed == species ? 2 * label.Ticks : FirstTicks;
-        levels = label.Tagged == species ? levels : (int)Math.Max(MinTagLevels, Math.Min(levels, profile.Span[species] / 4));
+        int levels = label.Tagged == species
+                ? (int)(Math.Clamp(1.2 * excess, 1.5, 3) * label.TagLevels)
+                : (int)Math.Clamp(excess / 2.5, MinTagLevels, 4 * MinTagLevels),
+            ticks = label.Timed == species ? 2 * label.Ticks : FirstTicks;
+        levels =
+            label.Tagged == species ? levels : (int)Math.Max(MinTagLevels, Math.Min(levels, profile.Span[species] / 4));
         if (3 * levels < profile.Span[species] && (label.Tagged < 0 || label.Tagged == species))
             proposals.Add(new(label with { Tagged = species, TagLevels = levels }, promise));
-        if (ticks < MaxTicks && profile.Span[species] > 30 && Network.Events.Length == 0 && (label.Timed < 0 || label.Timed == species))
+        if (
+            ticks < MaxTicks
+            && profile.Span[species] > 30
+            && Network.Events.Length == 0
+            && (label.Timed < 0 || label.Timed == species)
+        )
             proposals.Add(new(label with { Timed = species, Ticks = ticks }, 2 * promise));
     }
 
@@ -123,7 +147,10 @@ internal sealed class Labels(Session session, Profile profile)
             {
                 if (reaction.ChangeOf(pending[k]) == 0 && reaction.Name != session.NameOf(pending[k]))
                     continue;
-                foreach (int read in (int[])[.. reaction.Law.Variables(), .. Array.ConvertAll(reaction.Reactants, term => term.Species)])
+                foreach (
+                    int read in (int[])
+                        [.. reaction.Law.Variables(), .. Array.ConvertAll(reaction.Reactants, term => term.Species)]
+                )
                 {
                     if (!reached[read])
                         pending.Add(read);

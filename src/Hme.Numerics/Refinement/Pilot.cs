@@ -30,7 +30,13 @@ internal sealed class Pilot : IPathOwner
     public static Profile Run(Session session, bool thorough)
     {
         var asked = session.Problem;
-        var problem = new Problem(session.Network, Grid(asked.Times), null, asked.Joint.Length == 2 ? (asked.Joint[0], asked.Joint[1]) : null, asked.Start);
+        var problem = new Problem(
+            session.Network,
+            Grid(asked.Times),
+            null,
+            asked.Joint.Length == 2 ? (asked.Joint[0], asked.Joint[1]) : null,
+            asked.Start
+        );
         var process = new Process(problem, new() { Seed = 0x504C54 });
         var pilot = new Pilot(process);
         bool complete = pilot.Sample(thorough ? MaxSteps : 3 * LaunchSteps, session.Deadline);
@@ -68,8 +74,19 @@ internal sealed class Pilot : IPathOwner
     {
         const int StandIns = 32;
         string[] names = [.. Array.ConvertAll(process.Network.Species, s => s.Name), .. process.Counters];
-        var plan = session.NewPlan([]) with { Times = process.Problem.Times, Order = 2, Accuracy = 1e-2, Reported = names, MaxTableStates = 0, MaxWork = Costs.PerSecond };
-        if (session.TryRun(plan with { Joint = process.Counters.Length > 0 ? plan.Joint : [] }, "Surveying") is not { Finished: true } attempt)
+        var plan = session.NewPlan([]) with
+        {
+            Times = process.Problem.Times,
+            Order = 2,
+            Accuracy = 1e-2,
+            Reported = names,
+            MaxTableStates = 0,
+            MaxWork = Costs.PerSecond,
+        };
+        if (
+            session.TryRun(plan with { Joint = process.Counters.Length > 0 ? plan.Joint : [] }, "Surveying")
+            is not { Finished: true } attempt
+        )
             return null;
         return Array.ConvertAll(attempt.Snapshots, snapshot =>
         {
@@ -93,7 +110,11 @@ internal sealed class Pilot : IPathOwner
 
             // The first transient may be far busier than the rest, so an early forecast must be far over the budget.
             double forecast = states[^1].Count > 0 ? 0 : batch.Steps * Process.Lanes / batch.PathsInFlight;
-            if (batch.Steps > budget || deadline.IsCancellationRequested || forecast > budget * Math.Max(2, 1e6 / batch.Steps))
+            if (
+                batch.Steps > budget
+                || deadline.IsCancellationRequested
+                || forecast > budget * Math.Max(2, 1e6 / batch.Steps)
+            )
                 return batch.IsDone;
         }
         return true;

@@ -20,7 +20,13 @@ internal sealed class Profile
     {
         (this.process, this.states, this.isSampled, IsComplete) = (process, states, isSampled, isComplete);
         int count = process.Variables;
-        (Low, High, Mean, Span, Flux) = (new double[count], new double[count], new double[count], new double[count], new double[Reactions.Length]);
+        (Low, High, Mean, Span, Flux) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[Reactions.Length]
+        );
         Array.Fill(Low, double.PositiveInfinity);
         for (int t = 0; t < states.Length; t++)
             Measure(t);
@@ -55,7 +61,10 @@ internal sealed class Profile
     private Reaction[] Reactions => process.Network.Reactions;
 
     /// <summary>About how many values a window holds at one time: it reaches far into tails that a few paths miss.</summary>
-    public double Width(int count) => Span[count] <= 1 && High[count] <= 1 ? Span[count] + 1 : (Span[count] * (Paths < 200 ? 2 : 1.6)) + (Span[count] > 0 ? 4 : 1);
+    public double Width(int count) =>
+        Span[count] <= 1 && High[count] <= 1
+            ? Span[count] + 1
+            : (Span[count] * (Paths < 200 ? 2 : 1.6)) + (Span[count] > 0 ? 4 : 1);
 
     /// <summary>The rate at which one molecule is consumed.</summary>
     public double Decay(int species) => Turnover(species, -1) / Math.Max(Mean[species], 1e-3);
@@ -88,7 +97,13 @@ internal sealed class Profile
     public double Comb(int species, double time, double peak, long spacing)
     {
         double height = 0;
-        foreach (int period in Reactions.SelectMany(r => r.Change).Select(term => Math.Abs(term.Count)).Where(size => size > spacing).Distinct())
+        foreach (
+            int period in Reactions
+                .SelectMany(r => r.Change)
+                .Select(term => Math.Abs(term.Count))
+                .Where(size => size > spacing)
+                .Distinct()
+        )
         {
             height = Math.Max(height, peak / spacing * period / Math.PI * SampledComb(species, time, period));
             if (!Array.Exists(Reactions, r => Math.Abs(r.ChangeOf(species)) == period))
@@ -97,7 +112,11 @@ internal sealed class Profile
             foreach (var glimpse in Glimpses)
             {
                 for (int j = 0; j < Reactions.Length && glimpse.Time <= time; j++)
-                    washed += glimpse.Weight * process.Problem.End * glimpse.Rates[j] * (1 - Math.Cos(Math.Tau * Reactions[j].ChangeOf(species) / period));
+                    washed +=
+                        glimpse.Weight
+                        * process.Problem.End
+                        * glimpse.Rates[j]
+                        * (1 - Math.Cos(Math.Tau * Reactions[j].ChangeOf(species) / period));
             }
 
             // Paths with fewer jumps than the average keep more of the comb.
@@ -110,11 +129,18 @@ internal sealed class Profile
     private double SampledComb(int species, double time, int period)
     {
         int t = Array.FindIndex(process.Problem.Times, sampled => sampled >= time);
-        double cosine = 0, sine = 0, first = 0, spread = 0;
+        double cosine = 0,
+            sine = 0,
+            first = 0,
+            spread = 0;
         for (int k = 0; isSampled && k < states[t].Count; k++)
         {
             double count = states[t][k][species];
-            (cosine, sine, first) = (cosine + Math.Cos(Math.Tau * count / period), sine + Math.Sin(Math.Tau * count / period), k == 0 ? count : first);
+            (cosine, sine, first) = (
+                cosine + Math.Cos(Math.Tau * count / period),
+                sine + Math.Sin(Math.Tau * count / period),
+                k == 0 ? count : first
+            );
             spread = Math.Max(spread, Math.Abs(count - first));
         }
         double length = double.Hypot(cosine, sine);
@@ -124,16 +150,24 @@ internal sealed class Profile
     private void Measure(int t)
     {
         var times = process.Problem.Times;
-        double share = times.Length == 1 ? 1 : t == 0 ? 0 : (times[t] - times[t - 1]) / times[^1];
+        double share =
+            times.Length == 1 ? 1
+            : t == 0 ? 0
+            : (times[t] - times[t - 1]) / times[^1];
         for (int i = 0; i < Low.Length && states[t].Count > 0; i++)
         {
-            double low = double.PositiveInfinity, high = double.NegativeInfinity;
+            double low = double.PositiveInfinity,
+                high = double.NegativeInfinity;
             foreach (var state in states[t])
             {
                 (low, high) = (Math.Min(low, state[i]), Math.Max(high, state[i]));
                 Mean[i] += share * state[i] / states[t].Count;
             }
-            (Low[i], High[i], Span[i]) = (Math.Min(Low[i], low), Math.Max(High[i], high), Math.Max(Span[i], high - low));
+            (Low[i], High[i], Span[i]) = (
+                Math.Min(Low[i], low),
+                Math.Max(High[i], high),
+                Math.Max(Span[i], high - low)
+            );
         }
         int used = Math.Min(RatePaths, states[t].Count);
         for (int k = 0; k < used; k++)
@@ -141,7 +175,11 @@ internal sealed class Profile
             var (state, rates) = (states[t][k * states[t].Count / used], new double[Reactions.Length]);
             for (int j = 0; j < rates.Length; j++)
             {
-                rates[j] = Reactions[j].CanFire(state) && Reactions[j].Law.Evaluate(state, times[t]) is > 0 and < double.PositiveInfinity and var rate ? rate : 0;
+                rates[j] =
+                    Reactions[j].CanFire(state)
+                    && Reactions[j].Law.Evaluate(state, times[t]) is > 0 and < double.PositiveInfinity and var rate
+                        ? rate
+                        : 0;
                 Flux[j] += share * rates[j] / used;
             }
             Glimpses.Add(new(times[t], share / used, state, rates));

@@ -31,7 +31,8 @@ internal sealed class Search
     public Search(Session session)
     {
         this.session = session;
-        Expr Quantity(string name) => Array.Find(session.Network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(session.CountOf(name));
+        Expr Quantity(string name) =>
+            Array.Find(session.Network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(session.CountOf(name));
         Targets = [.. Array.ConvertAll(session.Problem.Reported, name => new Target([name], Quantity(name)))];
         if (session.Problem.Joint is [var first, var second])
             Targets.Add(new([first, second], Quantity(first) + Quantity(second)));
@@ -55,7 +56,12 @@ internal sealed class Search
     /// <summary>Solves the exact equation without a pilot, where conservation laws show that it is small.</summary>
     public void TryExact(int[] widths, double work)
     {
-        var plan = session.NewPlan(session.Problem.SlowNames(["all"])) with { Widths = widths, Accuracy = AccuracyShare * Tolerance, MaxWork = work };
+        var plan = session.NewPlan(session.Problem.SlowNames(["all"])) with
+        {
+            Widths = widths,
+            Accuracy = AccuracyShare * Tolerance,
+            MaxWork = work,
+        };
         if (session.TryRun(plan, "Solving exactly") is not { Finished: true } attempt)
             return;
         Targets.ForEach(target => target.Judge(First, [attempt], null));
@@ -73,10 +79,18 @@ internal sealed class Search
         while (!IsDone && !session.Deadline.IsCancellationRequested)
         {
             var pending = Targets.FindAll(target => !IsSettled(target));
-            var next = Find(First) is { IsTried: false } opening && opening.Cost <= budget ? Cheapest([new(First, 1), exact]) : Next(pending, labels, exact);
+            var next =
+                Find(First) is { IsTried: false } opening && opening.Cost <= budget
+                    ? Cheapest([new(First, 1), exact])
+                    : Next(pending, labels, exact);
 
             // Some answer is better than none: fall back on the smallest label, whatever it is predicted to cost.
-            if (next is null && mayFallBack && pending.Exists(target => target.Best is null) && Find(labels.Least) is { IsTried: false } least)
+            if (
+                next is null
+                && mayFallBack
+                && pending.Exists(target => target.Best is null)
+                && Find(labels.Least) is { IsTried: false } least
+            )
                 (next, budget, mayFallBack) = (least, Math.Max(budget, 0.1 * work), false);
             if (next is null)
                 return;
@@ -102,7 +116,12 @@ internal sealed class Search
         {
             if (next?.Cost < Costs.PerSecond)
                 break;
-            var own = Cheapest([exact, .. target.Footholds.SelectMany(label => labels.After(label, target.Parts, target.Estimate / Tolerance, target.Misses))]);
+            var own = Cheapest([
+                exact,
+                .. target.Footholds.SelectMany(label =>
+                    labels.After(label, target.Parts, target.Estimate / Tolerance, target.Misses)
+                ),
+            ]);
             next = next is null || Bargain * own?.Cost < next.Cost ? own : next;
         }
         return next;
@@ -113,7 +132,12 @@ internal sealed class Search
         (Option? Option, double Price) best = (null, double.PositiveInfinity);
         foreach (var proposal in proposals)
         {
-            if (Find(proposal.Label) is { IsTried: false } option && option.Cost <= budget && option.Cost / (option.IsExact ? ExactPromise : proposal.Promise) is var price && price < best.Price)
+            if (
+                Find(proposal.Label) is { IsTried: false } option
+                && option.Cost <= budget
+                && option.Cost / (option.IsExact ? ExactPromise : proposal.Promise) is var price
+                && price < best.Price
+            )
                 best = (option, price);
         }
         return best.Option;
@@ -124,26 +148,52 @@ internal sealed class Search
     {
         if (options.TryGetValue(label.Key, out var known))
             return known;
-        if (label.ToCandidate(session, profile!) is not { } candidate || Prepare(candidate, Orders()[0], withJoint: true) is not { } job)
+        if (
+            label.ToCandidate(session, profile!) is not { } candidate
+            || Prepare(candidate, Orders()[0], withJoint: true) is not { } job
+        )
             return options[label.Key] = null;
         if (job.Layout.Order == 0 && session.Options.ForbidsExact)
             return options[label.Key] = null;
         if (job.Layout.Order == 0 && label.Counts.Length < profile!.High.Length)
             return options[label.Key] = Find(new Labels(session, profile).All);
         double cost = Costs.Solve(candidate, job, profile!);
-        if (job.Layout.Order > 0 && Orders() is [_, var second, ..] && Prepare(candidate, second, withJoint: true) is { } higher)
+        if (
+            job.Layout.Order > 0
+            && Orders() is [_, var second, ..]
+            && Prepare(candidate, second, withJoint: true) is { } higher
+        )
             cost += Costs.Solve(candidate, job = higher, profile!);
 
         // The prediction of the window is rough, so only a label far over the limit is ruled out unseen.
-        return options[label.Key] = Costs.States(candidate, job) > 4 * session.MaxStates(job) ? null : new(candidate, job.Layout.Order == 0) { Cost = cost };
+        return options[label.Key] =
+            Costs.States(candidate, job) > 4 * session.MaxStates(job)
+                ? null
+                : new(candidate, job.Layout.Order == 0) { Cost = cost };
     }
 
-    private int[] Orders() => session.Options.Order switch { null => [2, 4, 6], 1 => [1], 2 => [1, 2], 3 => [2, 3], 4 => [2, 4], 5 => [2, 3, 5], int top => [2, 4, top] };
+    private int[] Orders() =>
+        session.Options.Order switch
+        {
+            null => [2, 4, 6],
+            1 => [1],
+            2 => [1, 2],
+            3 => [2, 3],
+            4 => [2, 4],
+            5 => [2, 3, 5],
+            int top => [2, 4, top],
+        };
 
     private Job? Prepare(Candidate candidate, int order, bool withJoint)
     {
         string[] joint = withJoint || session.Problem.Counters.Length > 0 ? session.Problem.Joint : [];
-        var plan = candidate.Plan with { Order = order, Accuracy = AccuracyShare * Tolerance, Joint = joint, Reported = [.. session.Problem.Reported.Union(joint)] };
+        var plan = candidate.Plan with
+        {
+            Order = order,
+            Accuracy = AccuracyShare * Tolerance,
+            Joint = joint,
+            Reported = [.. session.Problem.Reported.Union(joint)],
+        };
         try
         {
             var job = new Job(plan);
@@ -161,16 +211,43 @@ internal sealed class Search
     {
         option.IsTried = true;
         var (label, ladder) = (option.Candidate.Label, new List<Attempt>());
-        var (before, reached) = (pending.ConvertAll(target => target.Estimate), pending.ConvertAll(_ => double.PositiveInfinity));
+        var (before, reached) = (
+            pending.ConvertAll(target => target.Estimate),
+            pending.ConvertAll(_ => double.PositiveInfinity)
+        );
         foreach (int order in Orders())
         {
-            if (Prepare(option.Candidate, order, pending.Exists(target => target.IsJoint)) is not { } job || Solve(option, job, ladder) is not { } attempt)
+            if (
+                Prepare(option.Candidate, order, pending.Exists(target => target.IsJoint)) is not { } job
+                || Solve(option, job, ladder) is not { } attempt
+            )
                 break;
             ladder.Add(attempt);
             for (int i = 0; i < pending.Count; i++)
                 reached[i] = pending[i].Judge(label, ladder, profile);
-            Log[^1] += ladder.Count == 1 && !attempt.IsExact ? "" : "; estimates " + string.Join(", ", pending.Select((target, i) => Invariant($"{string.Join('+', target.Names)} {reached[i]:0.0e0}")));
-            if (attempt.IsExact || IsDone || (ladder.Count > 1 && !pending.Where((target, i) => !IsSettled(target) && reached[i] < Hopeless * Tolerance && target.Floor < 3 * Tolerance).Any()))
+            Log[^1] +=
+                ladder.Count == 1 && !attempt.IsExact
+                    ? ""
+                    : "; estimates "
+                        + string.Join(
+                            ", ",
+                            pending.Select(
+                                (target, i) => Invariant($"{string.Join('+', target.Names)} {reached[i]:0.0e0}")
+                            )
+                        );
+            if (
+                attempt.IsExact
+                || IsDone
+                || (
+                    ladder.Count > 1
+                    && !pending
+                        .Where(
+                            (target, i) =>
+                                !IsSettled(target) && reached[i] < Hopeless * Tolerance && target.Floor < 3 * Tolerance
+                        )
+                        .Any()
+                )
+            )
                 break;
         }
 
@@ -189,21 +266,33 @@ internal sealed class Search
     /// <summary>Runs one plan, giving up at several times its predicted work. A label that is given up may be tried again at its new price.</summary>
     private Attempt? Solve(Option option, Job job, List<Attempt> ladder)
     {
-        double predicted = ladder.Count == 0 ? Costs.Solve(option.Candidate, job, profile!) : 2 * Costs.Spent(ladder[^1]) * job.DerivativeCost / ladder[^1].Job.DerivativeCost;
+        double predicted =
+            ladder.Count == 0
+                ? Costs.Solve(option.Candidate, job, profile!)
+                : 2 * Costs.Spent(ladder[^1]) * job.DerivativeCost / ladder[^1].Job.DerivativeCost;
         if (ladder.Count > 0 && predicted > 2 * budget)
             return null;
         double allowance = Math.Min(budget, Math.Max(8 * predicted, 2 * option.Cost) + (0.1 * Costs.PerSecond));
-        string name = option.IsExact ? "all slow" : $"{(job.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", job.Partition.Slow))} slow, order {job.Layout.Order}";
+        string name = option.IsExact
+            ? "all slow"
+            : $"{(job.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", job.Partition.Slow))} slow, order {job.Layout.Order}";
         if (session.TryRun(job.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;
         budget -= Costs.Spent(attempt);
-        Log.Add(Invariant($"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"));
+        Log.Add(
+            Invariant(
+                $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
+            )
+        );
         if (attempt.Finished)
             return attempt;
         Failure = attempt.Failure;
         if (attempt.State.Stop == Stop.TooMuchWork && ladder.Count == 0)
-            (option.IsTried, option.Cost) = (false, allowance * Math.Clamp(session.Problem.End / attempt.State.Round.Time, 2, 30));
+            (option.IsTried, option.Cost) = (
+                false,
+                allowance * Math.Clamp(session.Problem.End / attempt.State.Round.Time, 2, 30)
+            );
         return null;
     }
 

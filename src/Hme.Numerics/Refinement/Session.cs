@@ -18,7 +18,13 @@ internal sealed class Session : IDisposable
     private readonly CancellationTokenSource deadline;
     private ReactionNetwork? network;
 
-    public Session(Problem problem, SolveOptions options, IEngine engine, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    public Session(
+        Problem problem,
+        SolveOptions options,
+        IEngine engine,
+        IProgress<SolveProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         (Problem, Options, this.engine, Progress, Cancellation) = (problem, options, engine, progress, cancellation);
         deadline = Problem.Deadline(options.TimeLimit, cancellation);
@@ -38,25 +44,36 @@ internal sealed class Session : IDisposable
     /// <summary>The model with whole-numbered variables only.</summary>
     public ReactionNetwork Network => network ??= EventParameters.Remove(Problem.Network, Problem.End);
 
-    public Plan NewPlan(string[] slow) => new(Network, Problem.Times, slow)
-    {
-        Start = Problem.Start,
-        FastModel = Options.FastModel,
-        Closure = Options.Closure,
-        Reported = Problem.Reported,
-        Joint = Problem.Joint,
-        StatesPerBlock = Options.StatesPerBlock ?? 0,
-        MaxTableStates = Options.KeepSlowStates ? long.MaxValue : TableRows / Problem.Times.Length,
-    };
+    public Plan NewPlan(string[] slow) =>
+        new(Network, Problem.Times, slow)
+        {
+            Start = Problem.Start,
+            FastModel = Options.FastModel,
+            Closure = Options.Closure,
+            Reported = Problem.Reported,
+            Joint = Problem.Joint,
+            StatesPerBlock = Options.StatesPerBlock ?? 0,
+            MaxTableStates = Options.KeepSlowStates ? long.MaxValue : TableRows / Problem.Times.Length,
+        };
 
     /// <summary>The counts are the species, then the reactions that the joint counts.</summary>
-    public string NameOf(int count) => count < Network.Species.Length ? Network.Species[count].Name : Problem.Counters[count - Network.Species.Length];
+    public string NameOf(int count) =>
+        count < Network.Species.Length ? Network.Species[count].Name : Problem.Counters[count - Network.Species.Length];
 
-    public int CountOf(string name) => Network.IndexOf(name) is >= 0 and var species ? species : Network.Species.Length + Array.IndexOf(Problem.Counters, name);
+    public int CountOf(string name) =>
+        Network.IndexOf(name) is >= 0 and var species
+            ? species
+            : Network.Species.Length + Array.IndexOf(Problem.Counters, name);
 
     /// <summary>The user's limit, or else what fits in memory. A fixed partition is the user's own choice, so it gets more.</summary>
     public long MaxStates(Job job) =>
-        Options.MaxStates ?? (long)(Math.Min(Options.Slow is null ? RefinementBytes : double.MaxValue, 0.6 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes) / job.BytesPerState);
+        Options.MaxStates
+        ?? (long)(
+            Math.Min(
+                Options.Slow is null ? RefinementBytes : double.MaxValue,
+                0.6 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
+            ) / job.BytesPerState
+        );
 
     /// <summary>Runs a plan that refinement chose. A limit that it meets is no fault of the user's, and gives null.</summary>
     public Attempt? TryRun(Plan plan, string activity)

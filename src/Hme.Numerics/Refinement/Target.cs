@@ -40,14 +40,18 @@ internal sealed class Target(string[] names, Expr quantity)
     {
         var last = ladder[^1];
         double estimate = last.Lost + last.Job.Plan.Accuracy;
-        if (!last.IsExact && (last.Job.Layout.NeedsClosure || Array.Exists(Names, name => Observable.Of(last.Job, name).IsFast)))
+        if (
+            !last.IsExact
+            && (last.Job.Layout.NeedsClosure || Array.Exists(Names, name => Observable.Of(last.Job, name).IsFast))
+        )
             estimate += Math.Max(Convergence(ladder), Floor = Mismatch(last, profile!));
         if (estimate < Estimate || Best is null || (Estimate >= 1 && ReferenceEquals(Label, label)))
             (Best, Label, Estimate) = (last, label, estimate);
         return estimate;
     }
 
-    private static Distribution MarginalOf(Attempt attempt, int time, string name) => attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Job.Plan.Reported, name)];
+    private static Distribution MarginalOf(Attempt attempt, int time, string name) =>
+        attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Job.Plan.Reported, name)];
 
     /// <summary>The gap between the last two orders; where the gaps shrink slowly, the sum of the geometric series that they suggest.</summary>
     private double Convergence(List<Attempt> ladder)
@@ -57,10 +61,14 @@ internal sealed class Target(string[] names, Expr quantity)
         double gap = Gap(ladder[^2], ladder[^1]);
         if (ladder.Count == 2)
             return TwoOrderMargin * gap;
-        double before = Gap(ladder[^3], ladder[^2]), ratio = gap / before;
+        double before = Gap(ladder[^3], ladder[^2]),
+            ratio = gap / before;
 
         // Far from a Gaussian, two orders can agree by chance: the error does not fall faster than this power of the gap before.
-        return Math.Max(2.5 * Math.Pow(before, 1.7), gap * (ratio < 1 ? Math.Clamp(0.5 + (2 * ratio / (1 - ratio)), 1, MaxMargin) : MaxMargin));
+        return Math.Max(
+            2.5 * Math.Pow(before, 1.7),
+            gap * (ratio < 1 ? Math.Clamp(0.5 + (2 * ratio / (1 - ratio)), 1, MaxMargin) : MaxMargin)
+        );
     }
 
     private double Gap(Attempt lower, Attempt higher)
@@ -76,7 +84,10 @@ internal sealed class Target(string[] names, Expr quantity)
 
                 // Without counts to compare, a shift of d deviations stands for a gap of 0.4 d, as it does for a Gaussian.
                 double shift = Math.Abs(a.Mean - b.Mean) + Math.Abs(a.StandardDeviation - b.StandardDeviation);
-                gap = Math.Max(gap, b.Probabilities.Length > 0 ? a.Distance(b) : Math.Min(1, 0.4 * shift / (b.StandardDeviation + 1e-9)));
+                gap = Math.Max(
+                    gap,
+                    b.Probabilities.Length > 0 ? a.Distance(b) : Math.Min(1, 0.4 * shift / (b.StandardDeviation + 1e-9))
+                );
             }
         }
         return gap;
@@ -95,7 +106,12 @@ internal sealed class Target(string[] names, Expr quantity)
                 var (time, marginal) = (attempt.Snapshots[t].Time, MarginalOf(attempt, t, name));
                 if (marginal.Probabilities.Length == 0)
                     continue;
-                worst = Math.Max(worst, IsJoint ? JointDistance.FromMarginal(attempt.Snapshots[t].Joint!, marginal) : profile.Disagreement(time, marginal, quantity));
+                worst = Math.Max(
+                    worst,
+                    IsJoint
+                        ? JointDistance.FromMarginal(attempt.Snapshots[t].Joint!, marginal)
+                        : profile.Disagreement(time, marginal, quantity)
+                );
                 for (int k = 0; k < Parts.Length && spacing > 0 && marginal.StandardDeviation > 0.01; k++)
                     worst = Math.Max(worst, profile.Comb(Parts[k], time, marginal.Probabilities.Max(), spacing));
             }

@@ -9,18 +9,27 @@ internal static class Verdict
     {
         var targets = search.Targets;
         if (targets.Exists(target => target.Best is null))
-            throw new SolveException($"No answer was found. {(session.Deadline.IsCancellationRequested ? "The time limit passed first: raise --time-limit." : search.Failure ?? "Every partition is too large: use --method simulation, or raise --max-states.")}");
+            throw new SolveException(
+                $"No answer was found. {(session.Deadline.IsCancellationRequested ? "The time limit passed first: raise --time-limit." : search.Failure ?? "Every partition is too large: use --method simulation, or raise --max-states.")}"
+            );
         var (main, estimate, lost) = (targets[0], 0.0, 0.0);
         var warnings = new List<string>();
         foreach (var target in targets)
         {
             main = target.Best!.State.Totals.PeakStates > main.Best!.State.Totals.PeakStates ? target : main;
             (estimate, lost) = (Math.Max(estimate, Math.Min(1, target.Estimate)), Math.Max(lost, target.Best.Lost));
-            warnings.AddRange(target.Best.Warnings(session.Network, name => name == target.Names[0], 0.5 * session.Options.Tolerance).FindAll(warning => !warnings.Contains(warning)));
+            warnings.AddRange(
+                target
+                    .Best.Warnings(session.Network, name => name == target.Names[0], 0.5 * session.Options.Tolerance)
+                    .FindAll(warning => !warnings.Contains(warning))
+            );
         }
         if (!search.IsDone)
             warnings.Add(Shortfall(session, search, estimate));
-        var account = main.Best!.Account(search.IsDone ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet, Explain(session, search)) with
+        var account = main.Best!.Account(
+            search.IsDone ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet,
+            Explain(session, search)
+        ) with
         {
             Method = targets.TrueForAll(target => target.Best!.IsExact) ? SolutionMethod.Exact : SolutionMethod.Hybrid,
             ErrorEstimate = estimate,
@@ -34,7 +43,12 @@ internal static class Verdict
             var marginals = new Distribution[session.Problem.Reported.Length];
             for (int i = 0; i < marginals.Length; i++)
                 marginals[i] = targets[i].Best!.Snapshots[t].Marginals[i];
-            snapshots[t] = new(session.Problem.Times[t], marginals, targets[^1].IsJoint ? targets[^1].Best!.Snapshots[t].Joint : null, main.Best.Snapshots[t].SlowStates);
+            snapshots[t] = new(
+                session.Problem.Times[t],
+                marginals,
+                targets[^1].IsJoint ? targets[^1].Best!.Snapshots[t].Joint : null,
+                main.Best.Snapshots[t].SlowStates
+            );
         }
         return new(snapshots, account);
     }
@@ -42,8 +56,12 @@ internal static class Verdict
     private static string Shortfall(Session session, Search search, double estimate)
     {
         string names = List(search.Targets.FindAll(target => target.Estimate > session.Options.Tolerance));
-        string cause = session.Deadline.IsCancellationRequested ? "the time limit passed" : "no finer partition fits the budget of work and slow states";
-        return Invariant($"The tolerance {session.Options.Tolerance:G3} was not reached for {names}: {cause}, and the error is estimated at {estimate:G2}. ")
+        string cause = session.Deadline.IsCancellationRequested
+            ? "the time limit passed"
+            : "no finer partition fits the budget of work and slow states";
+        return Invariant(
+                $"The tolerance {session.Options.Tolerance:G3} was not reached for {names}: {cause}, and the error is estimated at {estimate:G2}. "
+            )
             + "Try a longer --time-limit, a larger --max-states, fewer --species, a looser --tolerance, or --method simulation.";
     }
 
@@ -54,7 +72,9 @@ internal static class Verdict
         foreach (var group in groups)
         {
             var last = group.Aggregate((a, b) => b.Best!.Job.Layout.Order > a.Best!.Job.Layout.Order ? b : a);
-            string how = last.Best!.IsExact ? "every species was kept discrete, as the exact master equation was affordable" : Describe(session, search.First, last.Label!, last.Best.Job.Layout.Order);
+            string how = last.Best!.IsExact
+                ? "every species was kept discrete, as the exact master equation was affordable"
+                : Describe(session, search.First, last.Label!, last.Best.Job.Layout.Order);
             parts.Add(groups.Count == 1 ? $"Here {how}." : $"For {List([.. group])}, {how}.");
         }
         return string.Join(' ', parts);
@@ -62,7 +82,8 @@ internal static class Verdict
 
     private static string Describe(Session session, Label first, Label label, int order)
     {
-        string Names(Predicate<int> wanted) => string.Join(", ", Array.ConvertAll(Array.FindAll(label.Counts, wanted), session.NameOf));
+        string Names(Predicate<int> wanted) =>
+            string.Join(", ", Array.ConvertAll(Array.FindAll(label.Counts, wanted), session.NameOf));
         var kept = new List<string>();
         if (Names(first.Holds) is { Length: > 0 } few)
             kept.Add($"{few} (few copies, or exact counts matter)");
@@ -77,5 +98,6 @@ internal static class Verdict
             : $"the slow state is {string.Join(" and ", kept)}, with moments up to order {order} for the rest";
     }
 
-    private static string List(List<Target> targets) => string.Join(", ", targets.ConvertAll(target => target.IsJoint ? "the joint distribution" : target.Names[0]));
+    private static string List(List<Target> targets) =>
+        string.Join(", ", targets.ConvertAll(target => target.IsJoint ? "the joint distribution" : target.Names[0]));
 }

@@ -56,7 +56,8 @@ public sealed class Distribution
     /// <summary>The Kolmogorov-Smirnov distance: the largest gap between the cumulative distributions.</summary>
     internal double Distance(Distribution other)
     {
-        double gap = 0, largest = 0;
+        double gap = 0,
+            largest = 0;
         for (long count = Math.Min(Min, other.Min), last = Math.Max(Max, other.Max); count <= last; count++)
             largest = Math.Max(largest, Math.Abs(gap += Probability(count) - other.Probability(count)));
         return largest;

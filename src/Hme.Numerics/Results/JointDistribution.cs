@@ -39,7 +39,9 @@ public sealed class JointDistribution
     public double Probability(long first, long second)
     {
         var row = Array.Find(Rows, r => r.First == first);
-        return row is null || second < row.SecondMin || second - row.SecondMin >= row.Probabilities.Length ? 0 : row.Probabilities[second - row.SecondMin];
+        return row is null || second < row.SecondMin || second - row.SecondMin >= row.Probabilities.Length
+            ? 0
+            : row.Probabilities[second - row.SecondMin];
     }
 }
 

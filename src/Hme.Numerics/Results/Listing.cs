@@ -7,9 +7,13 @@ internal static class Listing
     public const long MaxSupport = 20_000_000;
 
     public static SolveException TooWide(string name) =>
-        new($"The distribution of '{name}' spans more than {MaxSupport} counts, too many to list. Leave it out of --species, or lower --system-size.");
+        new(
+            $"The distribution of '{name}' spans more than {MaxSupport} counts, too many to list. Leave it out of --species, or lower --system-size."
+        );
 
-    public static ModelException NotANumber(string name) => new($"The rule for '{name}' is not a number in a state that the model reaches.");
+    public static ModelException NotANumber(string name) =>
+        new($"The rule for '{name}' is not a number in a state that the model reaches.");
 
-    public static string Fractional(string name) => $"The rule for '{name}' does not give whole numbers, so only its mean and standard deviation are reported.";
+    public static string Fractional(string name) =>
+        $"The rule for '{name}' does not give whole numbers, so only its mean and standard deviation are reported.";
 }

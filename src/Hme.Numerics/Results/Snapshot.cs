@@ -3,7 +3,12 @@ namespace Hme.Numerics;
 /// <summary>The answer at one time.</summary>
 public sealed class Snapshot
 {
-    internal Snapshot(double time, Distribution[] marginals, JointDistribution? joint = null, SlowStateTable? slowStates = null)
+    internal Snapshot(
+        double time,
+        Distribution[] marginals,
+        JointDistribution? joint = null,
+        SlowStateTable? slowStates = null
+    )
     {
         Time = time;
         Marginals = marginals;
@@ -27,7 +32,9 @@ public sealed class Snapshot
     /// <exception cref="KeyNotFoundException">The species was not reported.</exception>
     public Distribution Marginal(string species) =>
         Marginals.FirstOrDefault(m => m.Species == species)
-        ?? throw new KeyNotFoundException($"'{species}' was not reported. The result holds {string.Join(", ", Marginals.Select(m => m.Species))}.");
+        ?? throw new KeyNotFoundException(
+            $"'{species}' was not reported. The result holds {string.Join(", ", Marginals.Select(m => m.Species))}."
+        );
 }
 
 /// <summary>One row for each slow state: its label, its probability, then each fast variable's conditional mean and centred moments.</summary>

@@ -4,7 +4,14 @@ using Hme.Numerics.Model;
 namespace Hme.Numerics.Simulation;
 
 /// <summary>Runs many paths on several threads and turns them into a solution.</summary>
-internal sealed class Ensemble(Process process, long runs, int threads, IProgress<SolveProgress>? progress, CancellationToken deadline, CancellationToken cancellation) : IShared
+internal sealed class Ensemble(
+    Process process,
+    long runs,
+    int threads,
+    IProgress<SolveProgress>? progress,
+    CancellationToken deadline,
+    CancellationToken cancellation
+) : IShared
 {
     /// <summary>99% of samples of n paths are within this / √n of the true distribution in KS distance (Dvoretzky, Kiefer and Wolfowitz).</summary>
     public const double Noise = 1.63;
@@ -30,7 +37,9 @@ internal sealed class Ensemble(Process process, long runs, int threads, IProgres
         for (int i = 1; i < workers.Length; i++)
             sample.Add(workers[i].Sample);
         if (sample.Paths == 0 || sample.Paths < Math.Min(runs, launched) / 2)
-            throw new SolveException("The time limit passed before the first paths ended. Raise --time-limit, or choose a shorter --time.");
+            throw new SolveException(
+                "The time limit passed before the first paths ended. Raise --time-limit, or choose a shorter --time."
+            );
         var snapshots = sample.Snapshots();
         var warnings = new List<string>();
         for (int j = 0; j < process.Network.Reactions.Length; j++)
@@ -38,14 +47,33 @@ internal sealed class Ensemble(Process process, long runs, int threads, IProgres
             if (!process.Diffuses && Array.Exists(workers, worker => worker.Batch.WasBlocked(j)))
                 warnings.Add(Blocking.Warning(process.Network, j));
         }
-        warnings.AddRange(snapshots.SelectMany(s => s.Marginals).Where(m => m.Probabilities.Length == 0).Select(m => Listing.Fractional(m.Species)).Distinct());
+        warnings.AddRange(
+            snapshots
+                .SelectMany(s => s.Marginals)
+                .Where(m => m.Probabilities.Length == 0)
+                .Select(m => Listing.Fractional(m.Species))
+                .Distinct()
+        );
         if (sample.Paths < runs)
-            warnings.Add($"The time limit passed after {sample.Paths} of {runs} paths. Raise --time-limit for the rest.");
+            warnings.Add(
+                $"The time limit passed after {sample.Paths} of {runs} paths. Raise --time-limit for the rest."
+            );
 
         // Paths that were cut off are the busiest ones, so leaving them out may shift a distribution by their share.
         double dropped = 1 - ((double)sample.Paths / Math.Min(runs, launched));
-        var status = sample.Paths < runs ? SolutionStatus.ToleranceNotMet : process.Diffuses ? SolutionStatus.Unchecked : SolutionStatus.Ok;
-        return new(snapshots, new(status, SolutionMethod.Simulation, explanation) { ErrorEstimate = Math.Min(1, (Noise / Math.Sqrt(sample.Paths)) + dropped), Runs = sample.Paths, Warnings = [.. warnings] });
+        var status =
+            sample.Paths < runs ? SolutionStatus.ToleranceNotMet
+            : process.Diffuses ? SolutionStatus.Unchecked
+            : SolutionStatus.Ok;
+        return new(
+            snapshots,
+            new(status, SolutionMethod.Simulation, explanation)
+            {
+                ErrorEstimate = Math.Min(1, (Noise / Math.Sqrt(sample.Paths)) + dropped),
+                Runs = sample.Paths,
+                Warnings = [.. warnings],
+            }
+        );
     }
 
     void IShared.Run(int worker, int item)
@@ -63,19 +91,30 @@ internal sealed class Ensemble(Process process, long runs, int threads, IProgres
 
     private void Serve(PathBatch batch, bool reports)
     {
-        for (long reported = 0, late = long.MaxValue; !batch.IsDone && !failed && Environment.TickCount64 < late;)
+        for (long reported = 0, late = long.MaxValue; !batch.IsDone && !failed && Environment.TickCount64 < late; )
         {
             cancellation.ThrowIfCancellationRequested();
             batch.Advance(StepsBetweenChecks);
-            late = deadline.IsCancellationRequested ? Math.Min(late, Environment.TickCount64 + GraceMilliseconds) : late;
+            late = deadline.IsCancellationRequested
+                ? Math.Min(late, Environment.TickCount64 + GraceMilliseconds)
+                : late;
             if (!reports || Environment.TickCount64 - reported < 50)
                 continue;
             reported = Environment.TickCount64;
-            progress?.Report(new("Simulating", Math.Min(1, (Volatile.Read(ref finished) + (workers.Length * batch.PathsInFlight)) / runs), 0));
+            progress?.Report(
+                new(
+                    "Simulating",
+                    Math.Min(1, (Volatile.Read(ref finished) + (workers.Length * batch.PathsInFlight)) / runs),
+                    0
+                )
+            );
         }
     }
 
-    private long NextPath() => !deadline.IsCancellationRequested && Interlocked.Increment(ref launched) is var path && path <= runs ? path - 1 : -1;
+    private long NextPath() =>
+        !deadline.IsCancellationRequested && Interlocked.Increment(ref launched) is var path && path <= runs
+            ? path - 1
+            : -1;
 
     private sealed class Worker : IPathOwner
     {

@@ -19,18 +19,32 @@ internal static class ExactStep
         {
             var present = step.Present(reactions[j]);
             int thinned = Array.IndexOf(process.Thinned, reactions[j]);
-            edges[j + 1] = edges[j] + (thinned < 0 ? step.Propensity(j, step.State, step.Time, present) : step.Input(process.Bounds + thinned).Where(present));
+            edges[j + 1] =
+                edges[j]
+                + (
+                    thinned < 0
+                        ? step.Propensity(j, step.State, step.Time, present)
+                        : step.Input(process.Bounds + thinned).Where(present)
+                );
         }
 
         var (horizon, wasFaulty) = (step.Input(Process.Horizon), step.Faulty);
         var arrival = step.Time + (step.Input(Process.Exponential) / edges[^1].Abs());
         var early = horizon.Above(arrival);
         var time = tape.Make(Op.If, wasFaulty, step.Time, tape.Make(Op.If, early, arrival, horizon));
-        var pick = tape.Make(Op.If, early, step.Input(Process.Uniform) * edges[^1], tape.Constant(double.PositiveInfinity));
+        var pick = tape.Make(
+            Op.If,
+            early,
+            step.Input(Process.Uniform) * edges[^1],
+            tape.Constant(double.PositiveInfinity)
+        );
         for (int j = 0; j < reactions.Length; j++)
         {
             var reached = j == 0 ? tape.One : !edges[j].Above(pick);
-            var end = Array.IndexOf(process.Thinned, reactions[j]) < 0 ? edges[j + 1] : edges[j] + step.Propensity(j, step.State, time, step.Present(reactions[j]));
+            var end =
+                Array.IndexOf(process.Thinned, reactions[j]) < 0
+                    ? edges[j + 1]
+                    : edges[j] + step.Propensity(j, step.State, time, step.Present(reactions[j]));
             step.Fire(j, tape.One.Where(reached & end.Above(pick)));
         }
         return step.Finish(time, early);

@@ -23,29 +23,51 @@ internal static class JumpDiffusionStep
         for (int i = 0; i < counts.Length; i++)
             counts[i] = i < process.Network.Species.Length ? step.State[i].Max(0) : step.State[i];
 
-        var (edges, flows, diffuses) = (new Node[reactions.Length + 1], new Node[reactions.Length], new Node[reactions.Length]);
+        var (edges, flows, diffuses) = (
+            new Node[reactions.Length + 1],
+            new Node[reactions.Length],
+            new Node[reactions.Length]
+        );
         var turnover = Array.ConvertAll(process.Network.Species, _ => tape.Zero);
         edges[0] = tape.Zero;
         for (int j = 0; j < reactions.Length; j++)
         {
             bool? jumps = Jumps(process, reactions[j]);
-            bool mayDip = reactions[j].Law.Reads(i => Array.Exists(reactions, r => Jumps(process, r) != true && r.ChangeOf(i) != 0));
-            var rate = step.Propensity(j, counts, step.Time, jumps == false ? tape.One : step.Present(reactions[j]), mayDip);
-            var fast = jumps is { } given ? tape.Constant(given ? 0 : 1) : DiffusionError(process, reactions[j], rate, counts).Below(process.Options.Threshold);
+            bool mayDip = reactions[j]
+                .Law.Reads(i => Array.Exists(reactions, r => Jumps(process, r) != true && r.ChangeOf(i) != 0));
+            var rate = step.Propensity(
+                j,
+                counts,
+                step.Time,
+                jumps == false ? tape.One : step.Present(reactions[j]),
+                mayDip
+            );
+            var fast = jumps is { } given
+                ? tape.Constant(given ? 0 : 1)
+                : DiffusionError(process, reactions[j], rate, counts).Below(process.Options.Threshold);
             (edges[j + 1], flows[j], diffuses[j]) = (edges[j] + rate.Where(!fast), rate.Where(fast), fast);
             foreach (var term in reactions[j].Change)
                 turnover[term.Species] += Math.Abs(term.Count) * flows[j];
         }
 
         bool drifts = Array.Exists(reactions, r => Process.DriftsInTime(r.Law));
-        var longest = tape.Constant(process.Options.Step ?? (drifts ? process.Problem.End / DriftSteps : double.MaxValue));
+        var longest = tape.Constant(
+            process.Options.Step ?? (drifts ? process.Problem.End / DriftSteps : double.MaxValue)
+        );
         for (int i = 0; i < turnover.Length && process.Options.Step is null; i++)
-            longest = turnover[i].Is(0) ? longest : longest.Min(Share(counts[i].Max(1)) * counts[i].Max(1) / turnover[i].Abs());
+            longest = turnover[i].Is(0)
+                ? longest
+                : longest.Min(Share(counts[i].Max(1)) * counts[i].Max(1) / turnover[i].Abs());
         var (horizon, wait) = (step.Input(Process.Horizon), step.Input(Process.Exponential) / edges[^1].Abs());
         var arrival = step.Time + wait.Min(longest);
         var early = horizon.Above(arrival);
         var time = tape.Make(Op.If, step.Faulty, step.Time, tape.Make(Op.If, early, arrival, horizon));
-        var pick = tape.Make(Op.If, early & longest.Above(wait), step.Input(Process.Uniform) * edges[^1], tape.Constant(double.PositiveInfinity));
+        var pick = tape.Make(
+            Op.If,
+            early & longest.Above(wait),
+            step.Input(Process.Uniform) * edges[^1],
+            tape.Constant(double.PositiveInfinity)
+        );
         var (half, middle) = (0.5 * (time - step.Time), (Node[])counts.Clone());
         for (int j = 0; j < reactions.Length; j++)
         {
@@ -58,7 +80,12 @@ internal static class JumpDiffusionStep
         {
             var law = step.Evaluate(reactions[j].Law, middle, step.Time + half);
             var mean = 2 * half * law.Where(diffuses[j] & law.Above(0));
-            step.Fire(j, mean + (mean.Sqrt() * step.Input(process.Normals + j)) + tape.One.Where(!edges[j].Above(pick) & edges[j + 1].Above(pick)));
+            step.Fire(
+                j,
+                mean
+                    + (mean.Sqrt() * step.Input(process.Normals + j))
+                    + tape.One.Where(!edges[j].Above(pick) & edges[j + 1].Above(pick))
+            );
         }
         return step.Finish(time, early);
     }
@@ -68,8 +95,13 @@ internal static class JumpDiffusionStep
 
     /// <summary>Whether a fixed partition makes the reaction jump; null if the partition follows the path.</summary>
     private static bool? Jumps(Process process, Reaction reaction) =>
-        process.Options.Slow is not { } slow ? null
-        : Array.Exists(process.Problem.SlowNames(slow), name => process.Network.IndexOf(name) is >= 0 and var species ? reaction.ChangeOf(species) != 0 : name == reaction.Name);
+        process.Options.Slow is not { } slow
+            ? null
+            : Array.Exists(process.Problem.SlowNames(slow), name =>
+                process.Network.IndexOf(name) is >= 0 and var species
+                    ? reaction.ChangeOf(species) != 0
+                    : name == reaction.Name
+            );
 
     /// <summary>
     /// The leading term of the pathwise bound of Ganguly, Altıntan and Koeppl (2015), log N^ρ / N^m, read off the current

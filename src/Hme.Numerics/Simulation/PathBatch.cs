@@ -35,8 +35,15 @@ internal sealed unsafe class PathBatch
 
     public PathBatch(Process process, IPathOwner owner)
     {
-        (this.process, this.owner, start, state) = (process, owner, new(process.Problem), new double[process.Variables]);
-        int half = (process.Variables + 1) * Lanes, inputs = process.InputCount * Lanes, flags = 8 * (1 + process.Network.Reactions.Length);
+        (this.process, this.owner, start, state) = (
+            process,
+            owner,
+            new(process.Problem),
+            new double[process.Variables]
+        );
+        int half = (process.Variables + 1) * Lanes,
+            inputs = process.InputCount * Lanes,
+            flags = 8 * (1 + process.Network.Reactions.Length);
         memory = new((2 * half) + inputs + flags + 4);
         buffers = (double**)(memory.Start + (2 * half) + inputs + flags);
         buffers[Process.Before] = memory.Start;
@@ -69,12 +76,13 @@ internal sealed unsafe class PathBatch
     }
 
     /// <summary>Whether some path met a state in which this reaction's law was positive but its reactants were short.</summary>
-    public bool WasBlocked(int reaction) => Vector512.Load(buffers[Process.Flags] + (8 * (1 + reaction))) != Vector512<double>.Zero;
+    public bool WasBlocked(int reaction) =>
+        Vector512.Load(buffers[Process.Flags] + (8 * (1 + reaction))) != Vector512<double>.Zero;
 
     /// <summary>Takes up to <paramref name="count"/> steps.</summary>
     public void Advance(int count)
     {
-        for (long last = Steps + count; Steps < last && running > 0;)
+        for (long last = Steps + count; Steps < last && running > 0; )
         {
             Steps += Jump((int)(last - Steps));
             for (int lane = 0; lane < Lanes; lane++)
@@ -94,10 +102,16 @@ internal sealed unsafe class PathBatch
     private void CheckPace(Lane lane, double time)
     {
         double gain = time - lane.CheckedTime;
-        if (Steps - lane.FirstStep > MaxSteps || (gain <= lane.Gain && (process.Problem.End - time) * PaceSteps > 100.0 * MaxSteps * gain))
+        if (
+            Steps - lane.FirstStep > MaxSteps
+            || (gain <= lane.Gain && (process.Problem.End - time) * PaceSteps > 100.0 * MaxSteps * gain)
+        )
         {
-            throw new SolveException(FormattableString.Invariant(
-                $"A path needs more than {MaxSteps} jumps: near time {time:G4} its counts grow without bound, or its reactions are too fast to simulate. Choose a shorter --time; for fast reactions, name the slow species in --slow of solve."));
+            throw new SolveException(
+                FormattableString.Invariant(
+                    $"A path needs more than {MaxSteps} jumps: near time {time:G4} its counts grow without bound, or its reactions are too fast to simulate. Choose a shorter --time; for fast reactions, name the slow species in --slow of solve."
+                )
+            );
         }
         (lane.LastCheck, lane.CheckedTime, lane.Gain) = (Steps, time, gain);
     }
@@ -106,9 +120,12 @@ internal sealed unsafe class PathBatch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Jump(int count)
     {
-        double* inputs = buffers[Process.Inputs], flags = buffers[Process.Flags];
+        double* inputs = buffers[Process.Inputs],
+            flags = buffers[Process.Flags];
         Vector512<double>.Zero.Store(flags);
-        int steps = 0, normals = process.Normals, planes = process.InputCount;
+        int steps = 0,
+            normals = process.Normals,
+            planes = process.InputCount;
         while (steps < count && Vector512.Load(flags) == Vector512<double>.Zero)
         {
             random.Draw(inputs + (Process.Uniform * Lanes), inputs + (Process.Exponential * Lanes));
@@ -134,7 +151,11 @@ internal sealed unsafe class PathBatch
         while ((lane.Path = owner.NextPath()) >= 0)
         {
             start.Draw(random.Seed(index, process.Options.Seed, lane.Path), state);
-            (lane.Output, lane.FirstStep, lane.Triggers) = (0, Steps, EventCascade.Triggers(process.Network, state, null));
+            (lane.Output, lane.FirstStep, lane.Triggers) = (
+                0,
+                Steps,
+                EventCascade.Triggers(process.Network, state, null)
+            );
             (lane.LastCheck, lane.CheckedTime, lane.Gain) = (Steps, 0, -1);
             if (Settle(index, 0))
                 return;
@@ -161,10 +182,15 @@ internal sealed unsafe class PathBatch
             counts[i] = Math.Max(0, counts[i]);
         foreach (var reaction in network.Reactions)
         {
-            if ((process.Diffuses || reaction.CanFire(counts)) && !Counts.IsPropensity(reaction.Law.Evaluate(counts, time)))
+            if (
+                (process.Diffuses || reaction.CanFire(counts))
+                && !Counts.IsPropensity(reaction.Law.Evaluate(counts, time))
+            )
                 throw new ModelException(Counts.BadPropensity(network, reaction, counts, time));
         }
-        throw new ModelException(FormattableString.Invariant($"A propensity overflows or is not a number near time {time:G6}."));
+        throw new ModelException(
+            FormattableString.Invariant($"A propensity overflows or is not a number near time {time:G6}.")
+        );
     }
 
     /// <summary>Fires events, records outputs and sets the next horizon. Returns false once the path has ended.</summary>
@@ -190,12 +216,17 @@ internal sealed unsafe class PathBatch
     }
 
     private double NextMixedSwitch(double time, double horizon) =>
-        new Timeline(Array.ConvertAll(process.MixedTriggers, trigger => trigger.Substitute(i => state[i])), horizon, time).NextSwitch(time);
+        new Timeline(
+            Array.ConvertAll(process.MixedTriggers, trigger => trigger.Substitute(i => state[i])),
+            horizon,
+            time
+        ).NextSwitch(time);
 
     /// <summary>Bounds the drifting laws on a box about the counts, shrinking it and the horizon until few trials would be wasted. Returns the horizon.</summary>
     private double Bound(int lane, double time, double horizon)
     {
-        const int MaxHalvings = 60, WastedTrials = 30;
+        const int MaxHalvings = 60,
+            WastedTrials = 30;
         var (low, high) = ((double[])state.Clone(), (double[])state.Clone());
         for (int halvings = 0; ; halvings++, horizon = Math.Max(Math.BitIncrement(time), time + ((horizon - time) / 2)))
         {
@@ -203,13 +234,18 @@ internal sealed unsafe class PathBatch
             {
                 int i = process.Boxed[b];
                 double room = halvings < 3 ? 2 + (state[i] / 8) : 0;
-                (Input(process.Boxes + (2 * b), lane), Input(process.Boxes + (2 * b) + 1, lane)) = (low[i], high[i]) = (Math.Max(0, state[i] - room), state[i] + room);
+                (Input(process.Boxes + (2 * b), lane), Input(process.Boxes + (2 * b) + 1, lane)) = (low[i], high[i]) = (
+                    Math.Max(0, state[i] - room),
+                    state[i] + room
+                );
             }
             double excess = 0;
             for (int r = 0; r < process.Thinned.Length; r++)
             {
                 var reaction = process.Thinned[r];
-                double bound = Input(process.Bounds + r, lane) = reaction.CanFire(high) ? Math.Max(0, Interval.Of(reaction.Law, low, high, new(time, Math.BitDecrement(horizon))).High) : 0;
+                double bound = Input(process.Bounds + r, lane) = reaction.CanFire(high)
+                    ? Math.Max(0, Interval.Of(reaction.Law, low, high, new(time, Math.BitDecrement(horizon))).High)
+                    : 0;
                 excess += bound - (reaction.CanFire(state) ? 3 * Math.Max(0, reaction.Law.Evaluate(state, time)) : 0);
             }
             if (excess * (horizon - time) < WastedTrials)

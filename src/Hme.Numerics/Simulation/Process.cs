@@ -24,10 +24,17 @@ internal sealed class Process
     public const int Lanes = 32;
 
     /// <summary>The buffers: the variables and the time before a step, the same after it, the other planes, and maxima over lanes.</summary>
-    public const int Before = 0, After = 1, Inputs = 2, Flags = 3;
+    public const int Before = 0,
+        After = 1,
+        Inputs = 2,
+        Flags = 3;
 
     /// <summary>The first planes of the inputs.</summary>
-    public const int Horizon = 0, Status = 1, Uniform = 2, Exponential = 3, Triggers = 4;
+    public const int Horizon = 0,
+        Status = 1,
+        Uniform = 2,
+        Exponential = 3,
+        Triggers = 4;
 
     public Process(Problem problem, SimulateOptions options)
     {
@@ -35,7 +42,16 @@ internal sealed class Process
         Timeline = Timeline.Of(Network, problem.End);
         MixedTriggers = Array.FindAll(Array.ConvertAll(Network.Events, e => e.Trigger), Timeline.MixesTimeAndCounts);
         Thinned = Array.FindAll(Network.Reactions, r => !Diffuses && DriftsInTime(r.Law));
-        Boxed = Thinned.Length == 0 ? [] : [.. Thinned.SelectMany(r => r.Law.Variables().Concat(r.Reactants.Select(term => term.Species))).Where(i => i < Network.Species.Length).Distinct()];
+        Boxed =
+            Thinned.Length == 0
+                ? []
+                :
+                [
+                    .. Thinned
+                        .SelectMany(r => r.Law.Variables().Concat(r.Reactants.Select(term => term.Species)))
+                        .Where(i => i < Network.Species.Length)
+                        .Distinct(),
+                ];
         Step = new(Diffuses ? JumpDiffusionStep.Write(this) : ExactStep.Write(this), VectorSet.Widest);
     }
 
@@ -76,10 +92,19 @@ internal sealed class Process
     public int InputCount => Normals + (Diffuses ? (Network.Reactions.Length + 1) & ~1 : 0);
 
     public static bool DriftsInTime(Expr formula) =>
-        formula.Op == Op.Time || (formula.ReadsTime && (formula.ReadsVariables || !formula.Op.IsStep()) && Array.Exists(formula.Args, DriftsInTime));
+        formula.Op == Op.Time
+        || (
+            formula.ReadsTime
+            && (formula.ReadsVariables || !formula.Op.IsStep())
+            && Array.Exists(formula.Args, DriftsInTime)
+        );
 
     /// <summary>The variable that holds a species' count or a reaction's firings.</summary>
-    public int VariableOf(string name) => Network.IndexOf(name) is >= 0 and var species ? species : Network.VariableCount + Array.IndexOf(Counters, name);
+    public int VariableOf(string name) =>
+        Network.IndexOf(name) is >= 0 and var species ? species : Network.VariableCount + Array.IndexOf(Counters, name);
 
-    public Term[] ChangeOf(Reaction reaction) => Array.IndexOf(Counters, reaction.Name) < 0 ? reaction.Change : [.. reaction.Change, new(VariableOf(reaction.Name), 1)];
+    public Term[] ChangeOf(Reaction reaction) =>
+        Array.IndexOf(Counters, reaction.Name) < 0
+            ? reaction.Change
+            : [.. reaction.Change, new(VariableOf(reaction.Name), 1)];
 }

@@ -36,7 +36,12 @@ internal sealed unsafe class RandomLanes(int lanes)
         ulong* words = (ulong*)memory.Start;
         for (nint i = 0, n = lanes; i < n; i += 8)
         {
-            var (a, b, c, d) = (Vector512.Load(words + i), Vector512.Load(words + n + i), Vector512.Load(words + (2 * n) + i), Vector512.Load(words + (3 * n) + i));
+            var (a, b, c, d) = (
+                Vector512.Load(words + i),
+                Vector512.Load(words + n + i),
+                Vector512.Load(words + (2 * n) + i),
+                Vector512.Load(words + (3 * n) + i)
+            );
             Uniform(ref a, ref b, ref c, ref d).Store(uniform + i);
             NegativeLog(Uniform(ref a, ref b, ref c, ref d)).Store(exponential + i);
             a.Store(words + i);
@@ -60,7 +65,12 @@ internal sealed unsafe class RandomLanes(int lanes)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<double> Uniform(ref Vector512<ulong> a, ref Vector512<ulong> b, ref Vector512<ulong> c, ref Vector512<ulong> d)
+    private static Vector512<double> Uniform(
+        ref Vector512<ulong> a,
+        ref Vector512<ulong> b,
+        ref Vector512<ulong> c,
+        ref Vector512<ulong> d
+    )
     {
         var (bits, shifted) = (a + d, b << 17);
         c ^= a;
@@ -88,6 +98,10 @@ internal sealed unsafe class RandomLanes(int lanes)
         sum = Vector512.MultiplyAddEstimate(square, sum, Vector512.Create(-2.0 / 3));
         sum = Vector512.MultiplyAddEstimate(square, sum, Vector512.Create(-2.0));
         var shift = Vector512.Create(6755399441055744.0);
-        return Vector512.MultiplyAddEstimate((exponent + shift.AsInt64()).AsDouble() - shift, Vector512.Create(-0.6931471805599453), s * sum);
+        return Vector512.MultiplyAddEstimate(
+            (exponent + shift.AsInt64()).AsDouble() - shift,
+            Vector512.Create(-0.6931471805599453),
+            s * sum
+        );
     }
 }

@@ -15,14 +15,26 @@ internal sealed class Sample
     {
         var (network, problem) = (process.Network, process.Problem);
         (this.process, counts) = (process, new double[process.Variables]);
-        quantities = Array.ConvertAll(problem.Reported, name => Array.Find(network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(network.IndexOf(name)));
-        (tallies, joint) = (new Tally[problem.Times.Length][], new Dictionary<long, Tally>[problem.Joint.Length == 0 ? 0 : problem.Times.Length]);
-        var (initial, units) = (network.InitialState(), Array.ConvertAll(quantities, quantity => Counts.UnitOf(quantity, network)));
+        quantities = Array.ConvertAll(problem.Reported, name =>
+            Array.Find(network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(network.IndexOf(name))
+        );
+        (tallies, joint) = (
+            new Tally[problem.Times.Length][],
+            new Dictionary<long, Tally>[problem.Joint.Length == 0 ? 0 : problem.Times.Length]
+        );
+        var (initial, units) = (
+            network.InitialState(),
+            Array.ConvertAll(quantities, quantity => Counts.UnitOf(quantity, network))
+        );
         for (int t = 0; t < tallies.Length; t++)
         {
             tallies[t] = new Tally[quantities.Length];
             for (int q = 0; q < quantities.Length; q++)
-                tallies[t][q] = new(problem.Reported[q], quantities[q].Evaluate(initial, 0) is var centre && double.IsFinite(centre) ? centre : 0, units[q]);
+                tallies[t][q] = new(
+                    problem.Reported[q],
+                    quantities[q].Evaluate(initial, 0) is var centre && double.IsFinite(centre) ? centre : 0,
+                    units[q]
+                );
         }
         for (int t = 0; t < joint.Length; t++)
             joint[t] = [];
@@ -35,11 +47,15 @@ internal sealed class Sample
     public void Add(int output, double[] state)
     {
         for (int i = 0; i < counts.Length; i++)
-            counts[i] = i < process.Network.Species.Length || i >= process.Network.VariableCount ? Math.Max(0, Math.Round(state[i])) : state[i];
+            counts[i] =
+                i < process.Network.Species.Length || i >= process.Network.VariableCount
+                    ? Math.Max(0, Math.Round(state[i]))
+                    : state[i];
         for (int q = 0; q < quantities.Length; q++)
             tallies[output][q].Add(quantities[q].Evaluate(counts, process.Problem.Times[output]));
         if (joint.Length > 0)
-            Row(output, (long)counts[process.VariableOf(process.Problem.Joint[0])]).Add(counts[process.VariableOf(process.Problem.Joint[1])]);
+            Row(output, (long)counts[process.VariableOf(process.Problem.Joint[0])])
+                .Add(counts[process.VariableOf(process.Problem.Joint[1])]);
     }
 
     public void Add(Sample other)
@@ -60,11 +76,16 @@ internal sealed class Sample
     {
         var snapshots = new Snapshot[tallies.Length];
         for (int t = 0; t < snapshots.Length; t++)
-            snapshots[t] = new(process.Problem.Times[t], Array.ConvertAll(tallies[t], tally => tally.ToDistribution(tally.Count)), joint.Length > 0 ? Joint(t) : null);
+            snapshots[t] = new(
+                process.Problem.Times[t],
+                Array.ConvertAll(tallies[t], tally => tally.ToDistribution(tally.Count)),
+                joint.Length > 0 ? Joint(t) : null
+            );
         return snapshots;
     }
 
-    private Tally Row(int output, long first) => joint[output].TryGetValue(first, out var row) ? row : joint[output][first] = new(process.Problem.Joint[1]);
+    private Tally Row(int output, long first) =>
+        joint[output].TryGetValue(first, out var row) ? row : joint[output][first] = new(process.Problem.Joint[1]);
 
     private JointDistribution Joint(int output)
     {

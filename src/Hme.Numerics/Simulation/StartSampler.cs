@@ -15,7 +15,10 @@ internal sealed class StartSampler
     public StartSampler(Problem problem)
     {
         (start, initial) = (problem.Start, problem.Network.InitialState());
-        (columns, poisson) = (Array.ConvertAll(start.TableSpecies, problem.Network.IndexOf), Array.ConvertAll(start.PoissonSpecies, problem.Network.IndexOf));
+        (columns, poisson) = (
+            Array.ConvertAll(start.TableSpecies, problem.Network.IndexOf),
+            Array.ConvertAll(start.PoissonSpecies, problem.Network.IndexOf)
+        );
         rows = Cumulative(start.Probabilities.Length, row => start.Probabilities[row]);
         poissonCumulative = new double[poisson.Length][];
         for (int i = 0; i < poisson.Length; i++)
@@ -35,9 +38,16 @@ internal sealed class StartSampler
 
     private static double Lowest(double mean) => Math.Floor(Math.Max(0, mean - (9 * Math.Sqrt(mean))));
 
-    private static double[] PoissonTable(double mean) => Cumulative(
-        (int)(18 * Math.Sqrt(mean)) + 30,
-        n => mean == 0 ? (n == 0 ? 1 : 0) : Math.Exp(((Lowest(mean) + n) * Math.Log(mean)) - mean - MathNet.Numerics.SpecialFunctions.GammaLn(Lowest(mean) + n + 1)));
+    private static double[] PoissonTable(double mean) =>
+        Cumulative((int)(18 * Math.Sqrt(mean)) + 30, n =>
+            mean == 0
+                ? (n == 0 ? 1 : 0)
+                : Math.Exp(
+                    ((Lowest(mean) + n) * Math.Log(mean))
+                        - mean
+                        - MathNet.Numerics.SpecialFunctions.GammaLn(Lowest(mean) + n + 1)
+                )
+        );
 
     private static double[] Cumulative(int count, Func<int, double> probability)
     {

@@ -37,7 +37,10 @@ internal sealed class StepTape
 
     public Node Input(int plane) => Tape.Plane(Process.Inputs, plane * Process.Lanes);
 
-    public Node Evaluate(Expr formula, Node[] state, Node time) => Tape.Formula(formula, part => part.Op == Op.Variable ? state[part.Index] : part.Op == Op.Time ? time : null);
+    public Node Evaluate(Expr formula, Node[] state, Node time) => Tape.Formula(formula, part => part.Op == Op.Variable
+                ? state[part.Index]
+            : part.Op == Op.Time ? time
+            : null);
 
     public Node Present(Reaction reaction)
     {
@@ -58,7 +61,8 @@ internal sealed class StepTape
         Tape.Write(Access.Max, Process.Flags, 8 * (1 + j), Tape.One.Where(!present & law.Above(0) & IsRunning));
         if (MomentEquations.IsSafe(reaction.Law, process.Network.Species.Length))
             return law.Where(present);
-        var valid = law.Above(mayDip ? double.NegativeInfinity : -Counts.NegativeSlack) & law.Below(double.PositiveInfinity);
+        var valid =
+            law.Above(mayDip ? double.NegativeInfinity : -Counts.NegativeSlack) & law.Below(double.PositiveInfinity);
         Faulty = Tape.Make(Op.Or, Faulty, present & !valid);
         return law.Where(present & law.Above(0));
     }
@@ -82,7 +86,15 @@ internal sealed class StepTape
         for (int b = 0; b < process.Boxed.Length; b++)
         {
             var count = Next[process.Boxed[b]];
-            changed = Tape.Make(Op.Or, changed, Tape.Make(Op.Or, Input(process.Boxes + (2 * b)).Above(count), count.Above(Input(process.Boxes + (2 * b) + 1))));
+            changed = Tape.Make(
+                Op.Or,
+                changed,
+                Tape.Make(
+                    Op.Or,
+                    Input(process.Boxes + (2 * b)).Above(count),
+                    count.Above(Input(process.Boxes + (2 * b) + 1))
+                )
+            );
         }
         var status = Tape.Make(Op.If, early, Tape.One.Where(changed), Tape.Constant((int)Attention.Horizon));
         status = Tape.Make(Op.If, Faulty, Tape.Constant((int)Attention.Fault), status);

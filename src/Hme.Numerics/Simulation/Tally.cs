@@ -38,15 +38,23 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
             if (other.hits[i] > 0)
                 Hit(other.low + i, other.hits[i]);
         }
-        (Count, first, second, isFractional) = (Count + other.Count, first + other.first, second + other.second, isFractional || other.isFractional);
+        (Count, first, second, isFractional) = (
+            Count + other.Count,
+            first + other.first,
+            second + other.second,
+            isFractional || other.isFractional
+        );
     }
 
     /// <summary>The shares are of <paramref name="paths"/>.</summary>
     public Distribution ToDistribution(long paths)
     {
-        int from = Math.Max(0, Array.FindIndex(hits, n => n > 0)), to = Array.FindLastIndex(hits, n => n > 0);
+        int from = Math.Max(0, Array.FindIndex(hits, n => n > 0)),
+            to = Array.FindLastIndex(hits, n => n > 0);
         var probabilities = new double[to - from + 1];
-        double origin = isFractional ? centre : low + from, sum = FixedPoint.ToDouble(first) * unit, squares = FixedPoint.ToDouble(second) * unit * unit;
+        double origin = isFractional ? centre : low + from,
+            sum = FixedPoint.ToDouble(first) * unit,
+            squares = FixedPoint.ToDouble(second) * unit * unit;
         for (int i = from; i <= to; i++)
         {
             probabilities[i - from] = (double)hits[i] / paths;
@@ -54,7 +62,13 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
             squares += hits[i] * (low + i - origin) * (low + i - origin);
         }
         double mean = sum / Count;
-        return new(name, isFractional ? 0 : low + from, isFractional ? [] : probabilities, origin + mean, Math.Sqrt(Math.Max(0, (squares / Count) - (mean * mean))));
+        return new(
+            name,
+            isFractional ? 0 : low + from,
+            isFractional ? [] : probabilities,
+            origin + mean,
+            Math.Sqrt(Math.Max(0, (squares / Count) - (mean * mean)))
+        );
     }
 
     private void Hit(long value, long times)
@@ -66,7 +80,9 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
 
     private void Cover(long value)
     {
-        long room = 4 + (hits.Length / 2), from = hits.Length == 0 || value < low ? value - room : low, to = hits.Length == 0 || value > low ? value + room : low + hits.Length;
+        long room = 4 + (hits.Length / 2),
+            from = hits.Length == 0 || value < low ? value - room : low,
+            to = hits.Length == 0 || value > low ? value + room : low + hits.Length;
         if (to - from > 2 * Listing.MaxSupport)
             throw Listing.TooWide(name);
         var wider = new long[to - from];

@@ -21,15 +21,30 @@ public sealed class FaultTests(ITestOutputHelper output)
 
     [Fact]
     public Task A_run_struck_by_faults_ends_in_the_same_bytes() =>
-        Run([(1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]), (2, [Fault.PartitionWorker, Fault.KillLighthouse, Fault.DamageCheckpoint])], atOnce: 2);
+        Run(
+            [
+                (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
+                (2, [Fault.PartitionWorker, Fault.KillLighthouse, Fault.DamageCheckpoint]),
+            ],
+            atOnce: 2
+        );
 
     [Fact]
     public async Task Seeded_schedules_end_in_the_same_bytes()
     {
         string seeds = Environment.GetEnvironmentVariable("HME_FAULT_SEEDS");
-        Assert.SkipWhen(string.IsNullOrEmpty(seeds), "takes many minutes; set HME_FAULT_SEEDS, such as 1-30 or 4,9, to run it");
-        var chosen = seeds.Split(',').Select(range => Array.ConvertAll(range.Split('-'), int.Parse)).SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
-        var outages = await Run([.. chosen.Select(seed => (seed, Schedule.Of(seed)))], int.Parse(Environment.GetEnvironmentVariable("HME_FAULT_AT_ONCE") ?? "3", CultureInfo.InvariantCulture));
+        Assert.SkipWhen(
+            string.IsNullOrEmpty(seeds),
+            "takes many minutes; set HME_FAULT_SEEDS, such as 1-30 or 4,9, to run it"
+        );
+        var chosen = seeds
+            .Split(',')
+            .Select(range => Array.ConvertAll(range.Split('-'), int.Parse))
+            .SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
+        var outages = await Run(
+            [.. chosen.Select(seed => (seed, Schedule.Of(seed)))],
+            int.Parse(Environment.GetEnvironmentVariable("HME_FAULT_AT_ONCE") ?? "3", CultureInfo.InvariantCulture)
+        );
 
         Assert.All(outages, seconds => Assert.InRange(seconds, 0, PromisedSeconds));
     }
@@ -48,15 +63,27 @@ public sealed class FaultTests(ITestOutputHelper output)
         await rig.Job(job => job.Checkpoints > 3, "checkpoints");
         rig.Network.Severed = [coordinator];
         long before = await Metric("checkpoints");
-        await Wait.Until(() => rig[coordinator].Errors.Contains("out of the cluster", StringComparison.Ordinal), () => $"the minority to give up:\n{rig.Logs}");
+        await Wait.Until(
+            () => rig[coordinator].Errors.Contains("out of the cluster", StringComparison.Ordinal),
+            () => $"the minority to give up:\n{rig.Logs}"
+        );
 
         Assert.Contains("cannot reach a majority", rig[coordinator].Errors, StringComparison.Ordinal);
         Assert.InRange(await Metric("checkpoints") - before, 0, 1);
         Assert.True(before > 3);
         await rig.Job(job => job.ResumedFrom > 0, "the majority to take the job over");
 
-        async Task<long> Metric(string name) => long.Parse(
-            Regex.Match(await http.GetStringAsync($"http://{rig.Network.Bound(coordinator)}:{Rig.MetricsPort}/metrics"), $@"(?m)^hme_{name} (\d+)").Groups[1].Value, CultureInfo.InvariantCulture);
+        async Task<long> Metric(string name) =>
+            long.Parse(
+                Regex
+                    .Match(
+                        await http.GetStringAsync($"http://{rig.Network.Bound(coordinator)}:{Rig.MetricsPort}/metrics"),
+                        $@"(?m)^hme_{name} (\d+)"
+                    )
+                    .Groups[1]
+                    .Value,
+                CultureInfo.InvariantCulture
+            );
     }
 
     private static Rig NewRig()
@@ -73,19 +100,31 @@ public sealed class FaultTests(ITestOutputHelper output)
         await HmeProcess.Run([.. Schedule.Solve, "--out", scratch["undisturbed"]]);
         var (failures, outages) = (new ConcurrentQueue<string>(), new ConcurrentQueue<(Fault Fault, double Seconds)>());
 
-        await Parallel.ForEachAsync(schedules, new ParallelOptions { MaxDegreeOfParallelism = atOnce }, async (plan, _) =>
-        {
-            using var rig = NewRig();
-            var schedule = new Schedule(rig, new(plan.Seed));
-            var failure = await Record.ExceptionAsync(async () => Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults)));
-            output.WriteLine($"seed {plan.Seed}: {(failure is null ? "same bytes" : $"FAILED: {failure.Message}")}\n{rig.Story}{(failure is null ? "" : rig.Logs)}");
-            schedule.Outages.ForEach(outages.Enqueue);
-            if (failure is not null)
-                failures.Enqueue($"seed {plan.Seed}: {failure}");
-        });
+        await Parallel.ForEachAsync(
+            schedules,
+            new ParallelOptions { MaxDegreeOfParallelism = atOnce },
+            async (plan, _) =>
+            {
+                using var rig = NewRig();
+                var schedule = new Schedule(rig, new(plan.Seed));
+                var failure = await Record.ExceptionAsync(async () =>
+                    Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults))
+                );
+                output.WriteLine(
+                    $"seed {plan.Seed}: {(failure is null ? "same bytes" : $"FAILED: {failure.Message}")}\n{rig.Story}{(failure is null ? "" : rig.Logs)}"
+                );
+                schedule.Outages.ForEach(outages.Enqueue);
+                if (failure is not null)
+                    failures.Enqueue($"seed {plan.Seed}: {failure}");
+            }
+        );
 
-        foreach (var kind in outages.GroupBy(outage => outage.Fault, outage => outage.Seconds).OrderBy(kind => kind.Key))
-            output.WriteLine($"{kind.Key}: steps again after {kind.Min():F1} to {kind.Max():F1} s ({kind.Count()} times)");
+        foreach (
+            var kind in outages.GroupBy(outage => outage.Fault, outage => outage.Seconds).OrderBy(kind => kind.Key)
+        )
+            output.WriteLine(
+                $"{kind.Key}: steps again after {kind.Min():F1} to {kind.Max():F1} s ({kind.Count()} times)"
+            );
         Assert.True(failures.IsEmpty, string.Join('\n', failures));
         return [.. outages.Select(outage => outage.Seconds)];
     }

@@ -48,7 +48,8 @@ internal sealed class Rig : IDisposable
 
     public HmeProcess this[int node] => running[node];
 
-    public void Tell(string news) => story.Append(FormattableString.Invariant($"  {clock.Elapsed.TotalSeconds,6:F1} s  {news}\n"));
+    public void Tell(string news) =>
+        story.Append(FormattableString.Invariant($"  {clock.Elapsed.TotalSeconds, 6:F1} s  {news}\n"));
 
     public async Task Boot(int workers)
     {
@@ -71,9 +72,43 @@ internal sealed class Rig : IDisposable
     {
         if (!started.Exists(run => run.Node == node))
             Network.AddNode(node);
-        string[] role = node == Lighthouse ? ["lighthouse"] : ["node", "--cluster", Seed, "--threads", "1", "--name", Name, "--checkpoint-seconds", "0.2", "--metrics-port", $"{MetricsPort}"];
-        string[] place = ["--host", Network.Bound(node), "--advertise", Network.Advertised(node), "--port", $"{Switchboard.Port}", "--peer-port", $"{Switchboard.PeerPort}"];
-        started.Add((node, running[node] = new([.. role, .. place, "--supervised"], new Dictionary<string, string> { ["HME_DATABASE"] = connection })));
+        string[] role =
+            node == Lighthouse
+                ? ["lighthouse"]
+                :
+                [
+                    "node",
+                    "--cluster",
+                    Seed,
+                    "--threads",
+                    "1",
+                    "--name",
+                    Name,
+                    "--checkpoint-seconds",
+                    "0.2",
+                    "--metrics-port",
+                    $"{MetricsPort}",
+                ];
+        string[] place =
+        [
+            "--host",
+            Network.Bound(node),
+            "--advertise",
+            Network.Advertised(node),
+            "--port",
+            $"{Switchboard.Port}",
+            "--peer-port",
+            $"{Switchboard.PeerPort}",
+        ];
+        started.Add(
+            (
+                node,
+                running[node] = new(
+                    [.. role, .. place, "--supervised"],
+                    new Dictionary<string, string> { ["HME_DATABASE"] = connection }
+                )
+            )
+        );
         return running[node];
     }
 
@@ -97,13 +132,24 @@ internal sealed class Rig : IDisposable
     }
 
     /// <summary>Waits until the members are exactly the running processes, all up, but for those given.</summary>
-    public Task<ClusterView> Whole(params int[] without) => Wait.For(
-        () => Ask<ClusterView>(new GetStatus()),
-        view => view.Members.All(member => member.Status == "up") && view.Members.Select(member => member.ProcessId).Order().SequenceEqual(running.Keys.Except(without).Select(node => running[node].Id).Order()),
-        view => $"a whole cluster, not {string.Join(", ", view?.Members.Select(member => $"{member.Address} {member.Status}") ?? [])}.");
+    public Task<ClusterView> Whole(params int[] without) =>
+        Wait.For(
+            () => Ask<ClusterView>(new GetStatus()),
+            view =>
+                view.Members.All(member => member.Status == "up")
+                && view.Members.Select(member => member.ProcessId)
+                    .Order()
+                    .SequenceEqual(running.Keys.Except(without).Select(node => running[node].Id).Order()),
+            view =>
+                $"a whole cluster, not {string.Join(", ", view?.Members.Select(member => $"{member.Address} {member.Status}") ?? [])}."
+        );
 
     public Task<JobView> Job(Func<JobView, bool> wanted, string what) =>
-        Wait.For(async () => (await Ask<JobList>(new ListJobs())).Jobs.SingleOrDefault(), job => job is not null && wanted(job), job => $"{what}: {job}.");
+        Wait.For(
+            async () => (await Ask<JobList>(new ListJobs())).Jobs.SingleOrDefault(),
+            job => job is not null && wanted(job),
+            job => $"{what}: {job}."
+        );
 
     public async Task<T> Ask<T>(Hme.Actors.Wire.IMessage request)
     {

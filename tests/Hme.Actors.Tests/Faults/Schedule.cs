@@ -30,7 +30,19 @@ internal sealed class Schedule(Rig rig, Random random)
     private static readonly TimeSpan SlowNetwork = TimeSpan.FromMilliseconds(60);
 
     /// <summary>The output times force at least 200 steps, and put fits in the way of the faults.</summary>
-    public static string[] Solve => ["solve", Repository.Example("gene.ant"), "--slow", "Goff,Gon,M", "--order", "4", "--time", "0:1:0.005", "--states-per-actor", "2"];
+    public static string[] Solve =>
+        [
+            "solve",
+            Repository.Example("gene.ant"),
+            "--slow",
+            "Goff,Gon,M",
+            "--order",
+            "4",
+            "--time",
+            "0:1:0.005",
+            "--states-per-actor",
+            "2",
+        ];
 
     /// <summary>For each death, the seconds until the job stepped again.</summary>
     public List<(Fault Fault, double Seconds)> Outages { get; } = [];
@@ -63,7 +75,10 @@ internal sealed class Schedule(Rig rig, Random random)
         rig.Network.Latency = TimeSpan.Zero;
 
         // Only a client that found no node at all may have given up.
-        if (await client.Exit(seconds: 300) != 0 && faults.Any(fault => fault is Fault.RestartAll or Fault.DamageCheckpoint))
+        if (
+            await client.Exit(seconds: 300) != 0
+            && faults.Any(fault => fault is Fault.RestartAll or Fault.DamageCheckpoint)
+        )
             await HmeProcess.Run("resume", scratch["out"]);
         else
             await client.Succeeds();
@@ -75,24 +90,29 @@ internal sealed class Schedule(Rig rig, Random random)
     {
         int coordinator = await rig.Coordinator();
         int worker = random.GetItems([.. rig.Workers.Except([coordinator])], 1)[0];
-        await (fault switch
-        {
-            Fault.KillWorker => Kill(worker, fault),
-            Fault.KillCoordinator => Kill(coordinator, fault),
-            Fault.KillLighthouse => KillLighthouse(worker),
-            Fault.FreezeBriefly => Pause(rig[random.GetItems(rig.Workers, 1)[0]], Task.Delay(random.Next(1000, 8000))),
-            Fault.FreezeWorker => Freeze(worker, fault),
-            Fault.FreezeCoordinator => Freeze(coordinator, fault),
-            Fault.Join => rig[rig.AddWorker()].Ready(),
-            Fault.Leave => Leave(worker),
-            Fault.CoordinatorLeaves => Leave(coordinator),
-            Fault.PartitionWorker => Partition([worker], Rig.Lighthouse, fault),
-            Fault.PartitionCoordinatorAndLighthouse => Partition([coordinator, Rig.Lighthouse], worker, fault),
-            Fault.LoseMessages => LoseMessages(),
-            Fault.DatabaseAway => DatabaseAway(),
-            Fault.KillWhileDatabaseAway => KillWhileDatabaseAway(random.Next(2) == 0 ? worker : coordinator),
-            _ => RestartAll(damage: fault == Fault.DamageCheckpoint),
-        });
+        await (
+            fault switch
+            {
+                Fault.KillWorker => Kill(worker, fault),
+                Fault.KillCoordinator => Kill(coordinator, fault),
+                Fault.KillLighthouse => KillLighthouse(worker),
+                Fault.FreezeBriefly => Pause(
+                    rig[random.GetItems(rig.Workers, 1)[0]],
+                    Task.Delay(random.Next(1000, 8000))
+                ),
+                Fault.FreezeWorker => Freeze(worker, fault),
+                Fault.FreezeCoordinator => Freeze(coordinator, fault),
+                Fault.Join => rig[rig.AddWorker()].Ready(),
+                Fault.Leave => Leave(worker),
+                Fault.CoordinatorLeaves => Leave(coordinator),
+                Fault.PartitionWorker => Partition([worker], Rig.Lighthouse, fault),
+                Fault.PartitionCoordinatorAndLighthouse => Partition([coordinator, Rig.Lighthouse], worker, fault),
+                Fault.LoseMessages => LoseMessages(),
+                Fault.DatabaseAway => DatabaseAway(),
+                Fault.KillWhileDatabaseAway => KillWhileDatabaseAway(random.Next(2) == 0 ? worker : coordinator),
+                _ => RestartAll(damage: fault == Fault.DamageCheckpoint),
+            }
+        );
     }
 
     /// <summary>Every worker holds a shard, steps, and has a part in a new checkpoint.</summary>
@@ -101,7 +121,11 @@ internal sealed class Schedule(Rig rig, Random random)
         await rig.Whole();
         var stepping = await Stepping(rig.Workers.Length);
         await rig.Job(job => job.LastCheckpoint?.Step >= stepping.Step - 1, "a new checkpoint");
-        await Wait.For(() => rig.Whole(), view => view.Members.Count(member => member.Census?.Entities > 0) == rig.Workers.Length, _ => "entities on every worker");
+        await Wait.For(
+            () => rig.Whole(),
+            view => view.Members.Count(member => member.Census?.Entities > 0) == rig.Workers.Length,
+            _ => "entities on every worker"
+        );
     }
 
     private async Task<JobView> Stepping(int shards)
@@ -184,7 +208,12 @@ internal sealed class Schedule(Rig rig, Random random)
     private async Task DatabaseAway()
     {
         rig.Network.SetDatabaseAway(true);
-        await rig.Job(job => job.Notices is [.., var last] && last.Contains("could not write a checkpoint", StringComparison.Ordinal), "a failed checkpoint");
+        await rig.Job(
+            job =>
+                job.Notices is [.., var last]
+                && last.Contains("could not write a checkpoint", StringComparison.Ordinal),
+            "a failed checkpoint"
+        );
         await Stepping(rig.Workers.Length);
         rig.Network.SetDatabaseAway(false);
     }

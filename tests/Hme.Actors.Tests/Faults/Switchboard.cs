@@ -20,7 +20,8 @@ internal sealed class Switchboard : IDisposable
 
     private static int networks;
 
-    private readonly string prefix = $"127.{1 + (Environment.ProcessId % 250)}.{Interlocked.Increment(ref networks) % 256}.";
+    private readonly string prefix =
+        $"127.{1 + (Environment.ProcessId % 250)}.{Interlocked.Increment(ref networks) % 256}.";
     private readonly ConcurrentDictionary<Socket, bool> open = [];
     private readonly List<Socket> listeners = [];
 
@@ -47,7 +48,8 @@ internal sealed class Switchboard : IDisposable
             _ = Accept(Advertised(node), port, new IPEndPoint(IPAddress.Parse(Bound(node)), port), node);
     }
 
-    public void AddDatabase(string host, int port) => _ = Accept(DatabaseHost, Port, new DnsEndPoint(host, port), Outsider);
+    public void AddDatabase(string host, int port) =>
+        _ = Accept(DatabaseHost, Port, new DnsEndPoint(host, port), Outsider);
 
     public void SetDatabaseAway(bool away)
     {
@@ -94,13 +96,15 @@ internal sealed class Switchboard : IDisposable
         async Task Pump(Socket from, Socket to)
         {
             byte[] buffer = new byte[1 << 16];
-            for (int count = 1; count > 0;)
+            for (int count = 1; count > 0; )
             {
                 count = await from.ReceiveAsync(buffer);
                 if (from == near && node != Outsider && opening.Length < 100)
                 {
                     opening += Encoding.Latin1.GetString(buffer, 0, Math.Min(count, 100));
-                    source = Regex.Match(opening, Regex.Escape(prefix) + @"(\d\d)\D") is { Success: true } found ? int.Parse(found.Groups[1].Value, null) - 10 : Outsider;
+                    source = Regex.Match(opening, Regex.Escape(prefix) + @"(\d\d)\D") is { Success: true } found
+                        ? int.Parse(found.Groups[1].Value, null) - 10
+                        : Outsider;
                 }
                 if (source != Outsider)
                     await Task.Delay(Latency);

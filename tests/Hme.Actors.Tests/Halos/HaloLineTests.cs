@@ -28,14 +28,25 @@ public sealed class HaloLineTests : IDisposable
         CertificateAuthority.Create(scratch["theirs"], TimeSpan.FromDays(1));
         desk = new(new() { Port = Gateway.PortOf(listener) });
         desk.Register(Path, received.Enqueue, failure => breaks.Enqueue(failure.Message), closing.Token);
-        gateway = new(listener, Credentials.Load(scratch["ours/node"]), (_, _, _) => Task.FromResult<IMessage>(new Refusal(RefusalKind.Denied, "No.")), desk);
+        gateway = new(
+            listener,
+            Credentials.Load(scratch["ours/node"]),
+            (_, _, _) => Task.FromResult<IMessage>(new Refusal(RefusalKind.Denied, "No.")),
+            desk
+        );
     }
 
     [Fact]
     public async Task Halos_arrive_in_order_and_to_the_bit()
     {
-        double[] large = [.. Enumerable.Range(0, 300_000).Select(i => Math.Sqrt(i))], odd = [-0.0, double.Epsilon, double.NaN];
-        Halo[] sent = [new(1L << 40, 0, new(1, -2), new(1, -1), large), new(1L << 40, 0, new(0, 0), new(int.MinValue, int.MaxValue), odd), new(7, 9, new(), new(), odd)];
+        double[] large = [.. Enumerable.Range(0, 300_000).Select(i => Math.Sqrt(i))],
+            odd = [-0.0, double.Epsilon, double.NaN];
+        Halo[] sent =
+        [
+            new(1L << 40, 0, new(1, -2), new(1, -1), large),
+            new(1L << 40, 0, new(0, 0), new(int.MinValue, int.MaxValue), odd),
+            new(7, 9, new(), new(), odd),
+        ];
         var line = From("ours/node", Path);
 
         line.Send(sent[..2]);
@@ -44,7 +55,8 @@ public sealed class HaloLineTests : IDisposable
         await Wait.Until(() => received.Count == sent.Length, () => $"three halos: {string.Join(' ', breaks)}");
         Assert.Equal(sent.Select(Describe), received.Select(Describe));
 
-        static string Describe(Halo halo) => $"{halo.Round} {halo.Stage} {halo.Source} {halo.Target} {string.Join(' ', halo.Values.ToArray().Select(BitConverter.DoubleToInt64Bits))}";
+        static string Describe(Halo halo) =>
+            $"{halo.Round} {halo.Stage} {halo.Source} {halo.Target} {string.Join(' ', halo.Values.ToArray().Select(BitConverter.DoubleToInt64Bits))}";
     }
 
     [Theory]
@@ -71,7 +83,9 @@ public sealed class HaloLineTests : IDisposable
     [InlineData(5.0, 0.0, 0.0, 0.0, 2.0, 0.0)]
     [InlineData(5.0, 0.0, 0.0, 0.0, double.NaN, 0.0)]
     public void A_bundle_whose_lengths_do_not_fit_is_refused(params double[] numbers) =>
-        Assert.Throws<InvalidDataException>(() => Bundle.Read(new MemoryStream([.. numbers.SelectMany(BitConverter.GetBytes)])));
+        Assert.Throws<InvalidDataException>(() =>
+            Bundle.Read(new MemoryStream([.. numbers.SelectMany(BitConverter.GetBytes)]))
+        );
 
     [Fact]
     public async Task A_shard_that_closes_hangs_up_on_a_silent_sender()
@@ -86,7 +100,9 @@ public sealed class HaloLineTests : IDisposable
 
         await shard.CancelAsync();
 
-        await Assert.ThrowsAnyAsync<IOException>(() => stream.ReadExactlyAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromSeconds(30)));
+        await Assert.ThrowsAnyAsync<IOException>(() =>
+            stream.ReadExactlyAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromSeconds(30))
+        );
     }
 
     [Fact]
@@ -94,7 +110,10 @@ public sealed class HaloLineTests : IDisposable
     {
         From("ours/node", Path).Send([new(0, 0, new(0), new(1), new double[1])]);
         var credentials = Credentials.Load(scratch["ours/client"]);
-        var clients = Enumerable.Range(0, NodeLimits.Connections + 1).Select(_ => new Connection(HostAndPort.Parse(desk.Address), credentials)).ToList();
+        var clients = Enumerable
+            .Range(0, NodeLimits.Connections + 1)
+            .Select(_ => new Connection(HostAndPort.Parse(desk.Address), credentials))
+            .ToList();
         Task<IMessage> Ask(Connection client) => client.Ask(new GetStatus(), TimeSpan.FromSeconds(30), default);
 
         foreach (var client in clients[..^1])
@@ -116,5 +135,7 @@ public sealed class HaloLineTests : IDisposable
     }
 
     private HaloLine From(string certificate, string path) =>
-        new LineDesk(new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }).To(desk.Address, path, breaks.Enqueue, closing.Token);
+        new LineDesk(
+            new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }
+        ).To(desk.Address, path, breaks.Enqueue, closing.Token);
 }

@@ -20,18 +20,27 @@ public class GatewayTests(SmallCluster cluster)
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     /// <summary>No certificate, another authority's, and another authority's with trust in ours, so that only the node can object.</summary>
-    private Credentials[] Strangers => [null, cluster.Certificate("theirs/node"), new(cluster.Certificate("theirs/node").Certificate, Authority)];
+    private Credentials[] Strangers =>
+        [null, cluster.Certificate("theirs/node"), new(cluster.Certificate("theirs/node").Certificate, Authority)];
 
-    private X509Certificate2 Authority => X509CertificateLoader.LoadCertificateFromFile(cluster.Folder["ours/node/ca.crt"]);
+    private X509Certificate2 Authority =>
+        X509CertificateLoader.LoadCertificateFromFile(cluster.Folder["ours/node/ca.crt"]);
 
     [Fact]
     public async Task A_stranger_can_neither_submit_nor_cancel_nor_greet()
     {
         var (running, foreign) = (ClusterClient.NewJobId(), ClusterClient.NewJobId());
         await cluster.Client.Submit(running, Examples.Endless(), default);
-        IMessage[] requests = [new Submit(foreign, Seal.Pack(Examples.Endless())), new Cancel(running), new Greeting("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0)];
+        IMessage[] requests =
+        [
+            new Submit(foreign, Seal.Pack(Examples.Endless())),
+            new Cancel(running),
+            new Greeting("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
+        ];
 
-        foreach (var (stranger, request) in Strangers.SelectMany(stranger => requests.Select(request => (stranger, request))))
+        foreach (
+            var (stranger, request) in Strangers.SelectMany(stranger => requests.Select(request => (stranger, request)))
+        )
             await Assert.ThrowsAsync<ClusterException>(() => Ask(stranger, request));
 
         Assert.Null(await cluster.Client.Job(foreign));
@@ -56,16 +65,33 @@ public class GatewayTests(SmallCluster cluster)
         var lighthouse = Address.Parse((await cluster.Client.Status(default)).Members[0].Peer);
         using var metrics = new NodeMetrics(new(0));
 
-        bool[] heard = await Task.WhenAll(Strangers.Append(cluster.Certificate("ours/client")).Append(cluster.Certificate("ours/node")).Select(async (credentials, index) =>
-        {
-            await using var node = await ClusterNode.Start(new() { Credentials = credentials }, metrics, console: false);
-            bool genuine = index == 4;
-            var target = lighthouse.WithProtocol(node.Cluster.SelfAddress.Protocol);
-            if (!genuine)
-                node.Cluster.Join(target);
-            var witness = node.System.ActorSelection(new RootActorPath(target) / "user" / Witness.Name);
-            return await Inquiry.Ask(node.System, witness, new TakeCensus(), genuine ? Patience : TimeSpan.FromSeconds(3)) is not null;
-        }));
+        bool[] heard = await Task.WhenAll(
+            Strangers
+                .Append(cluster.Certificate("ours/client"))
+                .Append(cluster.Certificate("ours/node"))
+                .Select(
+                    async (credentials, index) =>
+                    {
+                        await using var node = await ClusterNode.Start(
+                            new() { Credentials = credentials },
+                            metrics,
+                            console: false
+                        );
+                        bool genuine = index == 4;
+                        var target = lighthouse.WithProtocol(node.Cluster.SelfAddress.Protocol);
+                        if (!genuine)
+                            node.Cluster.Join(target);
+                        var witness = node.System.ActorSelection(new RootActorPath(target) / "user" / Witness.Name);
+                        return await Inquiry.Ask(
+                            node.System,
+                            witness,
+                            new TakeCensus(),
+                            genuine ? Patience : TimeSpan.FromSeconds(3)
+                        )
+                            is not null;
+                    }
+                )
+        );
 
         Assert.Equal([false, false, false, false, true], heard);
         Assert.Equal(3, (await cluster.Client.Status(default)).Members.Length);
@@ -77,7 +103,10 @@ public class GatewayTests(SmallCluster cluster)
         IMessage[] requests = [new Greeting("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0), new CloseShard()];
 
         foreach (var request in requests)
-            Assert.Equal(RefusalKind.Denied, Assert.IsType<Refusal>(await Ask(cluster.Certificate("ours/client"), request)).Kind);
+            Assert.Equal(
+                RefusalKind.Denied,
+                Assert.IsType<Refusal>(await Ask(cluster.Certificate("ours/client"), request)).Kind
+            );
     }
 
     [Theory]
@@ -100,17 +129,34 @@ public class GatewayTests(SmallCluster cluster)
     [Fact]
     public async Task A_job_of_too_many_parts_is_refused_by_the_node()
     {
-        var spec = Examples.Job(Examples.Model("gene"), [1], new() { Species = Enumerable.Repeat("", 15_000_000).ToArray() });
+        var spec = Examples.Job(
+            Examples.Model("gene"),
+            [1],
+            new() { Species = Enumerable.Repeat("", 15_000_000).ToArray() }
+        );
 
-        Assert.Contains("parts", (await Assert.ThrowsAsync<ModelException>(() => cluster.Client.Solve(spec))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "parts",
+            (await Assert.ThrowsAsync<ModelException>(() => cluster.Client.Solve(spec))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task A_worker_with_another_database_is_turned_away()
     {
-        await using var worker = new LocalNode(cluster.Worker with { Database = Database.Sqlite(cluster.Folder["elsewhere"]) });
+        await using var worker = new LocalNode(
+            cluster.Worker with
+            {
+                Database = Database.Sqlite(cluster.Folder["elsewhere"]),
+            }
+        );
 
-        Assert.Contains("another database", (await Assert.ThrowsAsync<ClusterException>(worker.Joined)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "another database",
+            (await Assert.ThrowsAsync<ClusterException>(worker.Joined)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -118,7 +164,11 @@ public class GatewayTests(SmallCluster cluster)
     {
         await using var second = new LocalNode(new() { Port = cluster.Seed.Port });
 
-        Assert.Contains($"{cluster.Seed}: the port is in use", (await Assert.ThrowsAsync<ClusterException>(second.Joined)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            $"{cluster.Seed}: the port is in use",
+            (await Assert.ThrowsAsync<ClusterException>(second.Joined)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -129,7 +179,11 @@ public class GatewayTests(SmallCluster cluster)
         var serialization = node.System.Serialization;
 
         Assert.Throws<SerializationException>(() => serialization.Serialize(new Uri("http://example.invalid")));
-        Assert.All([1, 2, 3], id => Assert.Throws<SerializationException>(() => serialization.Deserialize("{}"u8.ToArray(), id, "System.Object")));
+        Assert.All([1, 2, 3], id =>
+            Assert.Throws<SerializationException>(() =>
+                serialization.Deserialize("{}"u8.ToArray(), id, "System.Object")
+            )
+        );
         Assert.IsType<HmeSerializer>(serialization.FindSerializerFor(new Piece([])));
     }
 

@@ -11,7 +11,18 @@ internal sealed class LocalNode : IAsyncDisposable
     private readonly TaskCompletionSource<string> ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public LocalNode(NodeSettings settings) =>
-        Running = Task.Run(() => NodeService.Run(settings with { Log = Log.Enqueue, First = settings.Seeds.Length == 0, Threads = 1 }, ready.SetResult, stop.Token));
+        Running = Task.Run(() =>
+            NodeService.Run(
+                settings with
+                {
+                    Log = Log.Enqueue,
+                    First = settings.Seeds.Length == 0,
+                    Threads = 1,
+                },
+                ready.SetResult,
+                stop.Token
+            )
+        );
 
     public ConcurrentQueue<string> Log { get; } = [];
 

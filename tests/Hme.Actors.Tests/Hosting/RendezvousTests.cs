@@ -44,5 +44,11 @@ public class RendezvousTests
 
     private static Greeting Outside(int formerSize = 0) => new("", "", [], formerSize);
 
-    private static Greeting Inside(params int[] uids) => new("", "", Array.ConvertAll(uids, uid => new MemberView("", "", uid, 0, Membership.WorkerRole, "up", 1, "")), 0);
+    private static Greeting Inside(params int[] uids) =>
+        new(
+            "",
+            "",
+            Array.ConvertAll(uids, uid => new MemberView("", "", uid, 0, Membership.WorkerRole, "up", 1, "")),
+            0
+        );
 }

@@ -19,14 +19,15 @@ public sealed class SmallCluster : IAsyncLifetime
 
     internal ClusterClient Client { get; private set; }
 
-    internal NodeSettings Worker => new()
-    {
-        Seeds = [Seed],
-        Credentials = Certificate("ours/node"),
-        Database = Database.Sqlite(Folder["data"]),
-        CheckpointInterval = TimeSpan.Zero,
-        MaxJobs = MaxJobs,
-    };
+    internal NodeSettings Worker =>
+        new()
+        {
+            Seeds = [Seed],
+            Credentials = Certificate("ours/node"),
+            Database = Database.Sqlite(Folder["data"]),
+            CheckpointInterval = TimeSpan.Zero,
+            MaxJobs = MaxJobs,
+        };
 
     public async ValueTask InitializeAsync()
     {

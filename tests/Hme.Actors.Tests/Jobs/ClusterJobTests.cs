@@ -26,7 +26,18 @@ public class ClusterJobTests(SmallCluster cluster)
         [
             Examples.Gene(1, time: 0.1),
             Examples.Gene(32, time: 0.3),
-            Examples.Job(ReactionNetwork.Parse("make: => X; 9; lose: X => ; X; pair: => Y; X; X = 0; Y = 0; at (time > 0.3): X = 2"), [0.2, 0.4], new() { Slow = ["X"], Order = 2, StatesPerBlock = 4 }),
+            Examples.Job(
+                ReactionNetwork.Parse(
+                    "make: => X; 9; lose: X => ; X; pair: => Y; X; X = 0; Y = 0; at (time > 0.3): X = 2"
+                ),
+                [0.2, 0.4],
+                new()
+                {
+                    Slow = ["X"],
+                    Order = 2,
+                    StatesPerBlock = 4,
+                }
+            ),
         ];
 
         var solutions = await Task.WhenAll(specs.Select(spec => client.Solve(spec)));
@@ -45,24 +56,54 @@ public class ClusterJobTests(SmallCluster cluster)
     [Fact]
     public async Task A_single_plan_runs_through_the_remote_engine()
     {
-        var job = new Job(new Plan(Examples.Model("conversion"), [0.1], ["R1"]) { Order = 2, StatesPerBlock = 1, Reported = ["S1"], Paper = new(0.002, 1e-6, 30, false) });
+        var job = new Job(
+            new Plan(Examples.Model("conversion"), [0.1], ["R1"])
+            {
+                Order = 2,
+                StatesPerBlock = 1,
+                Reported = ["S1"],
+                Paper = new(0.002, 1e-6, 30, false),
+            }
+        );
 
         var state = await Task.Run(() => new RemoteEngine(client).Run(job, null, default));
 
-        Assert.Equal(Seal.Pack(Outcome.Snapshots(job, new ThreadEngine(1).Run(job, null, default))[0]), Seal.Pack(Outcome.Snapshots(job, state)[0]));
+        Assert.Equal(
+            Seal.Pack(Outcome.Snapshots(job, new ThreadEngine(1).Run(job, null, default))[0]),
+            Seal.Pack(Outcome.Snapshots(job, state)[0])
+        );
     }
 
     [Fact]
     public async Task A_model_blocks_and_a_result_larger_than_a_frame_pass()
     {
         const int Rows = 16_000;
-        var start = new StartDistribution(["X"], [.. Enumerable.Range(0, Rows).Select(x => new long[] { x })], [.. Enumerable.Repeat(1.0 / Rows, Rows)], [], []);
+        var start = new StartDistribution(
+            ["X"],
+            [.. Enumerable.Range(0, Rows).Select(x => new long[] { x })],
+            [.. Enumerable.Repeat(1.0 / Rows, Rows)],
+            [],
+            []
+        );
         var network = ReactionNetwork.Parse("make: => X; 1; tick: => Y; 5; X = 0; Y = 0");
-        var spec = Examples.Job(network, [0.5], new() { Slow = ["X"], Order = 4, Species = ["X"], Start = start, StatesPerBlock = 4096 });
+        var spec = Examples.Job(
+            network,
+            [0.5],
+            new()
+            {
+                Slow = ["X"],
+                Order = 4,
+                Species = ["X"],
+                Start = start,
+                StatesPerBlock = 4096,
+            }
+        );
 
         var solution = await client.Solve(spec);
 
-        Assert.All([Seal.Pack(spec).Length, Seal.Pack(solution).Length, 4096 * 5 * sizeof(double)], bytes => Assert.True(bytes > Frame));
+        Assert.All([Seal.Pack(spec).Length, Seal.Pack(solution).Length, 4096 * 5 * sizeof(double)], bytes =>
+            Assert.True(bytes > Frame)
+        );
         Examples.AssertSameAsThreads(spec, solution);
     }
 
@@ -75,12 +116,24 @@ public class ClusterJobTests(SmallCluster cluster)
         long before = await Sum(census => census.EntitiesStarted);
 
         var early = await Wait.For(() => client.Job(id), job => job.Window > 0, _ => "a window");
-        var late = await Wait.For(() => client.Job(id), job => job.Window > early.Window && job.Shards == 2, _ => "a larger window");
-        await Wait.For(() => Sum(census => census.EntitiesStarted - census.Entities), stopped => stopped > before + 2, _ => "pruned entities to stop");
+        var late = await Wait.For(
+            () => client.Job(id),
+            job => job.Window > early.Window && job.Shards == 2,
+            _ => "a larger window"
+        );
+        await Wait.For(
+            () => Sum(census => census.EntitiesStarted - census.Entities),
+            stopped => stopped > before + 2,
+            _ => "pruned entities to stop"
+        );
         await client.Cancel(id, default);
 
         Assert.Equal(late.Window, late.Actors);
-        await Wait.For(() => Sum(census => census.Entities + census.Shards), alive => alive == 0, _ => "all entities to stop");
+        await Wait.For(
+            () => Sum(census => census.Entities + census.Shards),
+            alive => alive == 0,
+            _ => "all entities to stop"
+        );
     }
 
     [Fact]
@@ -94,7 +147,11 @@ public class ClusterJobTests(SmallCluster cluster)
 
         await client.Cancel(id, default);
 
-        Assert.Contains("cancelled", (await Assert.ThrowsAsync<SolveException>(() => client.Await(id, null, default))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "cancelled",
+            (await Assert.ThrowsAsync<SolveException>(() => client.Await(id, null, default))).Message,
+            StringComparison.Ordinal
+        );
         await Wait.Until(() => tables.Rows(id) == 0, () => "the job's rows to go");
     }
 
@@ -104,7 +161,10 @@ public class ClusterJobTests(SmallCluster cluster)
         var (id, spec) = (ClusterClient.NewJobId(), Examples.Gene(32, time: 0.1));
         using (var first = new GatewayLink([cluster.Seed], cluster.Certificate("ours/client")))
             await new ClusterClient(first).Submit(id, spec, default);
-        await Wait.Until(() => tables.Jobs().Any(job => job.Id == id && job.State == JobState.Done) && tables.Rows(id) == 1, () => "the result alone to remain");
+        await Wait.Until(
+            () => tables.Jobs().Any(job => job.Id == id && job.State == JobState.Done) && tables.Rows(id) == 1,
+            () => "the result alone to remain"
+        );
 
         Examples.AssertSameAsThreads(spec, await client.Solve(spec, id));
         await client.Release(id, default);
@@ -121,7 +181,11 @@ public class ClusterJobTests(SmallCluster cluster)
         for (int i = 0; i < NodeLimits.FinishedJobs; i++)
             await client.Solve(tiny);
 
-        await Wait.For(() => client.Jobs(default), list => list.Jobs.Length == NodeLimits.FinishedJobs && list.Jobs.All(job => job.Id != first), _ => "the oldest job to go");
+        await Wait.For(
+            () => client.Jobs(default),
+            list => list.Jobs.Length == NodeLimits.FinishedJobs && list.Jobs.All(job => job.Id != first),
+            _ => "the oldest job to go"
+        );
         Assert.Equal(0, tables.Rows(first));
     }
 
@@ -142,11 +206,19 @@ public class ClusterJobTests(SmallCluster cluster)
     [Fact]
     public async Task A_bad_option_is_found_on_the_node_and_named()
     {
-        var failure = await Assert.ThrowsAsync<ModelException>(() => client.Solve(Examples.Job(Examples.Model("gene"), [1], new() { Slow = ["Nobody"] })));
+        var failure = await Assert.ThrowsAsync<ModelException>(() =>
+            client.Solve(Examples.Job(Examples.Model("gene"), [1], new() { Slow = ["Nobody"] }))
+        );
 
         Assert.Contains("Nobody", failure.Message, StringComparison.Ordinal);
     }
 
     private async Task<long> Sum(Func<Census, long> figure) =>
-        (await Wait.For(() => client.Status(default), view => view.Members.All(member => member.Census is not null), _ => "every census")).Members.Sum(member => figure(member.Census));
+        (
+            await Wait.For(
+                () => client.Status(default),
+                view => view.Members.All(member => member.Census is not null),
+                _ => "every census"
+            )
+        ).Members.Sum(member => figure(member.Census));
 }

@@ -13,7 +13,11 @@ public class RetryPolicyTests
         policy.Bear(setback);
         policy.Bear(setback);
 
-        Assert.Contains("boom", Assert.Throws<SolveException>(() => policy.Bear(setback)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "boom",
+            Assert.Throws<SolveException>(() => policy.Bear(setback)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]

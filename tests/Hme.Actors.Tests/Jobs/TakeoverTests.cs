@@ -27,7 +27,11 @@ public sealed class TakeoverTests : IDisposable
 
         await using var last = await Start(checkpoints: TimeSpan.MaxValue);
 
-        Assert.Contains("lost its coordinator", (await Assert.ThrowsAsync<SolveException>(() => last.Client.Await(id, null, default))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "lost its coordinator",
+            (await Assert.ThrowsAsync<SolveException>(() => last.Client.Await(id, null, default))).Message,
+            StringComparison.Ordinal
+        );
         await Wait.Until(() => Tables.Sqlite(scratch["data"]).Rows(id) == 0, () => "the job's rows to go");
     }
 
@@ -35,7 +39,17 @@ public sealed class TakeoverTests : IDisposable
     public async Task An_automatic_solve_that_is_taken_over_in_mid_refinement_ends_as_on_threads()
     {
         Repository.FullRunOnly("takes many seconds");
-        var spec = Examples.Job(Examples.Model("gene"), [5], new() { Method = SolveMethod.Hybrid, Species = ["P"], Tolerance = 0.003, StatesPerBlock = 4 });
+        var spec = Examples.Job(
+            Examples.Model("gene"),
+            [5],
+            new()
+            {
+                Method = SolveMethod.Hybrid,
+                Species = ["P"],
+                Tolerance = 0.003,
+                StatesPerBlock = 4,
+            }
+        );
         await using (var first = await Start(checkpoints: TimeSpan.Zero))
         {
             await first.Client.Submit(id, spec, default);
@@ -57,7 +71,8 @@ public sealed class TakeoverTests : IDisposable
         await database.Prepare(default);
         using var metrics = new NodeMetrics(new(0));
         await using var node = await ClusterNode.Start(new() { Database = database }, metrics, console: false);
-        using LedgerBook earlier = new(node.System, id, () => Task.CompletedTask), later = new(node.System, id, () => Task.CompletedTask);
+        using LedgerBook earlier = new(node.System, id, () => Task.CompletedTask),
+            later = new(node.System, id, () => Task.CompletedTask);
         await earlier.Change(_ => [new(id, "first", 1, 0)]);
         await later.Change(id, job => job with { Model = "second" });
 
@@ -71,5 +86,13 @@ public sealed class TakeoverTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     private Task<EmbeddedCluster> Start(TimeSpan checkpoints) =>
-        EmbeddedCluster.Start(new() { Database = Database.Sqlite(scratch["data"]), CheckpointInterval = checkpoints, Threads = 1 }, default);
+        EmbeddedCluster.Start(
+            new()
+            {
+                Database = Database.Sqlite(scratch["data"]),
+                CheckpointInterval = checkpoints,
+                Threads = 1,
+            },
+            default
+        );
 }

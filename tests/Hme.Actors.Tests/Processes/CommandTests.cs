@@ -10,7 +10,8 @@ public sealed class CommandTests : IDisposable
 {
     private readonly Scratch scratch = new();
 
-    public static string[] Gene => ["solve", Repository.Example("gene.ant"), "--slow", "Goff,Gon,M", "--order", "4", "--time", "1"];
+    public static string[] Gene =>
+        ["solve", Repository.Example("gene.ant"), "--slow", "Goff,Gon,M", "--order", "4", "--time", "1"];
 
     [Theory]
     [InlineData("1")]
@@ -47,16 +48,27 @@ public sealed class CommandTests : IDisposable
         using var silent = Gateway.Listen(IPAddress.Loopback, 0, "");
         using var closed = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        string[][] commands = [["cluster", "status"], ["node", "--data", scratch["data"]], [.. Gene, "--out", scratch["out"]]];
+        string[][] commands =
+        [
+            ["cluster", "status"],
+            ["node", "--data", scratch["data"]],
+            [.. Gene, "--out", scratch["out"]],
+        ];
 
         foreach (var (socket, cause) in new[] { (closed, "nothing listens there"), (silent, "it does not answer") })
         {
-            await Task.WhenAll(commands.Select(async command =>
-            {
-                using var run = new HmeProcess([.. command, "--cluster", $"{socket.LocalEndPoint}"]);
-                Assert.Equal(1, await run.Exit(seconds: 15));
-                Assert.Contains($"Cannot reach the cluster at {socket.LocalEndPoint}: {cause}", run.Errors, StringComparison.Ordinal);
-            }));
+            await Task.WhenAll(
+                commands.Select(async command =>
+                {
+                    using var run = new HmeProcess([.. command, "--cluster", $"{socket.LocalEndPoint}"]);
+                    Assert.Equal(1, await run.Exit(seconds: 15));
+                    Assert.Contains(
+                        $"Cannot reach the cluster at {socket.LocalEndPoint}: {cause}",
+                        run.Errors,
+                        StringComparison.Ordinal
+                    );
+                })
+            );
         }
         Assert.False(Directory.Exists(scratch["out"]));
     }
@@ -80,20 +92,56 @@ public sealed class CommandTests : IDisposable
     public async Task A_job_that_outgrows_a_workers_memory_fails_and_the_worker_lives()
     {
         Repository.FullRunOnly("starts a worker process");
-        using var worker = new HmeProcess(["node", "--port", "0", "--first", "--max-memory", "200", "--data", scratch["data"]]);
+        using var worker = new HmeProcess([
+            "node",
+            "--port",
+            "0",
+            "--first",
+            "--max-memory",
+            "200",
+            "--data",
+            scratch["data"],
+        ]);
         string address = await worker.Ready();
-        string[] wide = ["--slow", "M1,M2,M3", "--order", "2", "--time", "1", "--start-poisson", "M1=120,M2=140,M3=160", "--max-states", "1e9"];
+        string[] wide =
+        [
+            "--slow",
+            "M1,M2,M3",
+            "--order",
+            "2",
+            "--time",
+            "1",
+            "--start-poisson",
+            "M1=120,M2=140,M3=160",
+            "--max-states",
+            "1e9",
+        ];
 
-        using var run = new HmeProcess(["solve", Repository.Example("operon.ant"), .. wide, "--cluster", address, "--out", scratch["wide"]]);
+        using var run = new HmeProcess([
+            "solve",
+            Repository.Example("operon.ant"),
+            .. wide,
+            "--cluster",
+            address,
+            "--out",
+            scratch["wide"],
+        ]);
 
         Assert.Equal(1, await run.Exit());
         Assert.Contains("--max-memory", run.Errors, StringComparison.Ordinal);
         await HmeProcess.Run([.. Gene, "--cluster", address, "--out", scratch["small"]]);
-        using var status = JsonDocument.Parse(await HmeProcess.Run("cluster", "status", "--cluster", address, "--json"));
-        Assert.InRange(status.RootElement.GetProperty("members")[0].GetProperty("memoryBytes").GetInt64(), 1, 500 << 20);
+        using var status = JsonDocument.Parse(
+            await HmeProcess.Run("cluster", "status", "--cluster", address, "--json")
+        );
+        Assert.InRange(
+            status.RootElement.GetProperty("members")[0].GetProperty("memoryBytes").GetInt64(),
+            1,
+            500 << 20
+        );
     }
 
     public void Dispose() => scratch.Dispose();
 
-    private IEnumerable<string> Names(string folder) => Directory.GetFileSystemEntries(scratch[folder]).Select(Path.GetFileName).Order();
+    private IEnumerable<string> Names(string folder) =>
+        Directory.GetFileSystemEntries(scratch[folder]).Select(Path.GetFileName).Order();
 }

@@ -20,19 +20,37 @@ public sealed class DeployTests : IDisposable
         return Run(Service(services["lighthouse"]), Service(services["worker"]), network: 1, lighthouseProgram: "hme");
 
         static Container Service(YamlNode service) =>
-            new(Texts(service["command"]), ((YamlMappingNode)service["environment"]).ToDictionary(entry => $"{entry.Key}", entry => $"{entry.Value}"));
+            new(
+                Texts(service["command"]),
+                ((YamlMappingNode)service["environment"]).ToDictionary(
+                    entry => $"{entry.Key}",
+                    entry => $"{entry.Value}"
+                )
+            );
     }
 
     [Fact]
     public Task The_kubernetes_manifests_make_a_working_cluster_with_the_Lighthouse_program()
     {
-        return Run(Deployment("kubernetes/lighthouse.yaml"), Deployment("kubernetes/workers.yaml"), network: 2, lighthouseProgram: "Hme.Lighthouse");
+        return Run(
+            Deployment("kubernetes/lighthouse.yaml"),
+            Deployment("kubernetes/workers.yaml"),
+            network: 2,
+            lighthouseProgram: "Hme.Lighthouse"
+        );
 
         static Container Deployment(string file)
         {
-            var container = Documents(file).Single(document => $"{document["kind"]}" == "Deployment")["spec"]["template"]["spec"]["containers"][0];
-            var plain = ((YamlSequenceNode)container["env"]).Cast<YamlMappingNode>().Where(entry => entry.Children.ContainsKey("value"));
-            return new(Texts(container["args"]), plain.ToDictionary(entry => $"{entry["name"]}", entry => $"{entry["value"]}"));
+            var container = Documents(file).Single(document => $"{document["kind"]}" == "Deployment")["spec"][
+                "template"
+            ]["spec"]["containers"][0];
+            var plain = ((YamlSequenceNode)container["env"])
+                .Cast<YamlMappingNode>()
+                .Where(entry => entry.Children.ContainsKey("value"));
+            return new(
+                Texts(container["args"]),
+                plain.ToDictionary(entry => $"{entry["name"]}", entry => $"{entry["value"]}")
+            );
         }
     }
 
@@ -62,7 +80,15 @@ public sealed class DeployTests : IDisposable
 
         string[] solve = [.. CommandTests.Gene, "--states-per-actor", "32"];
         await HmeProcess.Run([.. solve, "--out", scratch["threads"]]);
-        await HmeProcess.Run([.. solve, "--out", scratch["cluster"], "--cluster", address, "--tls", scratch["certs/client"]]);
+        await HmeProcess.Run([
+            .. solve,
+            "--out",
+            scratch["cluster"],
+            "--cluster",
+            address,
+            "--tls",
+            scratch["certs/client"],
+        ]);
         Assert.Equal(scratch.Marginals("threads"), scratch.Marginals("cluster"));
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         Assert.Matches(@"(?m)^hme_entities_started [1-9]", await http.GetStringAsync($"http://{prefix}2:9464/metrics"));
@@ -74,19 +100,30 @@ public sealed class DeployTests : IDisposable
             Assert.DoesNotContain(server.Password, node.Errors, StringComparison.Ordinal);
         }
 
-        HmeProcess Start(Container container, string host, string program) => new(
-            [.. container.Arguments.Take(program == "hme" ? 1 : 0), .. container.Arguments.Skip(1).Select(text => Localise(text, host))],
-            container.Environment.ToDictionary(entry => entry.Key, entry => Localise(entry.Value, host)),
-            program);
+        HmeProcess Start(Container container, string host, string program) =>
+            new(
+                [
+                    .. container.Arguments.Take(program == "hme" ? 1 : 0),
+                    .. container.Arguments.Skip(1).Select(text => Localise(text, host)),
+                ],
+                container.Environment.ToDictionary(entry => entry.Key, entry => Localise(entry.Value, host)),
+                program
+            );
 
-        string Localise(string text, string host) => Regex.Replace(text, @"0\.0\.0\.0|\$\(POD_IP\)|lighthouse|/certs|Host=postgres;Port=5432|\$.(HME_)?DB_PASSWORD.*", found => found.Value switch
-        {
-            "0.0.0.0" or "$(POD_IP)" => host,
-            "lighthouse" => prefix + 1,
-            "/certs" => scratch["certs/node"],
-            "Host=postgres;Port=5432" => $"Host={server.Host};Port={server.Port}",
-            _ => server.Password,
-        });
+        string Localise(string text, string host) =>
+            Regex.Replace(
+                text,
+                @"0\.0\.0\.0|\$\(POD_IP\)|lighthouse|/certs|Host=postgres;Port=5432|\$.(HME_)?DB_PASSWORD.*",
+                found =>
+                    found.Value switch
+                    {
+                        "0.0.0.0" or "$(POD_IP)" => host,
+                        "lighthouse" => prefix + 1,
+                        "/certs" => scratch["certs/node"],
+                        "Host=postgres;Port=5432" => $"Host={server.Host};Port={server.Port}",
+                        _ => server.Password,
+                    }
+            );
     }
 
     private sealed record Container(string[] Arguments, Dictionary<string, string> Environment);

@@ -11,11 +11,20 @@ internal sealed class HmeProcess : IDisposable
     private readonly ConcurrentQueue<string> output = [];
     private readonly ConcurrentQueue<string> errors = [];
 
-    public HmeProcess(IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment = null, string assembly = "hme", string folder = null)
+    public HmeProcess(
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string> environment = null,
+        string assembly = "hme",
+        string folder = null
+    )
     {
-        var start = assembly == "hme" && Environment.GetEnvironmentVariable("HME_PROGRAM") is { Length: > 0 } published
-            ? new ProcessStartInfo(published, arguments)
-            : new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll"), .. arguments]);
+        var start =
+            assembly == "hme" && Environment.GetEnvironmentVariable("HME_PROGRAM") is { Length: > 0 } published
+                ? new ProcessStartInfo(published, arguments)
+                : new ProcessStartInfo(
+                    "dotnet",
+                    [Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll"), .. arguments]
+                );
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.WorkingDirectory = folder;
         start.Environment.Remove("HME_DATABASE");
@@ -50,14 +59,18 @@ internal sealed class HmeProcess : IDisposable
     public async Task<string> Ready()
     {
         await Wait.Until(() => Line() is not null || HasExited, () => $"a ready line; its errors:\n{Errors}");
-        return Line()?.Split(' ')[1] ?? throw new InvalidOperationException($"It exited with {await Exit()} before it was ready:\n{Errors}");
+        return Line()?.Split(' ')[1]
+            ?? throw new InvalidOperationException($"It exited with {await Exit()} before it was ready:\n{Errors}");
 
         string Line() => output.FirstOrDefault(line => line.StartsWith("ready ", StringComparison.Ordinal));
     }
 
     public async Task<int> Exit(int seconds = 180)
     {
-        if (await Task.WhenAny(process.WaitForExitAsync().WaitAsync(TimeSpan.FromSeconds(seconds))) is { IsFaulted: true })
+        if (
+            await Task.WhenAny(process.WaitForExitAsync().WaitAsync(TimeSpan.FromSeconds(seconds))) is
+            { IsFaulted: true }
+        )
             throw new TimeoutException($"It did not exit within {seconds} s:\n{Errors}");
         return process.ExitCode;
     }

@@ -5,8 +5,9 @@ namespace Hme.Actors.Tests.Stepping;
 
 public class PlacementTests
 {
-    private static readonly Dictionary<Cell, long> Cube =
-        Enumerable.Range(0, 12 * 12 * 12).ToDictionary(i => new Cell((i % 12) - 5, i / 12 % 12, i / 144), _ => 1L);
+    private static readonly Dictionary<Cell, long> Cube = Enumerable
+        .Range(0, 12 * 12 * 12)
+        .ToDictionary(i => new Cell((i % 12) - 5, i / 12 % 12, i / 144), _ => 1L);
 
     [Theory]
     [InlineData(1)]
@@ -20,7 +21,11 @@ public class PlacementTests
 
         var placement = Placement.Balance(weights, Equal(shards), [8, 8, 8]);
 
-        Assert.InRange(placement.Heaviest(weights, Equal(shards)), weights.Values.Sum() / shards, (weights.Values.Sum() / shards) + 6);
+        Assert.InRange(
+            placement.Heaviest(weights, Equal(shards)),
+            weights.Values.Sum() / shards,
+            (weights.Values.Sum() / shards) + 6
+        );
     }
 
     [Fact]
@@ -28,7 +33,10 @@ public class PlacementTests
     {
         var placement = Placement.Balance(Cube, [0.5, 0.125, 0.375], [8, 8, 8]);
 
-        Assert.Equal([864, 216, 648], Cube.Keys.CountBy(placement.ShardOf).OrderBy(shard => shard.Key).Select(shard => shard.Value));
+        Assert.Equal(
+            [864, 216, 648],
+            Cube.Keys.CountBy(placement.ShardOf).OrderBy(shard => shard.Key).Select(shard => shard.Value)
+        );
     }
 
     [Fact]
@@ -36,9 +44,12 @@ public class PlacementTests
     {
         var placement = Placement.Balance(Cube, Equal(8), [8, 8, 8]);
 
-        int parted = Cube.Keys.Sum(block => Enumerable.Range(0, 3)
-            .Select(axis => new Cell([.. block.Coordinates.Select((value, i) => i == axis ? value + 1 : value)]))
-            .Count(next => Cube.ContainsKey(next) && placement.ShardOf(next) != placement.ShardOf(block)));
+        int parted = Cube.Keys.Sum(block =>
+            Enumerable
+                .Range(0, 3)
+                .Select(axis => new Cell([.. block.Coordinates.Select((value, i) => i == axis ? value + 1 : value)]))
+                .Count(next => Cube.ContainsKey(next) && placement.ShardOf(next) != placement.ShardOf(block))
+        );
 
         Assert.Equal(3 * 12 * 12, parted);
     }

@@ -22,7 +22,9 @@ public class SpeedsTests
         Run(rounds: 50, 0.1, 0.3);
         speeds.Record(new(0, 50, 1_000, new([], [])) { Room = 100_000 }, stages: 10);
 
-        Assert.Equal([1 - (5_600 / 24_000.0), 5_600 / 24_000.0], speeds.Shares(24_000), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal([1 - (5_600 / 24_000.0), 5_600 / 24_000.0], speeds.Shares(24_000), (a, b) =>
+            Math.Abs(a - b) < 1e-9
+        );
     }
 
     [Fact]
@@ -86,7 +88,14 @@ public class SpeedsTests
         for (int round = 0; round < 1_000; round++)
         {
             foreach (var (shard, share) in speeds.Shares(10_000_000).Index())
-                speeds.Record(new(shard, round, (long)(1e7 * share), new([], [])) { Seconds = 1e7 * share / rates[shard], Room = 100_000_000 }, stages: 10);
+                speeds.Record(
+                    new(shard, round, (long)(1e7 * share), new([], []))
+                    {
+                        Seconds = 1e7 * share / rates[shard],
+                        Room = 100_000_000,
+                    },
+                    stages: 10
+                );
         }
 
         Assert.Equal(1 / (1 + ratio), speeds.Shares(10_000_000)[1], 1e-4);
@@ -95,6 +104,9 @@ public class SpeedsTests
     private void Run(int rounds, params double[] seconds)
     {
         for (int round = 0; round < 2 * rounds; round++)
-            speeds.Record(new(round % 2, round / 2, 1_000, new([], [])) { Seconds = seconds[round % 2], Room = 8_000 }, stages: 10);
+            speeds.Record(
+                new(round % 2, round / 2, 1_000, new([], [])) { Seconds = seconds[round % 2], Room = 8_000 },
+                stages: 10
+            );
     }
 }

@@ -45,9 +45,16 @@ public class StageRunnerTests
         void Advance(Cell id)
         {
             var (block, runner) = blocks[id];
-            while (runner.TryStage(stage => post.AddRange(block.Targets.Select((target, i) => new Halo(conductor.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())))))
-            {
-            }
+            while (
+                runner.TryStage(stage =>
+                    post.AddRange(
+                        block.Targets.Select(
+                            (target, i) =>
+                                new Halo(conductor.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())
+                        )
+                    )
+                )
+            ) { }
         }
     }
 }

@@ -13,7 +13,13 @@ public sealed class FormatFixtureTests : IDisposable
 {
     private const double End = 100;
 
-    private static readonly string Fixture = Path.Combine(Repository.Root, "tests", "Hme.Actors.Tests", "Fixtures", "format-1.zip");
+    private static readonly string Fixture = Path.Combine(
+        Repository.Root,
+        "tests",
+        "Hme.Actors.Tests",
+        "Fixtures",
+        "format-1.zip"
+    );
 
     private readonly Scratch scratch = new();
 
@@ -41,19 +47,44 @@ public sealed class FormatFixtureTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     private List<double[]> Rows(string file, string species) =>
-    [
-        .. File.ReadLines(scratch[$"old/{file}"]).Select(line => line.Split(',')).Where(cells => cells[1] == species)
-            .Select(cells => Array.ConvertAll(cells[2..], cell => double.Parse(cell, CultureInfo.InvariantCulture))),
-    ];
+        [
+            .. File.ReadLines(scratch[$"old/{file}"])
+                .Select(line => line.Split(','))
+                .Where(cells => cells[1] == species)
+                .Select(cells =>
+                    Array.ConvertAll(cells[2..], cell => double.Parse(cell, CultureInfo.InvariantCulture))
+                ),
+        ];
 
     private async Task WriteFixture()
     {
         // W changes no other species. It only keeps the steps short, so that the run lasts long enough to be killed.
-        File.WriteAllText(scratch["m.ant"], "=> X; 0.2; X => ; 0.01*X; => Y; 3*X; => W; 50*(1 + sin(5*time)); W => ; 5*W; X = 0; Y = 0; W = 0");
+        File.WriteAllText(
+            scratch["m.ant"],
+            "=> X; 0.2; X => ; 0.01*X; => Y; 3*X; => W; 50*(1 + sin(5*time)); W => ; 5*W; X = 0; Y = 0; W = 0"
+        );
         string folder = scratch["new/.hme-resume"];
         var tables = Tables.Sqlite(folder);
-        string[] options = ["--slow", "X", "--order", "2", "--species", "X,Y", "--time", $"{End}", "--states-per-actor", "4", "--threads", "1", "--checkpoint-seconds", "0"];
-        using (var run = new HmeProcess(["solve", "m.ant", .. options, "--actors", "--out", "new"], folder: scratch[""]))
+        string[] options =
+        [
+            "--slow",
+            "X",
+            "--order",
+            "2",
+            "--species",
+            "X,Y",
+            "--time",
+            $"{End}",
+            "--states-per-actor",
+            "4",
+            "--threads",
+            "1",
+            "--checkpoint-seconds",
+            "0",
+        ];
+        using (
+            var run = new HmeProcess(["solve", "m.ant", .. options, "--actors", "--out", "new"], folder: scratch[""])
+        )
         {
             await Wait.Until(() => tables.Jobs() is [{ Checkpoints.Length: > 0 }], () => $"a checkpoint: {run.Errors}");
             await run.CrawlUntil(() => tables.Jobs() is [{ Checkpoints: [{ View.Time: > 10 }, _] }]);

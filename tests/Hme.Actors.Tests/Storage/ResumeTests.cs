@@ -8,7 +8,20 @@ public sealed class ResumeTests : IDisposable
 {
     /// <summary>The output times force enough steps for the run to be caught in the middle.</summary>
     private static readonly string[] Solve =
-        ["solve", Repository.Example("gene.ant"), "--slow", "Goff,Gon,M", "--order", "4", "--time", "0:30:0.02", "--species", "Gon,M", "--states-per-actor", "1"];
+    [
+        "solve",
+        Repository.Example("gene.ant"),
+        "--slow",
+        "Goff,Gon,M",
+        "--order",
+        "4",
+        "--time",
+        "0:30:0.02",
+        "--species",
+        "Gon,M",
+        "--states-per-actor",
+        "1",
+    ];
 
     private readonly Scratch scratch = new();
 
@@ -38,7 +51,8 @@ public sealed class ResumeTests : IDisposable
         Assert.All(Directory.GetFiles(scratch["out"]), HoldsNoPassword);
         Assert.Equal(0, tables.Rows(job.Id));
 
-        void HoldsNoPassword(string file) => Assert.DoesNotContain(password, File.ReadAllText(file), StringComparison.Ordinal);
+        void HoldsNoPassword(string file) =>
+            Assert.DoesNotContain(password, File.ReadAllText(file), StringComparison.Ordinal);
     }
 
     [Theory]
@@ -53,15 +67,31 @@ public sealed class ResumeTests : IDisposable
 
         string errors = await ResumesFrom(job.Checkpoints[1], []);
 
-        Assert.Contains($"cannot use its checkpoint at step {job.Checkpoints[0].View.Step}", errors, StringComparison.Ordinal);
+        Assert.Contains(
+            $"cannot use its checkpoint at step {job.Checkpoints[0].View.Step}",
+            errors,
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose() => scratch.Dispose();
 
     private async Task<JobEntry> KillAfterTwoCheckpoints(Tables tables, string[] options)
     {
-        using var run = new HmeProcess([.. Solve, "--actors", "--checkpoint-seconds", "0", "--out", scratch["out"], "--verbose", .. options]);
-        await Wait.Until(() => run.Errors.Contains("has started", StringComparison.Ordinal), () => $"the job: {run.Errors}");
+        using var run = new HmeProcess([
+            .. Solve,
+            "--actors",
+            "--checkpoint-seconds",
+            "0",
+            "--out",
+            scratch["out"],
+            "--verbose",
+            .. options,
+        ]);
+        await Wait.Until(
+            () => run.Errors.Contains("has started", StringComparison.Ordinal),
+            () => $"the job: {run.Errors}"
+        );
         string id = run.Errors.Split("job ")[1][..12];
         await Wait.Until(() => tables.Jobs(id) is [{ Checkpoints.Length: > 0 }], () => $"a checkpoint: {run.Errors}");
         await run.CrawlUntil(() => tables.Jobs(id) is [{ Checkpoints.Length: 2 }]);
@@ -79,7 +109,11 @@ public sealed class ResumeTests : IDisposable
         await resume.Succeeds();
         await HmeProcess.Run([.. Solve, "--out", scratch["threads"]]);
 
-        Assert.Contains($"goes on from its checkpoint at step {checkpoint.View.Step}\n", resume.Errors, StringComparison.Ordinal);
+        Assert.Contains(
+            $"goes on from its checkpoint at step {checkpoint.View.Step}\n",
+            resume.Errors,
+            StringComparison.Ordinal
+        );
         Assert.Equal(scratch.Marginals("threads"), scratch.Marginals("out"));
         Assert.False(Directory.Exists(scratch["out/.hme-resume"]));
         return resume.Errors;

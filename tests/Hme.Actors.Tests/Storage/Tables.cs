@@ -14,20 +14,33 @@ internal sealed class Tables(Func<DbConnection> connect)
     {
         Repository.FullRunOnly("needs a PostgreSQL server");
         string connection = Environment.GetEnvironmentVariable("HME_TEST_POSTGRES");
-        Assert.SkipWhen(string.IsNullOrEmpty(connection), "needs a PostgreSQL server in HME_TEST_POSTGRES, as .ci/services starts it");
+        Assert.SkipWhen(
+            string.IsNullOrEmpty(connection),
+            "needs a PostgreSQL server in HME_TEST_POSTGRES, as .ci/services starts it"
+        );
         return connection;
     }
 
-    public static Tables Sqlite(string folder) => new(() => new SqliteConnection($"Data Source={Path.Combine(folder, "checkpoints.db")};Pooling=false;Mode=ReadWrite"));
+    public static Tables Sqlite(string folder) =>
+        new(() =>
+            new SqliteConnection($"Data Source={Path.Combine(folder, "checkpoints.db")};Pooling=false;Mode=ReadWrite")
+        );
 
-    public static Tables Postgres(string connection) => new(() => new NpgsqlConnection($"{connection};GSS Encryption Mode=Disable"));
+    public static Tables Postgres(string connection) =>
+        new(() => new NpgsqlConnection($"{connection};GSS Encryption Mode=Disable"));
 
     /// <summary>The jobs of the newest ledger of that name, or of the only one; none before the tables exist.</summary>
     public JobEntry[] Jobs(string cluster = "%")
     {
         try
         {
-            return Query($"SELECT message FROM journal WHERE persistence_id LIKE 'ledger-{cluster}' ORDER BY sequence_number DESC LIMIT 1") is byte[] bytes ? Seal.Unpack<Ledger>(bytes).Jobs : [];
+            return
+                Query(
+                    $"SELECT message FROM journal WHERE persistence_id LIKE 'ledger-{cluster}' ORDER BY sequence_number DESC LIMIT 1"
+                )
+                    is byte[] bytes
+                ? Seal.Unpack<Ledger>(bytes).Jobs
+                : [];
         }
         catch (DbException)
         {
@@ -35,9 +48,13 @@ internal sealed class Tables(Func<DbConnection> connect)
         }
     }
 
-    public long Rows(string job, string kind = "%") => (long)Query($"SELECT COUNT(*) FROM snapshot WHERE persistence_id LIKE 'job-{job}-{kind}'");
+    public long Rows(string job, string kind = "%") =>
+        (long)Query($"SELECT COUNT(*) FROM snapshot WHERE persistence_id LIKE 'job-{job}-{kind}'");
 
-    public long Checkpoints(string job) => (long)Query($"SELECT COUNT(DISTINCT sequence_number >> 28) FROM snapshot WHERE persistence_id = 'job-{job}-checkpoints'");
+    public long Checkpoints(string job) =>
+        (long)Query(
+            $"SELECT COUNT(DISTINCT sequence_number >> 28) FROM snapshot WHERE persistence_id = 'job-{job}-checkpoints'"
+        );
 
     public long JournalEntries() => (long)Query("SELECT COUNT(*) FROM journal");
 
@@ -48,10 +65,14 @@ internal sealed class Tables(Func<DbConnection> connect)
     public void Damage(string job, CheckpointEntry checkpoint, bool tear)
     {
         string rows = $"persistence_id = 'job-{job}-checkpoints' AND sequence_number >> 28 = {checkpoint.Serial}";
-        string last = $"{rows} AND sequence_number = {Query($"SELECT MAX(sequence_number) FROM snapshot WHERE {rows}")}";
+        string last =
+            $"{rows} AND sequence_number = {Query($"SELECT MAX(sequence_number) FROM snapshot WHERE {rows}")}";
         byte[] bytes = (byte[])Query($"SELECT snapshot FROM snapshot WHERE {last}");
         bytes[bytes.Length / 2] ^= 1;
-        Query(tear ? $"DELETE FROM snapshot WHERE {last}" : $"UPDATE snapshot SET snapshot = @bytes WHERE {last}", bytes);
+        Query(
+            tear ? $"DELETE FROM snapshot WHERE {last}" : $"UPDATE snapshot SET snapshot = @bytes WHERE {last}",
+            bytes
+        );
     }
 
     private object Query(string sql, byte[] bytes = null)
@@ -61,7 +82,11 @@ internal sealed class Tables(Func<DbConnection> connect)
         using var command = connection.CreateCommand();
         command.CommandText = sql;
         if (bytes is not null)
-            command.Parameters.Add(connection is SqliteConnection ? new SqliteParameter("bytes", bytes) : new NpgsqlParameter("bytes", bytes));
+            command.Parameters.Add(
+                connection is SqliteConnection
+                    ? new SqliteParameter("bytes", bytes)
+                    : new NpgsqlParameter("bytes", bytes)
+            );
         return command.ExecuteScalar();
     }
 }

@@ -16,17 +16,50 @@ public class SoundnessTests
     private static readonly Dictionary<string, Func<JobSpec>> Unsound = new()
     {
         ["reads a variable"] = () => Solve(Network(Expr.Variable(1))),
-        ["nested deeper"] = () => Solve(Network(Enumerable.Range(0, NodeLimits.FormulaDepth + 1).Aggregate(X, (inner, _) => inner + X))),
+        ["nested deeper"] = () =>
+            Solve(Network(Enumerable.Range(0, NodeLimits.FormulaDepth + 1).Aggregate(X, (inner, _) => inner + X))),
         ["operations"] = () => Solve(Network(Enumerable.Range(0, 60).Aggregate(X, (inner, _) => inner * inner))),
         ["out of range or out of order"] = () => Solve(new("m", [new("X", 0)], [new("r", [], [new(3, 1)], X)])),
         ["starting count"] = () => Solve(new("m", [new("X", -1)], [])),
         ["used twice"] = () => Solve(new("m", [new("X", 0), new("X", 0)], [])),
         ["event sets"] = () => Solve(new("m", [new("X", 0)], [], events: [new("e", X, [new(-1, X)])])),
-        ["more species"] = () => Solve(new("m", [.. Enumerable.Range(0, 10_001).Select(i => new Species($"S{i}", 0))], [])),
-        ["does not fit its columns"] = () => Solve(Network(X), new() { Start = new(["X"], [[1, 2]], [1], [], []) }),
-        ["do not sum to 1"] = () => Solve(Network(X), new() { Start = new(["X"], [[1]], [double.NaN], [], []) }),
+        ["more species"] = () =>
+            Solve(new("m", [.. Enumerable.Range(0, 10_001).Select(i => new Species($"S{i}", 0))], [])),
+        ["does not fit its columns"] = () =>
+            Solve(
+                Network(X),
+                new()
+                {
+                    Start = new(
+                        ["X"],
+                        [
+                            [1, 2],
+                        ],
+                        [1],
+                        [],
+                        []
+                    ),
+                }
+            ),
+        ["do not sum to 1"] = () =>
+            Solve(
+                Network(X),
+                new()
+                {
+                    Start = new(
+                        ["X"],
+                        [
+                            [1],
+                        ],
+                        [double.NaN],
+                        [],
+                        []
+                    ),
+                }
+            ),
         ["unknown SolveMethod"] = () => Solve(Network(X), new() { Method = (SolveMethod)9 }),
-        ["parts"] = () => Solve(Network(X), new() { Species = Enumerable.Repeat("", NodeLimits.RequestObjects).ToArray() }),
+        ["parts"] = () =>
+            Solve(Network(X), new() { Species = Enumerable.Repeat("", NodeLimits.RequestObjects).ToArray() }),
         ["either a solve or a plan"] = () => new(null, null),
         ["do not ascend"] = () => new(null, new Plan(Network(X), [2, 1], ["X"])),
         ["names what the model lacks"] = () => new(null, new Plan(Network(X), [1], ["Y"])),
@@ -42,7 +75,11 @@ public class SoundnessTests
     {
         byte[] bytes = Seal.Pack(Unsound[fault]());
 
-        Assert.Contains(fault, Assert.Throws<InvalidDataException>(() => Seal.Unpack<JobSpec>(bytes, NodeLimits.RequestObjects)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            fault,
+            Assert.Throws<InvalidDataException>(() => Seal.Unpack<JobSpec>(bytes, NodeLimits.RequestObjects)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -79,5 +116,6 @@ public class SoundnessTests
 
     private static ReactionNetwork Network(Expr law) => new("m", [new("X", 0)], [new("r", [], [new(0, 1)], law)]);
 
-    private static JobSpec Solve(ReactionNetwork network, SolveOptions options = null) => Examples.Job(network, [1], options ?? new());
+    private static JobSpec Solve(ReactionNetwork network, SolveOptions options = null) =>
+        Examples.Job(network, [1], options ?? new());
 }

@@ -7,29 +7,64 @@ internal static class AccuracyTable
 {
     public static void Run()
     {
-        string references = Path.GetDirectoryName(Checkout.Shared("reference/gene.csv")) ?? throw new InvalidOperationException("This needs the reference data in ../shared.");
-        Console.WriteLine("| model | tolerance | method chosen | estimate | true error | seconds | `--method simulation` |\n| --- | --- | --- | --- | --- | --- | --- |");
+        string references = Path.GetDirectoryName(Checkout.Shared("reference/gene.csv"))
+            ?? throw new InvalidOperationException("This needs the reference data in ../shared.");
+        Console.WriteLine(
+            "| model | tolerance | method chosen | estimate | true error | seconds | `--method simulation` |\n| --- | --- | --- | --- | --- | --- | --- |"
+        );
         foreach (string name in (string[])["conversion", "gene", "switch", "enzyme", "toggle", "virus"])
-            Row(name, Checkout.Example(name), Path.Combine(references, $"{name}.csv"), name == "virus" ? 5e-3 : 1e-3, ["--method", "hybrid"]);
-        foreach (string reference in Directory.GetFiles(Path.Combine(references, "published")).Order(StringComparer.Ordinal))
+            Row(
+                name,
+                Checkout.Example(name),
+                Path.Combine(references, $"{name}.csv"),
+                name == "virus" ? 5e-3 : 1e-3,
+                ["--method", "hybrid"]
+            );
+        foreach (
+            string reference in Directory.GetFiles(Path.Combine(references, "published")).Order(StringComparer.Ordinal)
+        )
         {
             string name = Path.GetFileNameWithoutExtension(reference);
-            Row(name, Checkout.Shared($"published/{name}.xml")!, reference, 1e-2, name == "BIOMD0000000485" ? ["--boundary", "ES"] : []);
+            Row(
+                name,
+                Checkout.Shared($"published/{name}.xml")!,
+                reference,
+                1e-2,
+                name == "BIOMD0000000485" ? ["--boundary", "ES"] : []
+            );
         }
     }
 
     private static void Row(string name, string model, string referencePath, double tolerance, string[] options)
     {
         var (reference, folder) = (Distributions.Read(referencePath), Checkout.Artifact("out"));
-        string[] command = ["solve", model, "--time", string.Join(',', Distributions.Times(reference)), "--tolerance", $"{tolerance}", "--threads", "1", "--out", folder, .. options];
-        string sampling = options.Contains("hybrid") ? "" : $"{Usage.Of(Checkout.Hme, [.. command, "--method", "simulation"]).Require().CpuSeconds:F1}";
+        string[] command =
+        [
+            "solve",
+            model,
+            "--time",
+            string.Join(',', Distributions.Times(reference)),
+            "--tolerance",
+            $"{tolerance}",
+            "--threads",
+            "1",
+            "--out",
+            folder,
+            .. options,
+        ];
+        string sampling = options.Contains("hybrid")
+            ? ""
+            : $"{Usage.Of(Checkout.Hme, [.. command, "--method", "simulation"]).Require().CpuSeconds:F1}";
         var usage = Usage.Of(Checkout.Hme, command).Require();
         var result = Distributions.Read(Path.Combine(folder, "marginals.csv"));
         var summary = JsonDocument.Parse(File.ReadAllText(Path.Combine(folder, "summary.json"))).RootElement;
         string method = summary.GetProperty("method").GetString()!;
         if (method == "hybrid")
-            method = $"slow: {(summary.GetProperty("slow").GetArrayLength() == 0 ? "none" : string.Join(", ", summary.GetProperty("slow").EnumerateArray()))}; order {summary.GetProperty("order")}";
+            method =
+                $"slow: {(summary.GetProperty("slow").GetArrayLength() == 0 ? "none" : string.Join(", ", summary.GetProperty("slow").EnumerateArray()))}; order {summary.GetProperty("order")}";
         double error = reference.Max(entry => result[entry.Key].Distance(entry.Value));
-        Console.WriteLine($"| {name} | {tolerance:0e0} | {method} | {summary.GetProperty("errorEstimate").GetDouble():0.0e0} | {error:0.0e0} | {usage.CpuSeconds:F1} | {sampling} |");
+        Console.WriteLine(
+            $"| {name} | {tolerance:0e0} | {method} | {summary.GetProperty("errorEstimate").GetDouble():0.0e0} | {error:0.0e0} | {usage.CpuSeconds:F1} | {sampling} |"
+        );
     }
 }

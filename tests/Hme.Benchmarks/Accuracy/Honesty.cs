@@ -13,15 +13,28 @@ internal static class Honesty
         {
             var trial = HardNetworks.Run(seed);
             trials.Add(trial);
-            Console.Error.WriteLine($"{seed} {trial.Family}: {trial.Solution?.Status} at {trial.Tolerance:0e0}, estimate {trial.Solution?.ErrorEstimate:0.0e0}, error {trial.Error:0.0e0}{(trial.Error > trial.Solution?.ErrorEstimate ? ", above the estimate" : "")}");
+            Console.Error.WriteLine(
+                $"{seed} {trial.Family}: {trial.Solution?.Status} at {trial.Tolerance:0e0}, estimate {trial.Solution?.ErrorEstimate:0.0e0}, error {trial.Error:0.0e0}{(trial.Error > trial.Solution?.ErrorEstimate ? ", above the estimate" : "")}"
+            );
         }
-        Console.WriteLine("| family | networks | ended `ok` | of those, within the tolerance | largest error / tolerance |\n| --- | --- | --- | --- | --- |");
-        foreach (var (name, family) in trials.GroupBy(trial => trial.Family).Select(group => (group.Key, group.ToList())).Append(("all", trials)))
+        Console.WriteLine(
+            "| family | networks | ended `ok` | of those, within the tolerance | largest error / tolerance |\n| --- | --- | --- | --- | --- |"
+        );
+        foreach (
+            var (name, family) in trials
+                .GroupBy(trial => trial.Family)
+                .Select(group => (group.Key, group.ToList()))
+                .Append(("all", trials))
+        )
         {
             var ok = family.FindAll(trial => trial.IsOk);
-            Console.WriteLine($"| {name} | {family.Count} | {ok.Count} | {ok.Count(trial => trial.Error <= trial.Tolerance)} | {ok.Select(trial => trial.Error / trial.Tolerance).DefaultIfEmpty().Max():F2} |");
+            Console.WriteLine(
+                $"| {name} | {family.Count} | {ok.Count} | {ok.Count(trial => trial.Error <= trial.Tolerance)} | {ok.Select(trial => trial.Error / trial.Tolerance).DefaultIfEmpty().Max():F2} |"
+            );
         }
         var rest = trials.FindAll(trial => !trial.IsOk);
-        Console.WriteLine($"\nOf the other {rest.Count}, {rest.Count(trial => trial.Solution is null)} gave no answer, and {rest.Count(trial => trial.Error > trial.Solution?.ErrorEstimate)} had an error above their estimate.");
+        Console.WriteLine(
+            $"\nOf the other {rest.Count}, {rest.Count(trial => trial.Solution is null)} gave no answer, and {rest.Count(trial => trial.Error > trial.Solution?.ErrorEstimate)} had an error above their estimate."
+        );
     }
 }

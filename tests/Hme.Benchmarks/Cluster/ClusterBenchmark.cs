@@ -17,7 +17,10 @@ internal static class ClusterBenchmark
     public static void Run(string[] arguments)
     {
         double scale = 1;
-        if (arguments is not ([] or ["overhead" or "scaling", ..]) || (arguments.Length > 1 && !double.TryParse(arguments[1], CultureInfo.InvariantCulture, out scale)))
+        if (
+            arguments is not ([] or ["overhead" or "scaling", ..])
+            || (arguments.Length > 1 && !double.TryParse(arguments[1], CultureInfo.InvariantCulture, out scale))
+        )
         {
             Console.Error.WriteLine("Usage: cluster [overhead|scaling [SCALE]]");
             return;
@@ -31,16 +34,26 @@ internal static class ClusterBenchmark
     private static async Task Overhead(Operon model)
     {
         using var scratch = new Scratch();
-        await using var cluster = await EmbeddedCluster.Start(new() { Database = Database.Sqlite(scratch["data"]) }, default);
-        var (threads, actors) = (new TimedEngine(new ThreadEngine(Environment.ProcessorCount)), new TimedEngine(new RemoteEngine(cluster.Client)));
+        await using var cluster = await EmbeddedCluster.Start(
+            new() { Database = Database.Sqlite(scratch["data"]) },
+            default
+        );
+        var (threads, actors) = (
+            new TimedEngine(new ThreadEngine(Environment.ProcessorCount)),
+            new TimedEngine(new RemoteEngine(cluster.Client))
+        );
         Console.WriteLine($"{model}, {Environment.ProcessorCount} threads");
         foreach (var (name, engine) in new[] { ("in process", threads), ("--actors", actors) })
         {
             WarmUp.Solve(engine);
             model.Solve(engine);
-            Console.WriteLine($"  {name,-12}{engine.Seconds:F2} s, processor {engine.CpuSeconds:F2} s, {engine.Totals.PeakStates:N0} states, {engine.Totals.Steps} steps");
+            Console.WriteLine(
+                $"  {name, -12}{engine.Seconds:F2} s, processor {engine.CpuSeconds:F2} s, {engine.Totals.PeakStates:N0} states, {engine.Totals.Steps} steps"
+            );
         }
-        Console.WriteLine($"  --actors takes {actors.Seconds / threads.Seconds:F2} times as long (target: at most 1.3), and {actors.CpuSeconds / threads.CpuSeconds:F2} times the processor time");
+        Console.WriteLine(
+            $"  --actors takes {actors.Seconds / threads.Seconds:F2} times as long (target: at most 1.3), and {actors.CpuSeconds / threads.CpuSeconds:F2} times the processor time"
+        );
     }
 
     private static async Task Scaling(Operon model)
@@ -48,30 +61,47 @@ internal static class ClusterBenchmark
         Console.WriteLine($"{model}, workers of one thread");
         var two = await Measure("two workers", 2, model.Solve);
         var (mean, ks) = model.Errors(two.Solution);
-        Console.WriteLine($"  against the closed form: means {mean:E1} relative (target 1e-5), transcripts KS {ks:E1} (target 1e-6)");
+        Console.WriteLine(
+            $"  against the closed form: means {mean:E1} relative (target 1e-5), transcripts KS {ks:E1} (target 1e-6)"
+        );
         var one = await Measure("one worker", 1, model.Solve);
         var tenth = await Measure("two, a tenth", 2, model.Tenth.Solve);
         var tiny = await Measure("two, no work", 2, Tiny);
-        Console.WriteLine($"  two workers are {one.Engine.Seconds / two.Engine.Seconds:F2} times as fast as one (target: at least 1.6); by processor time {one.CpuSeconds[0] / two.CpuSeconds.Max():F2}");
+        Console.WriteLine(
+            $"  two workers are {one.Engine.Seconds / two.Engine.Seconds:F2} times as fast as one (target: at least 1.6); by processor time {one.CpuSeconds[0] / two.CpuSeconds.Max():F2}"
+        );
         Console.WriteLine($"  memory above idle: {two.BytesPerState:F0} bytes per slow state (target: at most 600)");
-        Console.WriteLine($"  at {(double)two.Engine.Totals.PeakStates / tenth.Engine.Totals.PeakStates:F1} times the states: time per state and stage × " +
-            $"{two.Engine.NanosecondsPerDerivative / tenth.Engine.NanosecondsPerDerivative:F2}, memory per state × {two.BytesPerState / tenth.BytesPerState:F2} (target: at most 1.3)");
+        Console.WriteLine(
+            $"  at {(double)two.Engine.Totals.PeakStates / tenth.Engine.Totals.PeakStates:F1} times the states: time per state and stage × "
+                + $"{two.Engine.NanosecondsPerDerivative / tenth.Engine.NanosecondsPerDerivative:F2}, memory per state × {two.BytesPerState / tenth.BytesPerState:F2} (target: at most 1.3)"
+        );
 
         var cost = CostModel.Fit(one, two, tiny);
-        Console.WriteLine($"Cost model: {1e9 * cost.PerState:F1} ns per state, {1e9 * cost.PerByte:F2} ns per byte, {1e3 * cost.Latency:F2} ms latency, {cost.CutBytes:F1} S^(2/3) bytes per cut");
+        Console.WriteLine(
+            $"Cost model: {1e9 * cost.PerState:F1} ns per state, {1e9 * cost.PerByte:F2} ns per byte, {1e3 * cost.Latency:F2} ms latency, {cost.CutBytes:F1} S^(2/3) bytes per cut"
+        );
         Console.WriteLine("Projected speed-up over one node of one thread, on 2, 16 and 64 such nodes:");
         foreach (double states in new[] { 1e4, 1e5, 1e6, 1e7, 1e8 })
-            Console.WriteLine($"  {states,12:N0} states{string.Concat(new[] { 2, 16, 64 }.Select(nodes => $"{cost.Stage(states, 1, 1) / cost.Stage(states, nodes, 1),8:F1}"))}");
+            Console.WriteLine(
+                $"  {states, 12:N0} states{string.Concat(new[] { 2, 16, 64 }.Select(nodes => $"{cost.Stage(states, 1, 1) / cost.Stage(states, nodes, 1), 8:F1}"))}"
+            );
     }
 
     private static async Task<WorkerRun> Measure(string name, int workers, Func<TimedEngine, Solution> solve)
     {
         var run = await WorkerRun.Measure(workers, WarmUp.Solve, solve);
-        Console.WriteLine($"  {name,-14}{run}");
+        Console.WriteLine($"  {name, -14}{run}");
         return run;
     }
 
     /// <summary>Two or three blocks of a few states, whose steps the forcing keeps short: all of the time is latency.</summary>
-    private static Solution Tiny(TimedEngine engine) => Solver.Solve(
-        ReactionNetwork.Parse("=> X; 10*(1 + sin(time)); X => ; X; X = 10"), [20], new() { Slow = ["X"], StatesPerBlock = 32 }, engine, null, default);
+    private static Solution Tiny(TimedEngine engine) =>
+        Solver.Solve(
+            ReactionNetwork.Parse("=> X; 10*(1 + sin(time)); X => ; X; X = 10"),
+            [20],
+            new() { Slow = ["X"], StatesPerBlock = 32 },
+            engine,
+            null,
+            default
+        );
 }

@@ -9,16 +9,27 @@ internal sealed record CostModel(double PerState, double PerByte, double Latency
 {
     public static CostModel Fit(WorkerRun one, WorkerRun two, WorkerRun tiny)
     {
-        double perState = one.CpuSeconds[0] / one.Engine.Totals.StateDerivatives, meanStates = two.Engine.Totals.StateDerivatives / two.Engine.Stages;
+        double perState = one.CpuSeconds[0] / one.Engine.Totals.StateDerivatives,
+            meanStates = two.Engine.Totals.StateDerivatives / two.Engine.Stages;
         double messages = tiny.CpuSeconds.Sum() / tiny.Engine.Stages * two.Engine.Stages;
         double perByte = Math.Max(0, two.CpuSeconds.Sum() - one.CpuSeconds[0] - messages) / two.HaloBytes;
-        return new(perState, perByte, tiny.Engine.Seconds / tiny.Engine.Stages, two.HaloBytes / 2.0 / two.Engine.Stages / Math.Pow(meanStates, 2.0 / 3));
+        return new(
+            perState,
+            perByte,
+            tiny.Engine.Seconds / tiny.Engine.Stages,
+            two.HaloBytes / 2.0 / two.Engine.Stages / Math.Pow(meanStates, 2.0 / 3)
+        );
     }
 
     /// <summary>A worker among many has six faces, each a cut through its own share.</summary>
     public double Stage(double states, int nodes, int threads)
     {
-        double boundary = nodes switch { 1 => 0, 2 => CutBytes * Math.Pow(states, 2.0 / 3), _ => 6 * CutBytes * Math.Pow(states / nodes, 2.0 / 3) };
+        double boundary = nodes switch
+        {
+            1 => 0,
+            2 => CutBytes * Math.Pow(states, 2.0 / 3),
+            _ => 6 * CutBytes * Math.Pow(states / nodes, 2.0 / 3),
+        };
         return (PerState * states / nodes / threads) + (PerByte * boundary) + (nodes > 1 ? Latency : 0);
     }
 }

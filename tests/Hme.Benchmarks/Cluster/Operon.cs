@@ -6,13 +6,21 @@ namespace Hme.Benchmarks.Cluster;
 /// <summary>operon.ant with its transcription rates times <paramref name="Scale"/>. The window grows as the scale to the power 1.5.</summary>
 internal sealed record Operon(double Scale, double Time)
 {
-    private static readonly (string Species, string Rate, double Value)[] Transcripts = [("M1", "k1", 120), ("M2", "k2", 140), ("M3", "k3", 160)];
+    private static readonly (string Species, string Rate, double Value)[] Transcripts =
+    [
+        ("M1", "k1", 120),
+        ("M2", "k2", 140),
+        ("M3", "k3", 160),
+    ];
 
     public Operon Tenth => this with { Scale = Scale / Math.Pow(10, 2.0 / 3) };
 
     public Solution Solve(TimedEngine engine)
     {
-        var network = ReactionNetwork.Load(Path.Combine(AppContext.BaseDirectory, "operon.ant"), new LoadOptions { Values = Transcripts.ToDictionary(t => t.Rate, t => t.Value * Scale) });
+        var network = ReactionNetwork.Load(
+            Path.Combine(AppContext.BaseDirectory, "operon.ant"),
+            new LoadOptions { Values = Transcripts.ToDictionary(t => t.Rate, t => t.Value * Scale) }
+        );
         return Solver.Solve(network, [Time], new() { Slow = ["M1", "M2", "M3"], Order = 2 }, engine, null, default);
     }
 
@@ -20,7 +28,9 @@ internal sealed record Operon(double Scale, double Time)
     public (double Mean, double Ks) Errors(Solution solution)
     {
         var end = solution.At(Time);
-        double share = 1 - Math.Exp(-Time), mean = Math.Abs((end.Marginal("P").Mean / (42_000 * Scale * share * share)) - 1), ks = 0;
+        double share = 1 - Math.Exp(-Time),
+            mean = Math.Abs((end.Marginal("P").Mean / (42_000 * Scale * share * share)) - 1),
+            ks = 0;
         foreach (var (species, _, rate) in Transcripts)
         {
             var (marginal, exact, gap) = (end.Marginal(species), rate * Scale * share, 0.0);
@@ -31,5 +41,6 @@ internal sealed record Operon(double Scale, double Time)
         return (mean, ks);
     }
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"operon, rates × {Scale:G3}, to time {Time}");
+    public override string ToString() =>
+        string.Create(CultureInfo.InvariantCulture, $"operon, rates × {Scale:G3}, to time {Time}");
 }

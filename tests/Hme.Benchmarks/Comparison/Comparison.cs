@@ -13,60 +13,129 @@ internal static class Comparison
 
     public static void Run(string[] models)
     {
-        Contest[] contests = [new("gene", [5, 20], 1e-3), new("switch", [2, 20], 1e-3), new("enzyme", [100, 600], 1e-3), new("toggle", [5, 30], 1e-3), new("virus", [50, 200], 5e-3)];
+        Contest[] contests =
+        [
+            new("gene", [5, 20], 1e-3),
+            new("switch", [2, 20], 1e-3),
+            new("enzyme", [100, 600], 1e-3),
+            new("toggle", [5, 30], 1e-3),
+            new("virus", [50, 200], 5e-3),
+        ];
         var (gains, samplers, plot) = (new List<double>(), new List<double>(), NewPlot());
-        Console.WriteLine("| model | hybrid | `--slow all` | `--method simulation` | Gillespie, C++ | projection, SciPy | ratio | time per path, ours / C++ |");
+        Console.WriteLine(
+            "| model | hybrid | `--slow all` | `--method simulation` | Gillespie, C++ | projection, SciPy | ratio | time per path, ours / C++ |"
+        );
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var contest in contests.Where(contest => models.Length == 0 || models.Contains(contest.Model)))
         {
-            var (hybrid, own, baseline, projection) = (contest.Hybrid(contest.Tolerance), contest.OwnPathSeconds(), contest.BaselinePathSeconds(), contest.Projection());
+            var (hybrid, own, baseline, projection) = (
+                contest.Hybrid(contest.Tolerance),
+                contest.OwnPathSeconds(),
+                contest.BaselinePathSeconds(),
+                contest.Projection()
+            );
             gains.Add(Math.Min(contest.Scaled(baseline).Seconds, projection.Seconds) / hybrid.Seconds);
             samplers.Add(own / baseline);
             string ratios = double.IsFinite(gains[^1]) ? $"{gains[^1]:N0} | {samplers[^1]:F2}" : " | ";
-            Console.WriteLine($"| {contest.Model} | {hybrid} | {contest.AllSlow()} | {contest.Scaled(own, Numerics.Simulation.Ensemble.Noise)} | {contest.Scaled(baseline)} | {projection} | {ratios} |");
+            Console.WriteLine(
+                $"| {contest.Model} | {hybrid} | {contest.AllSlow()} | {contest.Scaled(own, Numerics.Simulation.Ensemble.Noise)} | {contest.Scaled(baseline)} | {projection} | {ratios} |"
+            );
             AddCurve(plot, contest, hybrid);
         }
         if (gains.TrueForAll(double.IsFinite))
-            Console.WriteLine($"\nGeometric means: {Math.Exp(gains.Average(Math.Log)):F0} times ahead of the cheaper baseline; {Math.Exp(samplers.Average(Math.Log)):F2} times the C++ time per path.");
-        Console.WriteLine("Simulation times are scaled from a timed sample: to (0.87 / KS)² paths for C++, and to the (1.63 / KS)² that our method runs.");
-        File.WriteAllText(Checkout.Artifact("error-against-time.svg"), SvgExporter.ExportToString(plot, 760, 440, isDocument: true));
+            Console.WriteLine(
+                $"\nGeometric means: {Math.Exp(gains.Average(Math.Log)):F0} times ahead of the cheaper baseline; {Math.Exp(samplers.Average(Math.Log)):F2} times the C++ time per path."
+            );
+        Console.WriteLine(
+            "Simulation times are scaled from a timed sample: to (0.87 / KS)² paths for C++, and to the (1.63 / KS)² that our method runs."
+        );
+        File.WriteAllText(
+            Checkout.Artifact("error-against-time.svg"),
+            SvgExporter.ExportToString(plot, 760, 440, isDocument: true)
+        );
         Console.WriteLine($"The plot is {Checkout.Artifact("error-against-time.svg")}");
     }
 
-    private static PlotModel NewPlot() => new()
-    {
-        Background = OxyColors.White,
-        DefaultFont = "Helvetica, Arial, sans-serif",
-        DefaultFontSize = 13,
-        Padding = new(14),
-
-        // The legend is cut to its estimated width and its padding, and the reader's font may be wider than the estimate.
-        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 10, LegendPadding = 20, LegendMargin = 0 } },
-        Axes =
+    private static PlotModel NewPlot() =>
+        new()
         {
-            new LogarithmicAxis { Position = AxisPosition.Bottom, Title = "CPU seconds of hme solve", MinimumPadding = 0.06, MaximumPadding = 0.12, AxisTitleDistance = 14, MajorGridlineStyle = LineStyle.Dot },
-            new LogarithmicAxis { Position = AxisPosition.Left, Title = "KS distance from the reference", StringFormat = "0e0", MinimumPadding = 0.1, MaximumPadding = 0.1, AxisTitleDistance = 22, MajorGridlineStyle = LineStyle.Dot },
-        },
-    };
+            Background = OxyColors.White,
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            Padding = new(14),
+
+            // The legend is cut to its estimated width and its padding, and the reader's font may be wider than the estimate.
+            Legends =
+            {
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.RightTop,
+                    LegendLineSpacing = 10,
+                    LegendPadding = 20,
+                    LegendMargin = 0,
+                },
+            },
+            Axes =
+            {
+                new LogarithmicAxis
+                {
+                    Position = AxisPosition.Bottom,
+                    Title = "CPU seconds of hme solve",
+                    MinimumPadding = 0.06,
+                    MaximumPadding = 0.12,
+                    AxisTitleDistance = 14,
+                    MajorGridlineStyle = LineStyle.Dot,
+                },
+                new LogarithmicAxis
+                {
+                    Position = AxisPosition.Left,
+                    Title = "KS distance from the reference",
+                    StringFormat = "0e0",
+                    MinimumPadding = 0.1,
+                    MaximumPadding = 0.1,
+                    AxisTitleDistance = 22,
+                    MajorGridlineStyle = LineStyle.Dot,
+                },
+            },
+        };
 
     /// <summary>Each point is labelled with its tolerance.</summary>
     private static void AddCurve(PlotModel plot, Contest contest, Entry measured)
     {
         var colour = OxyColor.Parse(Colours[plot.Series.Count]);
-        var points = new[] { 1e-2, 1e-3, 1e-4 }.Select(tolerance => (Tolerance: tolerance, Entry: tolerance == contest.Tolerance ? measured : contest.Hybrid(tolerance))).ToList();
-        Console.Error.WriteLine($"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}");
-        plot.Series.Add(new LineSeries
-        {
-            Title = contest.Model,
-            Color = colour,
-            MarkerFill = colour,
-            MarkerSize = 5,
-            MarkerType = new[] { MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle }[plot.Series.Count % 4],
-            ItemsSource = points.Where(point => point.Entry.Error > 0).Select(point => new { point.Entry.Seconds, point.Entry.Error, Label = $"{point.Tolerance:0e0}{(point.Entry.Note.Length > 0 ? " not met" : "")}" }).ToList(),
-            DataFieldX = "Seconds",
-            DataFieldY = "Error",
-            LabelFormatString = "{Label}",
-            FontSize = 11,
-        });
+        var points = new[] { 1e-2, 1e-3, 1e-4 }
+            .Select(tolerance =>
+                (Tolerance: tolerance, Entry: tolerance == contest.Tolerance ? measured : contest.Hybrid(tolerance))
+            )
+            .ToList();
+        Console.Error.WriteLine(
+            $"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}"
+        );
+        plot.Series.Add(
+            new LineSeries
+            {
+                Title = contest.Model,
+                Color = colour,
+                MarkerFill = colour,
+                MarkerSize = 5,
+                MarkerType = new[] { MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle }[
+                    plot.Series.Count % 4
+                ],
+                ItemsSource = points
+                    .Where(point => point.Entry.Error > 0)
+                    .Select(point => new
+                    {
+                        point.Entry.Seconds,
+                        point.Entry.Error,
+                        Label = $"{point.Tolerance:0e0}{(point.Entry.Note.Length > 0 ? " not met" : "")}",
+                    })
+                    .ToList(),
+                DataFieldX = "Seconds",
+                DataFieldY = "Error",
+                LabelFormatString = "{Label}",
+                FontSize = 11,
+            }
+        );
     }
 }

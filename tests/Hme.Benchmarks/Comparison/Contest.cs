@@ -7,8 +7,10 @@ internal sealed record Entry(double Seconds, double Megabytes = double.NaN, doub
 {
     public static Entry Absent(string why) => new(double.PositiveInfinity, Note: why);
 
-    public override string ToString() => double.IsInfinity(Seconds) ? Note
-        : $"{Seconds.ToString(Seconds < 10 ? "0.00" : "N0", CultureInfo.InvariantCulture)} s{(Megabytes > 0 ? $", {Megabytes:F0} MB" : "")}{(Error >= 0 ? $", KS {Error:0.0e0}" : "")}{Note}";
+    public override string ToString() =>
+        double.IsInfinity(Seconds)
+            ? Note
+            : $"{Seconds.ToString(Seconds < 10 ? "0.00" : "N0", CultureInfo.InvariantCulture)} s{(Megabytes > 0 ? $", {Megabytes:F0} MB" : "")}{(Error >= 0 ? $", KS {Error:0.0e0}" : "")}{Note}";
 }
 
 /// <summary>One model, solved in each way. All times are CPU seconds.</summary>
@@ -20,25 +22,53 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     /// <summary>Seconds after which the exact equation, or a tolerance tighter than the table's, is given up.</summary>
     private const string Limit = "60";
 
-    private readonly Dictionary<(double Time, string Species), Distribution>? reference = Checkout.Shared($"reference/{model}.csv") is { } path ? Distributions.Read(path) : null;
+    private readonly Dictionary<(double Time, string Species), Distribution>? reference = Checkout.Shared(
+        $"reference/{model}.csv"
+    )
+        is { } path
+        ? Distributions.Read(path)
+        : null;
 
     public string Model => model;
 
     public double Tolerance => tolerance;
 
-    public Entry Hybrid(double wanted) => Solve("--method", "hybrid", "--tolerance", $"{wanted}", "--time-limit", wanted < tolerance ? Limit : "300");
+    public Entry Hybrid(double wanted) =>
+        Solve("--method", "hybrid", "--tolerance", $"{wanted}", "--time-limit", wanted < tolerance ? Limit : "300");
 
     public Entry AllSlow() => Solve("--slow", "all", "--time-limit", Limit, "--max-states", "5000000");
 
     /// <summary>Our sampler's time for each path, on one thread, start-up included.</summary>
-    public double OwnPathSeconds() => PathSeconds(64, (horizon, runs) =>
-        Usage.Of(Checkout.Hme, "simulate", Checkout.Example(model), "--time", horizon, "--runs", $"{runs}", "--threads", "1", "--out", Checkout.Artifact(model)).Require().CpuSeconds);
+    public double OwnPathSeconds() =>
+        PathSeconds(64, (horizon, runs) =>
+            Usage
+                .Of(
+                    Checkout.Hme,
+                    "simulate",
+                    Checkout.Example(model),
+                    "--time",
+                    horizon,
+                    "--runs",
+                    $"{runs}",
+                    "--threads",
+                    "1",
+                    "--out",
+                    Checkout.Artifact(model)
+                )
+                .Require()
+                .CpuSeconds
+        );
 
     /// <summary>The C++ baseline's time for each path, without its compilation.</summary>
-    public double BaselinePathSeconds() => Checkout.Shared("baselines/ssa.py") is not { } script ? double.PositiveInfinity
-        : PathSeconds(1, (horizon, runs) => Reported(Usage.Of(script, Checkout.Example(model), "--time", horizon, "--runs", $"{runs}")));
+    public double BaselinePathSeconds() =>
+        Checkout.Shared("baselines/ssa.py") is not { } script
+            ? double.PositiveInfinity
+            : PathSeconds(1, (horizon, runs) =>
+                Reported(Usage.Of(script, Checkout.Example(model), "--time", horizon, "--runs", $"{runs}"))
+            );
 
-    public Entry Scaled(double pathSeconds, double noise = MedianNoise) => double.IsInfinity(pathSeconds) ? Entry.Absent("absent") : new(pathSeconds * Math.Pow(noise / tolerance, 2));
+    public Entry Scaled(double pathSeconds, double noise = MedianNoise) =>
+        double.IsInfinity(pathSeconds) ? Entry.Absent("absent") : new(pathSeconds * Math.Pow(noise / tolerance, 2));
 
     /// <summary>SciPy's master equation. It is handed a box from the reference, no larger than the tolerance needs.</summary>
     public Entry Projection()
@@ -48,30 +78,50 @@ internal sealed class Contest(string model, double[] times, double tolerance)
 
         // Stiff reactions pump probability through any edge that they can reach, so their box must hold the whole reference.
         long Edge(Distribution d) => IsStiff ? d.Max + (d.Max / 10) : d.Quantile(1 - (tolerance / 1000));
-        var box = reference.GroupBy(entry => entry.Key.Species).ToDictionary(group => group.Key, group => group.Max(entry => Edge(entry.Value)));
+        var box = reference
+            .GroupBy(entry => entry.Key.Species)
+            .ToDictionary(group => group.Key, group => group.Max(entry => Edge(entry.Value)));
         var network = ReactionNetwork.Load(Checkout.Example(model));
-        var partition = new Numerics.Partitioning.Partition(new(network, times, [.. box.Keys.OrderBy(name => box[name])]));
-        double states = Enumerable.Range(0, partition.Axes).Aggregate(1.0, (product, axis) => product * (1 + box[partition.Names[partition.Leader(axis)]]));
+        var partition = new Numerics.Partitioning.Partition(
+            new(network, times, [.. box.Keys.OrderBy(name => box[name])])
+        );
+        double states = Enumerable
+            .Range(0, partition.Axes)
+            .Aggregate(1.0, (product, axis) => product * (1 + box[partition.Names[partition.Leader(axis)]]));
         if (states > 5e6)
             return Entry.Absent($"{states:0e0} states");
 
         string largest = string.Join(',', network.Species.Select(s => $"{s.Name}={Math.Max(box[s.Name], s.Initial)}"));
-        var usage = Usage.Of(script, [Checkout.Example(model), "--time", Horizon(1), "--max", largest, .. IsStiff ? ["--stiff"] : Array.Empty<string>()]);
+        var usage = Usage.Of(
+            script,
+            [
+                Checkout.Example(model),
+                "--time",
+                Horizon(1),
+                "--max",
+                largest,
+                .. IsStiff ? ["--stiff"] : Array.Empty<string>(),
+            ]
+        );
         File.WriteAllText(Checkout.Artifact("fsp.csv"), usage.Output);
         return new(Reported(usage), usage.Megabytes, Error(Checkout.Artifact("fsp.csv")));
     }
 
     /// <summary>Whether a path takes more than 10⁸ jumps at its starting pace.</summary>
-    private bool IsStiff => ReactionNetwork.Load(Checkout.Example(model)) is var network && network.Reactions.Sum(r => r.Law.Evaluate(network.InitialState(), 0)) * times[^1] > 1e8;
+    private bool IsStiff =>
+        ReactionNetwork.Load(Checkout.Example(model)) is var network
+        && network.Reactions.Sum(r => r.Law.Evaluate(network.InitialState(), 0)) * times[^1] > 1e8;
 
-    private static double Reported(Usage usage) => double.Parse(usage.Require().Errors.Trim().Split(' ')[^1], CultureInfo.InvariantCulture);
+    private static double Reported(Usage usage) =>
+        double.Parse(usage.Require().Errors.Trim().Split(' ')[^1], CultureInfo.InvariantCulture);
 
     private string Horizon(double share) => string.Join(',', times.Select(time => time * share));
 
     /// <summary>Grows the sample until it takes two seconds. Stiff paths are timed over a hundredth of the run.</summary>
     private double PathSeconds(long runs, Func<string, long, double> seconds)
     {
-        double share = IsStiff ? 0.01 : 1, spent;
+        double share = IsStiff ? 0.01 : 1,
+            spent;
         while ((spent = seconds(Horizon(share), runs)) < 2)
             runs *= (long)Math.Clamp(4 / (spent + 1e-3), 2, 1000);
         return spent / runs / share;
@@ -80,12 +130,24 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     private Entry Solve(params string[] options)
     {
         string folder = Checkout.Artifact(model);
-        var usage = Usage.Of(Checkout.Hme, ["solve", Checkout.Example(model), "--time", Horizon(1), "--threads", "1", "--out", folder, .. options]);
+        var usage = Usage.Of(
+            Checkout.Hme,
+            ["solve", Checkout.Example(model), "--time", Horizon(1), "--threads", "1", "--out", folder, .. options]
+        );
         return usage.ExitCode is 0 or 3
-            ? new(usage.CpuSeconds, usage.Megabytes, Error(Path.Combine(folder, "marginals.csv")), usage.ExitCode == 3 ? ", tolerance not met" : "")
-            : Entry.Absent(usage.Errors.Contains("time limit", StringComparison.Ordinal) ? $"over {Limit} s" : "too many states");
+            ? new(
+                usage.CpuSeconds,
+                usage.Megabytes,
+                Error(Path.Combine(folder, "marginals.csv")),
+                usage.ExitCode == 3 ? ", tolerance not met" : ""
+            )
+            : Entry.Absent(
+                usage.Errors.Contains("time limit", StringComparison.Ordinal) ? $"over {Limit} s" : "too many states"
+            );
     }
 
     private double Error(string marginals) =>
-        reference is not null && Distributions.Read(marginals) is var result ? reference.Max(entry => result.GetValueOrDefault(entry.Key)?.Distance(entry.Value) ?? 1) : double.NaN;
+        reference is not null && Distributions.Read(marginals) is var result
+            ? reference.Max(entry => result.GetValueOrDefault(entry.Key)?.Distance(entry.Value) ?? 1)
+            : double.NaN;
 }

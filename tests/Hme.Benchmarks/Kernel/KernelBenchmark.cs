@@ -18,9 +18,15 @@ public class KernelBenchmark
     private ScalarKernel scalar = null!;
     private double[] derivative = [];
 
-    public static IConfig Config => DefaultConfig.Instance
-        .AddJob(BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(BenchmarkDotNet.Jobs.Job.ShortRun, InProcessEmitToolchain.Instance))
-        .WithArtifactsPath(Checkout.Artifact("kernel"));
+    public static IConfig Config =>
+        DefaultConfig
+            .Instance.AddJob(
+                BenchmarkDotNet.Jobs.JobExtensions.WithToolchain(
+                    BenchmarkDotNet.Jobs.Job.ShortRun,
+                    InProcessEmitToolchain.Instance
+                )
+            )
+            .WithArtifactsPath(Checkout.Artifact("kernel"));
 
     [Params("operon, order 2", "operon, order 4", "virus, order 4", "virus, all slow")]
     public string Case { get; set; } = "";
@@ -36,11 +42,17 @@ public class KernelBenchmark
     [GlobalSetup]
     public void Setup()
     {
-        string[] slow = Case.StartsWith("operon", StringComparison.Ordinal) ? ["M1", "M2", "M3"] : Case.EndsWith("slow", StringComparison.Ordinal) ? ["Tem", "Gen", "Struct"] : ["Tem", "Gen"];
+        string[] slow =
+            Case.StartsWith("operon", StringComparison.Ordinal) ? ["M1", "M2", "M3"]
+            : Case.EndsWith("slow", StringComparison.Ordinal) ? ["Tem", "Gen", "Struct"]
+            : ["Tem", "Gen"];
         window = Window(Case.Split(',')[0], slow, Case.EndsWith('2') ? 2 : 4, slow.Length == 3 ? 16 : 64, out var job);
         if (window.Labels.Count != States)
             throw new InvalidOperationException($"The tiles cover {window.Labels.Count} states, not {States}.");
-        (scalar, derivative) = (new(job, window.Labels, [.. Enumerable.Repeat(100.0, job.Partition.FastCount)]), new double[window.Moments.Length]);
+        (scalar, derivative) = (
+            new(job, window.Labels, [.. Enumerable.Repeat(100.0, job.Partition.FastCount)]),
+            new double[window.Moments.Length]
+        );
     }
 
     [Benchmark(OperationsPerInvoke = States)]

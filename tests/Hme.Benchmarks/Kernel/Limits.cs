@@ -39,15 +39,29 @@ internal static unsafe class Limits
     {
         using var small = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 16, out _);
         using var large = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var job);
-        double PerState(FilledWindow window, int tries) => Enumerable.Range(0, tries).Min(_ => Seconds(window.TryStep)) / ExplicitStepper.Stages / window.Labels.Count;
+        double PerState(FilledWindow window, int tries) =>
+            Enumerable.Range(0, tries).Min(_ => Seconds(window.TryStep)) / ExplicitStepper.Stages / window.Labels.Count;
         var (links, moments) = (job.Links.OfReactions(new(0, 0, 0), 0), job.Layout.Moments.Length);
-        int parcelNumbers = moments * links.Sum(link => link.Route.Length), register = moments * job.Tiling.Stride, parcel = parcelNumbers / links.Count / 8 * 8;
-        double registerBytes = 8 * ((moments * RegisterPasses / 10.0) + 1), parcelBytes = 2 * 8.0 * parcelNumbers / job.StatesPerTile, bytes = registerBytes + parcelBytes;
-        double time = PerState(large, 1), cached = PerState(small, 500), forRegisters = InRuns(memory, register), forParcels = InRuns(memory, parcel);
+        int parcelNumbers = moments * links.Sum(link => link.Route.Length),
+            register = moments * job.Tiling.Stride,
+            parcel = parcelNumbers / links.Count / 8 * 8;
+        double registerBytes = 8 * ((moments * RegisterPasses / 10.0) + 1),
+            parcelBytes = 2 * 8.0 * parcelNumbers / job.StatesPerTile,
+            bytes = registerBytes + parcelBytes;
+        double time = PerState(large, 1),
+            cached = PerState(small, 500),
+            forRegisters = InRuns(memory, register),
+            forParcels = InRuns(memory, parcel);
         double waiting = (registerBytes / forRegisters) + (parcelBytes / forParcels);
-        Console.WriteLine($"operon.ant, {large.Labels.Count} states: {time * 1e9:F1} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth");
-        Console.WriteLine($"  scattered runs of a register, {8 * register} bytes: {forRegisters / 1e9:F1} GB/s; of a parcel, {8 * parcel} bytes: {forParcels / 1e9:F1} GB/s");
-        Console.WriteLine($"  at those rates the bytes alone take {waiting * 1e9:F1} ns, {waiting / time:P0} of the time; the same step in cache takes {cached * 1e9:F1} ns, {cached / time:P0}");
+        Console.WriteLine(
+            $"operon.ant, {large.Labels.Count} states: {time * 1e9:F1} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth"
+        );
+        Console.WriteLine(
+            $"  scattered runs of a register, {8 * register} bytes: {forRegisters / 1e9:F1} GB/s; of a parcel, {8 * parcel} bytes: {forParcels / 1e9:F1} GB/s"
+        );
+        Console.WriteLine(
+            $"  at those rates the bytes alone take {waiting * 1e9:F1} ns, {waiting / time:P0} of the time; the same step in cache takes {cached * 1e9:F1} ns, {cached / time:P0}"
+        );
     }
 
     /// <summary>Bytes read and written each second, in runs of the given length at scattered places.</summary>
@@ -55,14 +69,17 @@ internal static unsafe class Limits
     {
         int[] order = [.. Enumerable.Range(0, Numbers / length)];
         new Random(1).Shuffle(order);
-        return 16.0 * length * order.Length / Seconds(() =>
-        {
-            foreach (int run in order)
+        return 16.0
+            * length
+            * order.Length
+            / Seconds(() =>
             {
-                double* start = memory.Start + ((long)run * length);
-                Planes.Mix(start, length, 0.5, start, 0.5, start);
-            }
-        });
+                foreach (int run in order)
+                {
+                    double* start = memory.Start + ((long)run * length);
+                    Planes.Mix(start, length, 0.5, start, 0.5, start);
+                }
+            });
     }
 
     private static void InCache(string model, string[] slow, int order, double peak)
@@ -81,30 +98,63 @@ internal static unsafe class Limits
         });
         int operations = job.Kernel.Derivative(Reactions.All).Operations;
         double rate = (double)operations * job.Tiling.Stride * Calls / time;
-        Console.WriteLine($"{model}.ant at order {order}, one tile: {operations} operations per state, {rate / 1e9:F1} Gflop/s, {rate / peak:P0} of the peak");
+        Console.WriteLine(
+            $"{model}.ant at order {order}, one tile: {operations} operations per state, {rate / 1e9:F1} Gflop/s, {rate / peak:P0} of the peak"
+        );
     }
 
     /// <summary>The best of five.</summary>
-    private static double Seconds(Action work) => Enumerable.Range(0, 5).Min(_ =>
-    {
-        var clock = Stopwatch.StartNew();
-        work();
-        return clock.Elapsed.TotalSeconds;
-    });
+    private static double Seconds(Action work) =>
+        Enumerable
+            .Range(0, 5)
+            .Min(_ =>
+            {
+                var clock = Stopwatch.StartNew();
+                work();
+                return clock.Elapsed.TotalSeconds;
+            });
 
     /// <summary>Twelve independent chains of multiply-adds in each round. Where a vector takes two registers, six fill as many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static Vector512<double> MultiplyAdds(int rounds)
     {
-        Vector512<double> x = Vector512.Create(1.0 / rounds), a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x, g = f + x, h = g + x, i = h + x, j = i + x, k = j + x, l = k + x;
+        Vector512<double> x = Vector512.Create(1.0 / rounds),
+            a = x,
+            b = a + x,
+            c = b + x,
+            d = c + x,
+            e = d + x,
+            f = e + x,
+            g = f + x,
+            h = g + x,
+            i = h + x,
+            j = i + x,
+            k = j + x,
+            l = k + x;
         for (int round = 0; round < rounds; round++)
         {
-            (a, b, c) = (Vector512.MultiplyAddEstimate(a, x, x), Vector512.MultiplyAddEstimate(b, x, x), Vector512.MultiplyAddEstimate(c, x, x));
-            (d, e, f) = (Vector512.MultiplyAddEstimate(d, x, x), Vector512.MultiplyAddEstimate(e, x, x), Vector512.MultiplyAddEstimate(f, x, x));
+            (a, b, c) = (
+                Vector512.MultiplyAddEstimate(a, x, x),
+                Vector512.MultiplyAddEstimate(b, x, x),
+                Vector512.MultiplyAddEstimate(c, x, x)
+            );
+            (d, e, f) = (
+                Vector512.MultiplyAddEstimate(d, x, x),
+                Vector512.MultiplyAddEstimate(e, x, x),
+                Vector512.MultiplyAddEstimate(f, x, x)
+            );
             if (!Vector512.IsHardwareAccelerated)
                 continue;
-            (g, h, i) = (Vector512.MultiplyAddEstimate(g, x, x), Vector512.MultiplyAddEstimate(h, x, x), Vector512.MultiplyAddEstimate(i, x, x));
-            (j, k, l) = (Vector512.MultiplyAddEstimate(j, x, x), Vector512.MultiplyAddEstimate(k, x, x), Vector512.MultiplyAddEstimate(l, x, x));
+            (g, h, i) = (
+                Vector512.MultiplyAddEstimate(g, x, x),
+                Vector512.MultiplyAddEstimate(h, x, x),
+                Vector512.MultiplyAddEstimate(i, x, x)
+            );
+            (j, k, l) = (
+                Vector512.MultiplyAddEstimate(j, x, x),
+                Vector512.MultiplyAddEstimate(k, x, x),
+                Vector512.MultiplyAddEstimate(l, x, x)
+            );
         }
         return a + b + c + d + e + f + (Vector512.IsHardwareAccelerated ? g + h + i + j + k + l : x);
     }

@@ -65,7 +65,9 @@ public sealed class DispatcherTests : IDisposable
     public void The_examples_are_written_out_and_an_edited_one_is_kept()
     {
         Workspace.Hme("examples", space["models"]).Succeeded();
-        Assert.All(Directory.GetFiles(Repository.Example(""), "*.ant"), path => Assert.Equal(File.ReadAllText(path), File.ReadAllText(space["models/" + Path.GetFileName(path)])));
+        Assert.All(Directory.GetFiles(Repository.Example(""), "*.ant"), path =>
+            Assert.Equal(File.ReadAllText(path), File.ReadAllText(space["models/" + Path.GetFileName(path)]))
+        );
         Workspace.Hme("examples", space["models"]).Succeeded();
 
         space.Write("models/gene.ant", "edited");
@@ -76,14 +78,27 @@ public sealed class DispatcherTests : IDisposable
     [Fact]
     public void Check_prints_the_model_as_understood()
     {
-        string model = space.Write("m.ant", """
+        string model = space.Write(
+            "m.ant",
+            """
             bind: 2 A -> B; kf*A*(A-1) - kr*B
             feed: S => C; 2
             A = 10; B = 0; S = 5; C = 0; kf = 0.5; kr = 3
             refill: at time >= 4: C = 0
-            """);
+            """
+        );
         string listing = Workspace.Hme("check", model, "--set", "kr=7").Succeeded().Output;
-        Assert.All(["A = 10", "2 A => B; 0.5*A*(A - 1)", "B => 2 A; 7*B", "A + 2 B = 10", "refill: at 4 <= time: C = 0", "--boundary S"], part => Assert.Contains(part, listing));
+        Assert.All(
+            [
+                "A = 10",
+                "2 A => B; 0.5*A*(A - 1)",
+                "B => 2 A; 7*B",
+                "A + 2 B = 10",
+                "refill: at 4 <= time: C = 0",
+                "--boundary S",
+            ],
+            part => Assert.Contains(part, listing)
+        );
         Assert.Contains("bind", listing[listing.IndexOf("Assumptions", StringComparison.Ordinal)..]);
     }
 }

@@ -36,7 +36,11 @@ public sealed class InputVariantTests : IDisposable
     {
         string Saved(string text)
         {
-            File.WriteAllText(space["saved as é.txt"], text.ReplaceLineEndings(lineEnding), Encoding.GetEncoding(encodingName));
+            File.WriteAllText(
+                space["saved as é.txt"],
+                text.ReplaceLineEndings(lineEnding),
+                Encoding.GetEncoding(encodingName)
+            );
             return space["saved as é.txt"];
         }
         Assert.Equal(Marginals(space.Write("clean.xml", Sbml)), Marginals(Saved(Sbml)));
@@ -49,26 +53,42 @@ public sealed class InputVariantTests : IDisposable
     [InlineData("X\tprobability\n1\t0.25\n4\t0.75")]
     [InlineData("My start;\n;\nX;probability\n\n1;0,25\n;\n4;0,75\n\n")]
     [InlineData("\"probability\", \"X\"\n\"0,25\", 1\n\"0,75\", 4\n")]
-    public void A_typed_table_gives_the_result_of_the_clean_one(string typed) => Assert.Equal(FromTable(Table), FromTable(typed));
+    public void A_typed_table_gives_the_result_of_the_clean_one(string typed) =>
+        Assert.Equal(FromTable(Table), FromTable(typed));
 
     [Fact]
     public void Typed_models_give_the_result_of_the_clean_ones()
     {
         Assert.Equal(
-            Marginals(space.Write("clean.ant", Antimony)), Marginals(space.Write("typed.ant", "\n\n\tbirth :  => X ;k ;\n\ndeath:X=>;.5 * X  # decay\nk=25e-1\nX = 3.0")));
+            Marginals(space.Write("clean.ant", Antimony)),
+            Marginals(
+                space.Write("typed.ant", "\n\n\tbirth :  => X ;k ;\n\ndeath:X=>;.5 * X  # decay\nk=25e-1\nX = 3.0")
+            )
+        );
         Assert.Equal(
-            Marginals(space.Write("clean.xml", Sbml)), Marginals(space.Write("typed.xml", "\n  " + Sbml.Replace("\"", "'").Replace("<ci>X<", "<!-- mRNA --><ci>\n X <"))));
+            Marginals(space.Write("clean.xml", Sbml)),
+            Marginals(
+                space.Write("typed.xml", "\n  " + Sbml.Replace("\"", "'").Replace("<ci>X<", "<!-- mRNA --><ci>\n X <"))
+            )
+        );
     }
 
     [Fact]
     public void Decimal_commas_between_commas_are_refused_with_the_cause()
     {
-        var ending = space.Run("solve", space.Write("clean.ant", Antimony), "--time 1", "--start", space.Write("start.csv", "X,probability\n1,0,25\n4,0,75\n"));
+        var ending = space.Run(
+            "solve",
+            space.Write("clean.ant", Antimony),
+            "--time 1",
+            "--start",
+            space.Write("start.csv", "X,probability\n1,0,25\n4,0,75\n")
+        );
         Assert.Equal(2, ending.Code);
         Assert.Contains("decimal comma", ending.Error);
     }
 
-    private string FromTable(string table) => Marginals(space.Write("clean.ant", Antimony), "--start", space.Write("start.csv", table));
+    private string FromTable(string table) =>
+        Marginals(space.Write("clean.ant", Antimony), "--start", space.Write("start.csv", table));
 
     private string Marginals(string model, params string[] more)
     {

@@ -22,10 +22,18 @@ public sealed class ProcessTests : IDisposable
         Directory.SetLastWriteTimeUtc(space.Results, untouched);
 
         // A shell starts background jobs with SIGINT ignored, and children inherit that.
-        using var child = new ChildProcess(space.Root, ["env", "--default-signal=INT", .. ChildProcess.Hme, .. run.Split(' '), model]);
+        using var child = new ChildProcess(
+            space.Root,
+            ["env", "--default-signal=INT", .. ChildProcess.Hme, .. run.Split(' '), model]
+        );
 
         // The check of the folder touches it, after the handlers are in place.
-        Assert.True(SpinWait.SpinUntil(() => child.HasExited || Directory.GetLastWriteTimeUtc(space.Results) != untouched, ChildProcess.Patience));
+        Assert.True(
+            SpinWait.SpinUntil(
+                () => child.HasExited || Directory.GetLastWriteTimeUtc(space.Results) != untouched,
+                ChildProcess.Patience
+            )
+        );
         child.Signal(signal);
         var ending = child.Wait();
         Assert.Equal((1, "error: Interrupted. No results were written.\n"), (ending.Code, ending.Error));
@@ -35,9 +43,21 @@ public sealed class ProcessTests : IDisposable
     [Fact]
     public void A_locale_with_decimal_commas_changes_nothing()
     {
-        string[] solve = ["solve", Repository.Example("conversion.ant"), "--time", "0.5", "--slow", "R1", "--set", "k1=0.25"];
+        string[] solve =
+        [
+            "solve",
+            Repository.Example("conversion.ant"),
+            "--time",
+            "0.5",
+            "--slow",
+            "R1",
+            "--set",
+            "k1=0.25",
+        ];
         string Files() => space.Result("marginals.csv") + space.Result("moments.csv") + space.Result("slow-states.csv");
-        var ending = ChildProcess.Run(space.Root, [.. ChildProcess.Hme, .. solve], ("LC_ALL", "de_DE.UTF-8")).Succeeded();
+        var ending = ChildProcess
+            .Run(space.Root, [.. ChildProcess.Hme, .. solve], ("LC_ALL", "de_DE.UTF-8"))
+            .Succeeded();
         string fromProcess = Files();
         Assert.Contains("\n0.5,S1,", fromProcess);
         Assert.DoesNotContain('\u001b', ending.Output + ending.Error);
@@ -54,7 +74,8 @@ public sealed class ProcessTests : IDisposable
     {
         Repository.FullRunOnly("needs util-linux's script, and runs for some seconds");
         string hme = string.Join(' ', ChildProcess.Hme.Select(word => $"'{word}'"));
-        string command = $"stty cols 120 rows 30; {hme} simulate '{Repository.Example("gene.ant")}' --time 1 --runs 1e12 --threads 1 --time-limit 4 >/dev/null";
+        string command =
+            $"stty cols 120 rows 30; {hme} simulate '{Repository.Example("gene.ant")}' --time 1 --runs 1e12 --threads 1 --time-limit 4 >/dev/null";
         string screen = ChildProcess.Run(space.Root, ["script", "-qc", command, "/dev/null"], ("TERM", "xterm")).Output;
         Assert.Contains("%", screen);
         Assert.Contains("\u001b[?25h", screen[screen.LastIndexOf("\u001b[?25l", StringComparison.Ordinal)..]);

@@ -14,14 +14,30 @@ public sealed class SolveCommandTests : IDisposable
     [Fact]
     public void A_solve_writes_the_distribution_its_moments_and_the_summary()
     {
-        var ending = space.Run("solve", BirthDeath, "--time 0:1:0.1 --set k=4 --method hybrid --tolerance 1e-5").Succeeded();
+        var ending = space
+            .Run("solve", BirthDeath, "--time 0:1:0.1 --set k=4 --method hybrid --tolerance 1e-5")
+            .Succeeded();
         AssertPoisson("0.3", 4 * (1 - Math.Exp(-0.3)));
         AssertPoisson("1", 4 * (1 - Math.Exp(-1)));
 
         var summary = space.Summary();
         Assert.All(
-            ["formatVersion", "status", "method", "slow", "order", "slowStates", "steps", "lostProbability", "errorEstimate", "seconds", "warnings", "inputs"],
-            key => Assert.True(summary.TryGetProperty(key, out _), key));
+            [
+                "formatVersion",
+                "status",
+                "method",
+                "slow",
+                "order",
+                "slowStates",
+                "steps",
+                "lostProbability",
+                "errorEstimate",
+                "seconds",
+                "warnings",
+                "inputs",
+            ],
+            key => Assert.True(summary.TryGetProperty(key, out _), key)
+        );
         Assert.Equal("ok", summary.GetProperty("status").GetString());
         Assert.InRange(summary.GetProperty("errorEstimate").GetDouble(), 0, 1e-5);
         Assert.Contains(summary.GetProperty("explanation").GetString(), ending.Output);
@@ -31,7 +47,13 @@ public sealed class SolveCommandTests : IDisposable
     [Fact]
     public void A_given_partition_is_unchecked_and_writes_the_joint_and_the_slow_states()
     {
-        space.Run("solve", Repository.Example("conversion.ant"), "--time 1 --slow R1 --order 3 --joint R1,R2 --species S2 --slow-states").Succeeded();
+        space
+            .Run(
+                "solve",
+                Repository.Example("conversion.ant"),
+                "--time 1 --slow R1 --order 3 --joint R1,R2 --species S2 --slow-states"
+            )
+            .Succeeded();
         Assert.Equal("unchecked", space.Summary().GetProperty("status").GetString());
         Assert.Equal(3, space.Summary().GetProperty("order").GetInt32());
         Assert.StartsWith("time,R1,R2,probability\n", space.Result("joint.csv"));
@@ -39,7 +61,11 @@ public sealed class SolveCommandTests : IDisposable
         Assert.DoesNotContain("S1", space.Result("moments.csv"));
 
         // Each firing of R1 makes two S2, and each firing of R2 takes one.
-        Assert.Equal(space.Rows("moments.csv", "1,S2,")[0][0], space.Rows("joint.csv", "1,").Sum(row => ((2 * row[0]) - row[1]) * row[2]), 1e-2);
+        Assert.Equal(
+            space.Rows("moments.csv", "1,S2,")[0][0],
+            space.Rows("joint.csv", "1,").Sum(row => ((2 * row[0]) - row[1]) * row[2]),
+            1e-2
+        );
     }
 
     [Theory]
@@ -67,7 +93,15 @@ public sealed class SolveCommandTests : IDisposable
     public void A_table_and_poisson_means_start_different_species()
     {
         string model = space.Write("two.ant", "A => ; A\nX => ; X\nA = 0; X = 0\n");
-        space.Run("solve", model, "--time 1 --slow all --start-poisson X=5", "--start", space.Write("start.csv", "A,probability\n1,0.25\n2,0.75\n")).Succeeded();
+        space
+            .Run(
+                "solve",
+                model,
+                "--time 1 --slow all --start-poisson X=5",
+                "--start",
+                space.Write("start.csv", "A,probability\n1,0.25\n2,0.75\n")
+            )
+            .Succeeded();
         AssertPoisson("1", 5 * Math.Exp(-1));
         Assert.Equal(0.75 * Math.Exp(-2), space.Rows("marginals.csv", "1,A,2,")[0][0], 1e-6);
     }
@@ -75,7 +109,11 @@ public sealed class SolveCommandTests : IDisposable
     [Fact]
     public void A_budget_that_runs_out_gives_results_and_exit_code_3()
     {
-        var ending = space.Run("solve", Repository.Example("gene.ant"), "--time 5 --method hybrid --tolerance 1e-6 --max-states 200 --verbose");
+        var ending = space.Run(
+            "solve",
+            Repository.Example("gene.ant"),
+            "--time 5 --method hybrid --tolerance 1e-6 --max-states 200 --verbose"
+        );
         Assert.Equal(3, ending.Code);
         Assert.Equal("tolerance-not-met", space.Summary().GetProperty("status").GetString());
         Assert.NotEmpty(space.Rows("marginals.csv", "5,P,"));
@@ -125,7 +163,9 @@ public sealed class SolveCommandTests : IDisposable
     [InlineData("--threshold 0.1")]
     public void Jump_diffusion_paths_have_the_mean_of_a_linear_network(string options)
     {
-        space.Run("simulate", BirthDeath, "--time 1 --runs 400 --set X=1000,k=1000 --method jump-diffusion " + options).Succeeded();
+        space
+            .Run("simulate", BirthDeath, "--time 1 --runs 400 --set X=1000,k=1000 --method jump-diffusion " + options)
+            .Succeeded();
         Assert.Equal(1000, space.Rows("moments.csv", "1,X,")[0][0], 4 * Math.Sqrt(1000.0 / 400));
     }
 
@@ -133,7 +173,13 @@ public sealed class SolveCommandTests : IDisposable
     {
         var rows = space.Rows("marginals.csv", time + ",X,");
         Assert.Equal(1, rows.Sum(row => row[1]), 1e-5);
-        Assert.All(rows, row => Assert.Equal(Enumerable.Range(1, (int)row[0]).Aggregate(Math.Exp(-mean), (p, n) => p * mean / n), row[1], 2e-5));
+        Assert.All(rows, row =>
+            Assert.Equal(
+                Enumerable.Range(1, (int)row[0]).Aggregate(Math.Exp(-mean), (p, n) => p * mean / n),
+                row[1],
+                2e-5
+            )
+        );
         double[] moments = space.Rows("moments.csv", time + ",X,").Single();
         Assert.Equal(mean, moments[0], 1e-3);
         Assert.Equal(Math.Sqrt(mean), moments[1], 1e-3);

@@ -10,11 +10,17 @@ internal sealed class ChildProcess : IDisposable
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
     private readonly Process process;
-    private readonly Task<string> output, error;
+    private readonly Task<string> output,
+        error;
 
     public ChildProcess(string folder, string[] command, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
         // A build server would outlive the child and hold its pipes open.
         start.Environment["MSBUILDDISABLENODEREUSE"] = "1";
@@ -37,11 +43,15 @@ internal sealed class ChildProcess : IDisposable
         return child.Wait();
     }
 
-    public void Signal(string name) => Run(".", ["sh", "-c", $"kill -{name} {process.Id.ToString(CultureInfo.InvariantCulture)}"]).Succeeded();
+    public void Signal(string name) =>
+        Run(".", ["sh", "-c", $"kill -{name} {process.Id.ToString(CultureInfo.InvariantCulture)}"]).Succeeded();
 
     public Ending Wait()
     {
-        Assert.True(process.WaitForExit(Patience) && Task.WaitAll([output, error], Patience), $"{process.StartInfo.FileName} did not end.");
+        Assert.True(
+            process.WaitForExit(Patience) && Task.WaitAll([output, error], Patience),
+            $"{process.StartInfo.FileName} did not end."
+        );
         return new(process.ExitCode, output.Result, error.Result);
     }
 
@@ -53,5 +63,10 @@ internal sealed class ChildProcess : IDisposable
     }
 
     private static Task<string> Drain(StreamReader reader) =>
-        Task.Factory.StartNew(reader.ReadToEnd, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            reader.ReadToEnd,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }

@@ -17,7 +17,8 @@ internal sealed class Workspace(string prefix = "hme tést ") : IDisposable
 
     public static Ending Hme(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         int code = Dispatcher.Run(arguments, new Terminal(output, error), TestContext.Current.CancellationToken);
         return new(code, output.ToString(), error.ToString());
     }
@@ -36,17 +37,30 @@ internal sealed class Workspace(string prefix = "hme tést ") : IDisposable
     public string Result(string name) => File.ReadAllText(Path.Combine(Results, name));
 
     /// <summary>The name and text of everything in the results folder.</summary>
-    public SortedDictionary<string, string> AllResults() => new(
-        Directory.GetFileSystemEntries(Results).ToDictionary(Path.GetFileName, path => File.Exists(path) ? File.ReadAllText(path) : "a folder"), StringComparer.Ordinal);
+    public SortedDictionary<string, string> AllResults() =>
+        new(
+            Directory
+                .GetFileSystemEntries(Results)
+                .ToDictionary(Path.GetFileName, path => File.Exists(path) ? File.ReadAllText(path) : "a folder"),
+            StringComparer.Ordinal
+        );
 
     public JsonElement Summary() => JsonElement.Parse(Result("summary.json"));
 
     /// <summary>The numeric fields of the rows that start with <paramref name="start"/>, after that start.</summary>
     public double[][] Rows(string name, string start) =>
-    [
-        .. Result(name).Split('\n').Skip(1).Where(row => row.StartsWith(start, StringComparison.Ordinal))
-            .Select(row => row[start.Length..].Split(',').Select(field => double.Parse(field, CultureInfo.InvariantCulture)).ToArray()),
-    ];
+        [
+            .. Result(name)
+                .Split('\n')
+                .Skip(1)
+                .Where(row => row.StartsWith(start, StringComparison.Ordinal))
+                .Select(row =>
+                    row[start.Length..]
+                        .Split(',')
+                        .Select(field => double.Parse(field, CultureInfo.InvariantCulture))
+                        .ToArray()
+                ),
+        ];
 
     public void Dispose()
     {

@@ -11,7 +11,8 @@ public class OutputTimesTests
     [InlineData("1e-30:3e-30:1e-30", new[] { 1e-30, 2e-30, 3e-30 })]
     [InlineData("0:10:4", new[] { 0.0, 4, 8 })]
     [InlineData("3:3:1", new[] { 3.0 })]
-    public void Times_are_the_typed_decimals_in_order(string text, double[] expected) => Assert.Equal(expected, OutputTimes.Parse(text));
+    public void Times_are_the_typed_decimals_in_order(string text, double[] expected) =>
+        Assert.Equal(expected, OutputTimes.Parse(text));
 
     [Fact]
     public void A_long_range_has_no_rounding_noise() =>

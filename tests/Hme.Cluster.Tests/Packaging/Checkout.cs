@@ -7,7 +7,8 @@ internal static class Checkout
 
     /// <summary>The folder of restored packages, which builds in a copy share.</summary>
     public static string PackageCache { get; } =
-        Environment.GetEnvironmentVariable("NUGET_PACKAGES") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
+        Environment.GetEnvironmentVariable("NUGET_PACKAGES")
+        ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
 
     /// <summary>The working tree as it is now, committed or not.</summary>
     public static string CopyTo(string target)

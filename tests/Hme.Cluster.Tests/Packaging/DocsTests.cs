@@ -13,10 +13,13 @@ public sealed class DocsTests : IDisposable
     private readonly Workspace space = new("hme-docs-");
 
     public static TheoryData<string> Pages =>
-    [
-        .. Directory.GetFiles(Repository.Root, "README.md").Concat(Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md"))
-            .Where(path => Blocks(File.ReadAllText(path)).Length > 0).Select(path => Path.GetRelativePath(Repository.Root, path)),
-    ];
+        [
+            .. Directory
+                .GetFiles(Repository.Root, "README.md")
+                .Concat(Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md"))
+                .Where(path => Blocks(File.ReadAllText(path)).Length > 0)
+                .Select(path => Path.GetRelativePath(Repository.Root, path)),
+        ];
 
     public void Dispose() => space.Dispose();
 
@@ -41,46 +44,70 @@ public sealed class DocsTests : IDisposable
     }
 
     private static (string Language, string Code)[] Blocks(string page) =>
-    [
-        .. Regex.Matches(page.ReplaceLineEndings("\n"), @"^( *)```(sh|python|r|csharp)\n(.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline)
-            .Select(match => (match.Groups[2].Value, Regex.Replace(match.Groups[3].Value, "^" + match.Groups[1].Value, "", RegexOptions.Multiline))),
-    ];
+        [
+            .. Regex
+                .Matches(
+                    page.ReplaceLineEndings("\n"),
+                    @"^( *)```(sh|python|r|csharp)\n(.*?)^ *```",
+                    RegexOptions.Multiline | RegexOptions.Singleline
+                )
+                .Select(match =>
+                    (
+                        match.Groups[2].Value,
+                        Regex.Replace(match.Groups[3].Value, "^" + match.Groups[1].Value, "", RegexOptions.Multiline)
+                    )
+                ),
+        ];
 
     private Ending RunPage(string page)
     {
         var blocks = Blocks(page);
-        var script = new StringBuilder("""
+        var script = new StringBuilder(
+            """
             set -eo pipefail
             python=python3
             python3 -c 'import importlib.util as u; exit(not u.find_spec("pandas"))' || python=/usr/bin/python3
 
-            """);
+            """
+        );
         foreach (var (index, (language, code)) in blocks.Index())
         {
-            script.AppendLine(language switch
-            {
-                // These tests are what that line would run.
-                "sh" => Regex.Replace(code, @"^.*(dotnet test|\.ci/run).*$", "", RegexOptions.Multiline),
-                "python" => $"$python '{space.Write($"block{index}.py", code)}'",
-                "r" => $"Rscript '{space.Write($"block{index}.R", code)}'",
-                _ => "",
-            });
+            script.AppendLine(
+                language switch
+                {
+                    // These tests are what that line would run.
+                    "sh" => Regex.Replace(code, @"^.*(dotnet test|\.ci/run).*$", "", RegexOptions.Multiline),
+                    "python" => $"$python '{space.Write($"block{index}.py", code)}'",
+                    "r" => $"Rscript '{space.Write($"block{index}.R", code)}'",
+                    _ => "",
+                }
+            );
         }
-        if (string.Concat(blocks.Where(block => block.Language == "csharp").Select(block => block.Code)) is { Length: > 0 } program)
+        if (
+            string.Concat(blocks.Where(block => block.Language == "csharp").Select(block => block.Code)) is
+            { Length: > 0 } program
+        )
             script.AppendLine(Project(program));
 
         string hme = space.Write("bin/hme", $"#!/bin/sh\nexec dotnet '{ChildProcess.Hme[1]}' \"$@\"\n");
         ChildProcess.Run(space.Root, ["chmod", "+x", hme]).Succeeded();
 
         // A home of its own keeps `dotnet tool install --global` away from the user's tools.
-        string settings = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget/NuGet/NuGet.Config");
+        string settings = Path.Combine(
+            Environment.GetFolderPath(Environment.SpecialFolder.UserProfile),
+            ".nuget/NuGet/NuGet.Config"
+        );
         if (File.Exists(settings))
             space.Write("home/.nuget/NuGet/NuGet.Config", File.ReadAllText(settings));
         var ending = ChildProcess.Run(
             Checkout.CopyTo(space["checkout"]),
             ["sh", "-c", "bash -x \"$0\" </dev/null >\"$0.log\" 2>&1", space.Write("page.sh", script.ToString())],
             ("PATH", $"{space["home/.dotnet/tools"]}:{space["bin"]}:{Environment.GetEnvironmentVariable("PATH")}"),
-            ("DOTNET_CLI_HOME", space["home"]), ("DOTNET_ADD_GLOBAL_TOOLS_TO_PATH", "false"), ("NUGET_PACKAGES", Checkout.PackageCache), ("RunAnalyzers", "false"));
+            ("DOTNET_CLI_HOME", space["home"]),
+            ("DOTNET_ADD_GLOBAL_TOOLS_TO_PATH", "false"),
+            ("NUGET_PACKAGES", Checkout.PackageCache),
+            ("RunAnalyzers", "false")
+        );
         return ending with { Output = File.ReadAllText(space["page.sh.log"]) };
     }
 
@@ -88,14 +115,24 @@ public sealed class DocsTests : IDisposable
     private string Project(string program)
     {
         const string Using = @"^using [\w.]+;$";
-        var usings = Regex.Matches(program, Using, RegexOptions.Multiline).Select(match => match.Value).Append("using Hme.Numerics;").Distinct();
-        space.Write("program/Program.cs", string.Join('\n', usings) + "\n" + Regex.Replace(program, Using, "", RegexOptions.Multiline));
-        space.Write("program/program.csproj", $"""
+        var usings = Regex
+            .Matches(program, Using, RegexOptions.Multiline)
+            .Select(match => match.Value)
+            .Append("using Hme.Numerics;")
+            .Distinct();
+        space.Write(
+            "program/Program.cs",
+            string.Join('\n', usings) + "\n" + Regex.Replace(program, Using, "", RegexOptions.Multiline)
+        );
+        space.Write(
+            "program/program.csproj",
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings></PropertyGroup>
               <ItemGroup><Reference Include="{typeof(ReactionNetwork).Assembly.Location}" /></ItemGroup>
             </Project>
-            """);
+            """
+        );
         return $"dotnet run --project '{space["program"]}'";
     }
 }

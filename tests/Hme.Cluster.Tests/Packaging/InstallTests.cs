@@ -30,14 +30,21 @@ public sealed class InstallTests : IDisposable
     {
         Repository.FullRunOnly("clones the repository and packs the tool");
         Assert.SkipUnless(Path.Exists(Path.Combine(Repository.Root, ".git")), "needs a git checkout");
-        ChildProcess.Run(space.Root, ["git", "clone", "--quiet", new Uri(Repository.Root).AbsoluteUri, "clone"]).Succeeded();
+        ChildProcess
+            .Run(space.Root, ["git", "clone", "--quiet", new Uri(Repository.Root).AbsoluteUri, "clone"])
+            .Succeeded();
         Pack(space["clone"], "src/Hme.Cluster");
         Directory.Delete(space["clone"], recursive: true);
         InstallAndSolve();
     }
 
     private void Pack(string checkout, string project) =>
-        ChildProcess.Run(checkout, ["dotnet", "pack", project, "-o", space["packages"], "-p:RunAnalyzers=false", "-p:NuGetAudit=false"]).Succeeded();
+        ChildProcess
+            .Run(
+                checkout,
+                ["dotnet", "pack", project, "-o", space["packages"], "-p:RunAnalyzers=false", "-p:NuGetAudit=false"]
+            )
+            .Succeeded();
 
     private string[] Entries(string package)
     {
@@ -48,7 +55,9 @@ public sealed class InstallTests : IDisposable
     /// <summary>Runs dotnet with an empty package cache, where Hme's packages can only come from those just packed.</summary>
     private Ending Isolated(params string[] arguments)
     {
-        space.Write("nuget.config", $"""
+        space.Write(
+            "nuget.config",
+            $"""
             <configuration>
               <packageSources><clear /><add key="packed" value="packages" /><add key="restored" value="{Checkout.PackageCache}" /></packageSources>
               <packageSourceMapping>
@@ -57,7 +66,8 @@ public sealed class InstallTests : IDisposable
                 <packageSource key="restored"><package pattern="*" /></packageSource>
               </packageSourceMapping>
             </configuration>
-            """);
+            """
+        );
         return ChildProcess.Run(space.Root, ["dotnet", .. arguments], ("NUGET_PACKAGES", space["cache"])).Succeeded();
     }
 
@@ -74,18 +84,24 @@ public sealed class InstallTests : IDisposable
 
     private void SolveThroughTheLibrary()
     {
-        space.Write("user/user.csproj", $"""
+        space.Write(
+            "user/user.csproj",
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><InvariantGlobalization>true</InvariantGlobalization></PropertyGroup>
               <ItemGroup><PackageReference Include="Hme.Numerics" Version="{Product.Version}" /></ItemGroup>
             </Project>
-            """);
-        space.Write("user/Program.cs", """
+            """
+        );
+        space.Write(
+            "user/Program.cs",
+            """
             using Hme.Numerics;
             var model = new NetworkBuilder().AddSpecies("X", 0).AddReaction("birth", "=> X", "3").Build();
             var solution = Solver.Solve(model, times: [1], new SolveOptions { Tolerance = 1e-5, Method = SolveMethod.Hybrid });
             System.Console.WriteLine(solution.At(1).Marginal("X").Above(0));
-            """);
+            """
+        );
         string printed = Isolated("run", "--project", "user").Output.Trim().Split('\n')[^1];
         Assert.Equal(1 - Math.Exp(-3), double.Parse(printed, CultureInfo.InvariantCulture), 1e-5);
     }

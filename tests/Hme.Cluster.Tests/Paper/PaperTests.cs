@@ -14,7 +14,15 @@ public sealed class PaperTests : IDisposable
     private const int Size = 50;
 
     private static readonly PaperExample Example = new(50, 0, 0.2, 0.4, Limit: 30, StartLimit: 8, PoissonRate: 1);
-    private static readonly PaperMethod Method = new(2, FastModel.Diffusion, Closure.Central, Step: 1e-4, Threshold: 1e-6, Spread: 2, PrintedStart: false);
+    private static readonly PaperMethod Method = new(
+        2,
+        FastModel.Diffusion,
+        Closure.Central,
+        Step: 1e-4,
+        Threshold: 1e-6,
+        Spread: 2,
+        PrintedStart: false
+    );
 
     private readonly Workspace space = new();
 
@@ -32,13 +40,17 @@ public sealed class PaperTests : IDisposable
             double[,] hme = Joint("joint.csv", time);
             Assert.InRange(TotalVariation(cme, Joint("joint-cme.csv", time)), 0, 1e-6);
 
-            double slow = Enumerable.Range(0, Size).Sum(d => Math.Abs(Enumerable.Range(0, Size).Sum(c => hme[d, c] - cme[d, c]))) / 2;
+            double slow =
+                Enumerable.Range(0, Size).Sum(d => Math.Abs(Enumerable.Range(0, Size).Sum(c => hme[d, c] - cme[d, c])))
+                / 2;
             Assert.InRange(slow, 0, 1e-3);
             Assert.Equal(slow, Figure(distances[index], "slow"), 1e-6);
             Assert.Equal(TotalVariation(cme, hme), Figure(distances[index], "joint"), 1e-6);
             Assert.InRange(Figure(distances[index], "jointWithDefaults"), 0, Figure(distances[index], "joint"));
             Assert.Contains(FormattableString.Invariant($"{Figure(distances[index], "joint"):g3}"), printed);
-            Assert.All(["State spaces", "CME", "HME", "HME − CME"], panel => Assert.Contains($"<title>{panel} at τ = {time}</title>", space.Result("report.html")));
+            Assert.All(["State spaces", "CME", "HME", "HME − CME"], panel =>
+                Assert.Contains($"<title>{panel} at τ = {time}</title>", space.Result("report.html"))
+            );
         }
         Assert.Equal(0, Figure(space.Summary().GetProperty("paper"), "createdProbability"));
     }
@@ -46,7 +58,9 @@ public sealed class PaperTests : IDisposable
     [Fact]
     public void The_printed_rule_creates_the_probability_that_its_formula_predicts()
     {
-        var ending = Workspace.Hme("paper", "--no-actors", "--new-state", "printed", "--time", "0.005", "--out", space.Results).Succeeded();
+        var ending = Workspace
+            .Hme("paper", "--no-actors", "--new-state", "printed", "--time", "0.005", "--out", space.Results)
+            .Succeeded();
 
         // The window grows from 9 states to 31, and at n states the total is multiplied by (n + 2)/(n + 1): 32/10 in all.
         Assert.Equal(2.2, Figure(space.Summary().GetProperty("paper"), "createdProbability"), 0.01);
@@ -80,7 +94,18 @@ public sealed class PaperTests : IDisposable
     [Fact]
     public void Running_out_of_the_state_space_is_an_error_that_says_so()
     {
-        var ending = Workspace.Hme("paper", "--no-actors", "--out", space.Results, "--limit", "8", "--time", "10", "--step", "0.01");
+        var ending = Workspace.Hme(
+            "paper",
+            "--no-actors",
+            "--out",
+            space.Results,
+            "--limit",
+            "8",
+            "--time",
+            "10",
+            "--step",
+            "0.01"
+        );
         Assert.Equal(1, ending.Code);
         Assert.Contains("--limit", ending.Error);
     }
@@ -97,11 +122,27 @@ public sealed class PaperTests : IDisposable
         Assert.Equal(omega.Where(s => s.D <= 8 && s.C <= 8), Example.Omega0.States);
 
         // The widest new state has σ = 1.6, so c reaches 8 + 2σ = 11.2.
-        double[][] rows = [.. Enumerable.Range(0, 11).Select(d => new[] { d, 1.0 / 11, d / 2.0, d == 9 ? 2.56 : d / 8.0 + (d > 0 ? 0.25 : 0) })];
-        var fit = new PaperFit(Example, Method, new Snapshot(1, [], null, new(["d", "p", "mean_c", "central2_c"], rows)));
+        double[][] rows =
+        [
+            .. Enumerable
+                .Range(0, 11)
+                .Select(d => new[] { d, 1.0 / 11, d / 2.0, d == 9 ? 2.56 : d / 8.0 + (d > 0 ? 0.25 : 0) }),
+        ];
+        var fit = new PaperFit(
+            Example,
+            Method,
+            new Snapshot(1, [], null, new(["d", "p", "mean_c", "central2_c"], rows))
+        );
         Assert.Equal(omega.Where(s => s.D <= 10 && s.C <= 11), fit.Region.States);
-        Assert.All(fit.Snapshot.Joint.Entries, entry => Assert.True(fit.Region.Contains((int)entry.First, (int)entry.Second)));
-        Assert.Equal(2.56, fit.Snapshot.Joint.Entries.Where(entry => entry.First == 9).Sum(entry => 11 * entry.Probability * Math.Pow(entry.Second - 4.5, 2)), 1e-4);
+        Assert.All(fit.Snapshot.Joint.Entries, entry =>
+            Assert.True(fit.Region.Contains((int)entry.First, (int)entry.Second))
+        );
+        Assert.Equal(
+            2.56,
+            fit.Snapshot.Joint.Entries.Where(entry => entry.First == 9)
+                .Sum(entry => 11 * entry.Probability * Math.Pow(entry.Second - 4.5, 2)),
+            1e-4
+        );
     }
 
     [Theory]
@@ -121,7 +162,10 @@ public sealed class PaperTests : IDisposable
     private static double[,] Start()
     {
         static double Factorial(int n) => n == 0 ? 1 : n * Factorial(n - 1);
-        var states = Enumerable.Range(0, 9).SelectMany(d => Enumerable.Range(0, Math.Min(8, 2 * d) + 1).Select(c => (d, c))).ToArray();
+        var states = Enumerable
+            .Range(0, 9)
+            .SelectMany(d => Enumerable.Range(0, Math.Min(8, 2 * d) + 1).Select(c => (d, c)))
+            .ToArray();
         double total = states.Sum(s => 1 / (Factorial(s.d) * Factorial(s.c)));
         var start = new double[Size, Size];
         foreach (var (d, c) in states)
@@ -143,7 +187,8 @@ public sealed class PaperTests : IDisposable
                 for (int c = 0; c <= Math.Min(2 * d, Size - 2); c++)
                 {
                     int s1 = 50 - (2 * d) + c;
-                    double first = s1 >= 2 ? 0.2 * s1 / Rate : 0, second = 0.4 * ((2 * d) - c) / Rate;
+                    double first = s1 >= 2 ? 0.2 * s1 / Rate : 0,
+                        second = 0.4 * ((2 * d) - c) / Rate;
                     sum[d, c] += weight * p[d, c];
                     next[d + 1, c] += first * p[d, c];
                     next[d, c + 1] += second * p[d, c];
@@ -155,7 +200,8 @@ public sealed class PaperTests : IDisposable
         return sum;
     }
 
-    private static double TotalVariation(double[,] a, double[,] b) => a.Cast<double>().Zip(b.Cast<double>(), (x, y) => Math.Abs(x - y)).Sum() / 2;
+    private static double TotalVariation(double[,] a, double[,] b) =>
+        a.Cast<double>().Zip(b.Cast<double>(), (x, y) => Math.Abs(x - y)).Sum() / 2;
 
     private double[,] Joint(string file, string time)
     {

@@ -20,9 +20,23 @@ public sealed class BrowserTests : IDisposable
         browser.Open(Report);
 
         Assert.Superset(
-            new HashSet<string> { "Distribution of S1", "Distribution of S2 over time", "Mean and spread of S2", "Joint distribution at t = 1", "Growth of the window" },
-            browser.Texts("svg > title").ToHashSet());
-        Assert.True(browser.Evaluate("[...document.querySelectorAll('svg')].every(s => s.clientWidth > 200 && s.getBBox().width > 300)").GetBoolean());
+            new HashSet<string>
+            {
+                "Distribution of S1",
+                "Distribution of S2 over time",
+                "Mean and spread of S2",
+                "Joint distribution at t = 1",
+                "Growth of the window",
+            },
+            browser.Texts("svg > title").ToHashSet()
+        );
+        Assert.True(
+            browser
+                .Evaluate(
+                    "[...document.querySelectorAll('svg')].every(s => s.clientWidth > 200 && s.getBBox().width > 300)"
+                )
+                .GetBoolean()
+        );
         Assert.Empty(browser.Complaints);
         Assert.EndsWith("report.html", Assert.Single(browser.Requests));
     }
@@ -60,7 +74,9 @@ public sealed class BrowserTests : IDisposable
         Assert.Equal([Text], browser.Texts("h1"));
         Assert.Empty(browser.Texts("img, b"));
         Assert.Single(browser.Texts("script"));
-        Assert.All(names, name => Assert.Contains(name + " (molecules)", browser.Texts("svg text").Select(text => text.Replace("\u200B", ""))));
+        Assert.All(names, name =>
+            Assert.Contains(name + " (molecules)", browser.Texts("svg text").Select(text => text.Replace("\u200B", "")))
+        );
         Assert.Empty(browser.Complaints);
         Assert.Single(browser.Requests);
     }
@@ -69,18 +85,29 @@ public sealed class BrowserTests : IDisposable
     [InlineData("screen", "light", 1400, false)]
     [InlineData("screen", "dark", 340, true)]
     [InlineData("print", "dark", 720, false)]
-    public void The_page_fits_and_its_plots_take_the_colour_of_its_text(string media, string scheme, int width, bool lightInk)
+    public void The_page_fits_and_its_plots_take_the_colour_of_its_text(
+        string media,
+        string scheme,
+        int width,
+        bool lightInk
+    )
     {
         using var browser = new Browser(space);
         Write(MadeUpRun.Of(["A", new string('B', 200)], joint: true));
         browser.Emulate(media, scheme, width);
         browser.Open(Report);
 
-        int Red(string selector, string property) => browser.Evaluate($"+getComputedStyle(document.querySelector('{selector}')).{property}.match(/\\d+/)[0]").GetInt32();
+        int Red(string selector, string property) =>
+            browser
+                .Evaluate($"+getComputedStyle(document.querySelector('{selector}')).{property}.match(/\\d+/)[0]")
+                .GetInt32();
         Assert.Equal(lightInk, Red("svg text", "fill") > 200);
         Assert.Equal(lightInk, Red("body", "backgroundColor") < 50);
         Assert.InRange(browser.Evaluate("document.documentElement.scrollWidth").GetInt32(), 0, width);
-        Assert.Equal(media == "screen", browser.Evaluate("document.querySelector('button').checkVisibility()").GetBoolean());
+        Assert.Equal(
+            media == "screen",
+            browser.Evaluate("document.querySelector('button').checkVisibility()").GetBoolean()
+        );
     }
 
     [Fact]
@@ -99,5 +126,6 @@ public sealed class BrowserTests : IDisposable
         Assert.Empty(browser.Complaints);
     }
 
-    private void Write(FinishedRun run) => ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
+    private void Write(FinishedRun run) =>
+        ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
 }

@@ -17,9 +17,18 @@ public class RunReportTests
         Assert.All(["hybrid", "0.0042", "3e-09", "Warning: plain"], fact => Assert.Contains(fact, opening));
 
         var plots = Plots(html);
-        Assert.Superset(new HashSet<string> { "A (molecules)", "probability", "t = 1", "t = 2" }, Labels(plots["Distribution of A"]));
-        Assert.Superset(new HashSet<string> { "time", "B (molecules)", "mean", "median", "5–95%", "25–75%" }, Labels(plots["Mean and spread of B"]));
-        Assert.Superset(new HashSet<string> { "A (molecules)", "B (molecules)", "probability" }, Labels(plots["Joint distribution at t = 2"]));
+        Assert.Superset(
+            new HashSet<string> { "A (molecules)", "probability", "t = 1", "t = 2" },
+            Labels(plots["Distribution of A"])
+        );
+        Assert.Superset(
+            new HashSet<string> { "time", "B (molecules)", "mean", "median", "5–95%", "25–75%" },
+            Labels(plots["Mean and spread of B"])
+        );
+        Assert.Superset(
+            new HashSet<string> { "A (molecules)", "B (molecules)", "probability" },
+            Labels(plots["Joint distribution at t = 2"])
+        );
         Assert.Superset(new HashSet<string> { "time", "slow states" }, Labels(plots["Growth of the window"]));
     }
 
@@ -27,11 +36,17 @@ public class RunReportTests
     public void A_curve_stands_where_the_axes_say()
     {
         var plot = Plots(RunReport.Html(MadeUpRun.Of(["A"]), default))["Distribution of A"];
-        double[] curve = plot.Elements().Where(e => (string)e.Attribute("stroke") == "#0072b2").Select(e => Numbers(e, "d")).MaxBy(path => path.Length);
+        double[] curve = plot.Elements()
+            .Where(e => (string)e.Attribute("stroke") == "#0072b2")
+            .Select(e => Numbers(e, "d"))
+            .MaxBy(path => path.Length);
         double[] Tick(string label) => Numbers(plot.Elements().Single(e => e.Value == label), "transform");
 
         // The second step of the outline is the count 4, with probability 0.5.
-        double[] top = [.. curve.Chunk(2).Where(point => Math.Abs(point[1] - Tick("0.5")[1]) < 0.2).Select(point => point[0])];
+        double[] top =
+        [
+            .. curve.Chunk(2).Where(point => Math.Abs(point[1] - Tick("0.5")[1]) < 0.2).Select(point => point[0]),
+        ];
         Assert.Equal(Tick("4")[0], (top.Min() + top.Max()) / 2, 0.2);
         Assert.Equal(Tick("5")[0] - Tick("4")[0], top.Max() - top.Min(), 0.3);
     }
@@ -45,9 +60,20 @@ public class RunReportTests
         {
             double[] weights = [.. Enumerable.Range(0, 55).Select(_ => random.NextDouble())];
             double total = 10 * weights.Sum();
-            return new($"species_{species}", 0, [.. Enumerable.Range(0, 550).Select(n => weights[n / 10] / total)], 270, 150);
+            return new(
+                $"species_{species}",
+                0,
+                [.. Enumerable.Range(0, 550).Select(n => weights[n / 10] / total)],
+                270,
+                150
+            );
         }
-        string html = RunReport.Html(MadeUpRun.Of([.. Enumerable.Range(1, 100).Select(t => new Snapshot(t, [.. Enumerable.Range(0, 50).Select(Noise)]))]), default);
+        string html = RunReport.Html(
+            MadeUpRun.Of([
+                .. Enumerable.Range(1, 100).Select(t => new Snapshot(t, [.. Enumerable.Range(0, 50).Select(Noise)])),
+            ]),
+            default
+        );
         Assert.Equal(151, Plots(html).Count);
         Assert.InRange(Encoding.UTF8.GetByteCount(html), 0, 10_000_000);
     }
@@ -60,19 +86,41 @@ public class RunReportTests
     {
         Distribution[] marginals =
         [
-            new("zero", 0, [1], 0, 0), new("huge", 1L << 52, [0.5, 0.5], 1L << 52, 0.5), new("lost", 0, [0], double.NaN, double.NaN),
-            new("rule", 0, [], -0.25, 0.1), new(new string('x', 500), 7, [1], 7, 0),
+            new("zero", 0, [1], 0, 0),
+            new("huge", 1L << 52, [0.5, 0.5], 1L << 52, 0.5),
+            new("lost", 0, [0], double.NaN, double.NaN),
+            new("rule", 0, [], -0.25, 0.1),
+            new(new string('x', 500), 7, [1], 7, 0),
         ];
-        var plots = Plots(RunReport.Html(MadeUpRun.Of([.. times.Select(t => new Snapshot(t, marginals, new("zero", "lost", t < 1 ? [] : [new(0, 0, [0.5]), new(1L << 50, 1L << 50, [0.5])])))]), default));
+        var plots = Plots(
+            RunReport.Html(
+                MadeUpRun.Of([
+                    .. times.Select(t => new Snapshot(
+                        t,
+                        marginals,
+                        new("zero", "lost", t < 1 ? [] : [new(0, 0, [0.5]), new(1L << 50, 1L << 50, [0.5])])
+                    )),
+                ]),
+                default
+            )
+        );
         Assert.Contains("mean ± sd", Labels(plots["Mean and spread of rule"]));
         Assert.DoesNotContain("Distribution of rule", plots.Keys);
-        Assert.All(plots.Values.SelectMany(plot => plot.Elements()).Where(e => e.Attribute("d") is not null).SelectMany(e => Numbers(e, "d")), x => Assert.InRange(x, 0, 440));
+        Assert.All(
+            plots
+                .Values.SelectMany(plot => plot.Elements())
+                .Where(e => e.Attribute("d") is not null)
+                .SelectMany(e => Numbers(e, "d")),
+            x => Assert.InRange(x, 0, 440)
+        );
     }
 
     [Fact]
     public void A_spike_that_would_flatten_the_rest_is_cut_off_and_stated()
     {
-        FinishedRun run = MadeUpRun.Of([new Snapshot(50, [new("V", 0, [0.4, .. Enumerable.Repeat(0.004, 150)], 45, 50)])]);
+        FinishedRun run = MadeUpRun.Of([
+            new Snapshot(50, [new("V", 0, [0.4, .. Enumerable.Repeat(0.004, 150)], 45, 50)]),
+        ]);
         Assert.Contains("Cut off at the top: p(0) = 0.4 at t = 50.", RunReport.Html(run, default));
     }
 
@@ -82,18 +130,28 @@ public class RunReportTests
     public void A_heat_map_turns_logarithmic_when_a_spike_would_hide_the_rest(double spike, bool logarithmic)
     {
         Distribution marginal = new("V", 0, [spike, .. Enumerable.Repeat((1 - spike) / 50, 50)], 10, 10);
-        var plot = Plots(RunReport.Html(MadeUpRun.Of([.. Enumerable.Range(1, 9).Select(t => new Snapshot(t, [marginal]))]), default))["Distribution of V over time"];
+        var plot = Plots(
+            RunReport.Html(MadeUpRun.Of([.. Enumerable.Range(1, 9).Select(t => new Snapshot(t, [marginal]))]), default)
+        )["Distribution of V over time"];
         Assert.Equal(logarithmic, Labels(plot).IsSupersetOf(["1", "0.1", "0.01", "0.001"]));
     }
 
     private static Dictionary<string, XElement> Plots(string html)
     {
         Assert.DoesNotContain("could not be drawn", html);
-        return Regex.Matches(html, "<svg.*?</svg>").Select(match => XElement.Parse(match.Value)).ToDictionary(svg => svg.Elements().First().Value);
+        return Regex
+            .Matches(html, "<svg.*?</svg>")
+            .Select(match => XElement.Parse(match.Value))
+            .ToDictionary(svg => svg.Elements().First().Value);
     }
 
-    private static HashSet<string> Labels(XElement plot) => [.. plot.Elements().Where(e => e.Name.LocalName == "text").Select(e => e.Value)];
+    private static HashSet<string> Labels(XElement plot) =>
+        [.. plot.Elements().Where(e => e.Name.LocalName == "text").Select(e => e.Value)];
 
     private static double[] Numbers(XElement element, string attribute) =>
-        [.. Regex.Matches((string)element.Attribute(attribute), @"-?[\d.]+").Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
+        [
+            .. Regex
+                .Matches((string)element.Attribute(attribute), @"-?[\d.]+")
+                .Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture)),
+        ];
 }

@@ -13,8 +13,14 @@ public sealed class ResultFolderTests : IDisposable
     public void Tables_are_tidy_rows_without_the_zeros()
     {
         Write(MadeUpRun.Of(["A", "B"], joint: true));
-        Assert.StartsWith("time,species,count,probability\n1,A,3,0.25\n1,A,4,0.5\n1,A,6,0.25\n1,B,3,0.25\n", space.Result("marginals.csv"));
-        Assert.Equal("time,species,mean,sd\n1,A,4.25,1.09\n1,B,4.25,1.09\n2,A,4.25,1.09\n2,B,4.25,1.09\n", space.Result("moments.csv"));
+        Assert.StartsWith(
+            "time,species,count,probability\n1,A,3,0.25\n1,A,4,0.5\n1,A,6,0.25\n1,B,3,0.25\n",
+            space.Result("marginals.csv")
+        );
+        Assert.Equal(
+            "time,species,mean,sd\n1,A,4.25,1.09\n1,B,4.25,1.09\n2,A,4.25,1.09\n2,B,4.25,1.09\n",
+            space.Result("moments.csv")
+        );
         Assert.StartsWith("time,A,B,probability\n1,3,4,0.25\n1,3,5,0.5\n1,5,6,0.25\n2,3,4,", space.Result("joint.csv"));
         Assert.Equal((byte)'t', File.ReadAllBytes(space["results/marginals.csv"])[0]);
     }
@@ -60,7 +66,10 @@ public sealed class ResultFolderTests : IDisposable
         Write(MadeUpRun.Of(["A", "B"], joint: true));
         space.Write("results/notes.txt", "mine");
         Write(MadeUpRun.Of(["C"]));
-        Assert.Equal(["marginals.csv", "moments.csv", "notes.txt", "report.html", "summary.json"], space.AllResults().Keys);
+        Assert.Equal(
+            ["marginals.csv", "moments.csv", "notes.txt", "report.html", "summary.json"],
+            space.AllResults().Keys
+        );
         Assert.Equal("mine", space.Result("notes.txt"));
         Assert.Contains("1,C,3", space.Result("marginals.csv"));
     }
@@ -83,7 +92,16 @@ public sealed class ResultFolderTests : IDisposable
         Write(MadeUpRun.Of(["A"]));
         var before = space.AllResults();
         var next = MadeUpRun.Of(["C"]);
-        Assert.Throws<OperationCanceledException>(() => ResultFolder.Write(space.Results, next.Solution.Snapshots, next.Summary(), "", null, new CancellationToken(true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            ResultFolder.Write(
+                space.Results,
+                next.Solution.Snapshots,
+                next.Summary(),
+                "",
+                null,
+                new CancellationToken(true)
+            )
+        );
         Assert.Equal(before, space.AllResults());
     }
 
@@ -97,10 +115,14 @@ public sealed class ResultFolderTests : IDisposable
     [Fact]
     public void A_folder_that_cannot_be_written_is_found_by_the_check()
     {
-        Assert.Contains("is a file", Assert.Throws<UsageException>(() => ResultFolder.Check(space.Write("file", "") + "/sub")).Message);
+        Assert.Contains(
+            "is a file",
+            Assert.Throws<UsageException>(() => ResultFolder.Check(space.Write("file", "") + "/sub")).Message
+        );
         Directory.CreateDirectory(space["results/report.html"]);
         Assert.Contains("report.html", Assert.Throws<UsageException>(() => ResultFolder.Check(space.Results)).Message);
     }
 
-    private void Write(FinishedRun run) => ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
+    private void Write(FinishedRun run) =>
+        ResultFolder.Write(space.Results, run, RunReport.Html(run, default), default);
 }

@@ -11,7 +11,12 @@ public class TerminalTests
     public void A_name_cannot_send_an_escape_or_start_a_message()
     {
         using var screen = new StringWriter { NewLine = "\n" };
-        RunSummary.Print(new Terminal(screen, screen) { Verbose = true }, MadeUpRun.Of([Hostile], text: Hostile).Solution, "results", 1);
+        RunSummary.Print(
+            new Terminal(screen, screen) { Verbose = true },
+            MadeUpRun.Of([Hostile], text: Hostile).Solution,
+            "results",
+            1
+        );
         Assert.DoesNotContain(screen.ToString(), c => c is '\u001b' or '\u009b' or '\u202e');
         Assert.DoesNotContain("\nerror", screen.ToString());
         Assert.Contains(@"tried: [red]x\u001B[2J", screen.ToString());
@@ -19,5 +24,8 @@ public class TerminalTests
 
     [Fact]
     public void The_progress_bar_shows_markup_as_text() =>
-        Assert.Equal(@"[red]x\u001B[2J\u009B\u202E\u000Aerror: y, 1,200 slow states", Markup.Remove(ProgressBar.Caption(new(Hostile, 0.5, 1200))));
+        Assert.Equal(
+            @"[red]x\u001B[2J\u009B\u202E\u000Aerror: y, 1,200 slow states",
+            Markup.Remove(ProgressBar.Caption(new(Hostile, 0.5, 1200)))
+        );
 }

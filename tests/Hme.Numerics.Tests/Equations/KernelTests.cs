@@ -17,23 +17,36 @@ public class KernelTests
         G = 1; M = 0; X = 10; Y = 10
         """;
 
-    public static TheoryData<string, int, FastModel, Closure, int> Cases => new()
-    {
-        { "G,M", 1, FastModel.Jump, Closure.Cumulant, 8 },
-        { "G,M", 2, FastModel.Jump, Closure.Central, 2 },
-        { "G,M", 3, FastModel.Diffusion, Closure.Cumulant, 4 },
-        { "G,M", 4, FastModel.Diffusion, Closure.Central, 8 },
-        { "G,M", 6, FastModel.Jump, Closure.Cumulant, 4 },
-        { "G,M,X", 8, FastModel.Jump, Closure.Cumulant, 8 },
-        { "G,M,Y", 8, FastModel.Jump, Closure.Central, 2 },
-        { "G,M,X,Y", 4, FastModel.Jump, Closure.Cumulant, 8 },
-    };
+    public static TheoryData<string, int, FastModel, Closure, int> Cases =>
+        new()
+        {
+            { "G,M", 1, FastModel.Jump, Closure.Cumulant, 8 },
+            { "G,M", 2, FastModel.Jump, Closure.Central, 2 },
+            { "G,M", 3, FastModel.Diffusion, Closure.Cumulant, 4 },
+            { "G,M", 4, FastModel.Diffusion, Closure.Central, 8 },
+            { "G,M", 6, FastModel.Jump, Closure.Cumulant, 4 },
+            { "G,M,X", 8, FastModel.Jump, Closure.Cumulant, 8 },
+            { "G,M,Y", 8, FastModel.Jump, Closure.Central, 2 },
+            { "G,M,X,Y", 4, FastModel.Jump, Closure.Cumulant, 8 },
+        };
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void Generated_code_matches_the_scalar_equations(string slow, int order, FastModel model, Closure closure, int lanes)
+    public void Generated_code_matches_the_scalar_equations(
+        string slow,
+        int order,
+        FastModel model,
+        Closure closure,
+        int lanes
+    )
     {
-        var plan = new Plan(ReactionNetwork.Parse(Nonlinear), [1], slow.Split(',')) { Order = order, FastModel = model, Closure = closure, StatesPerBlock = 16 };
+        var plan = new Plan(ReactionNetwork.Parse(Nonlinear), [1], slow.Split(','))
+        {
+            Order = order,
+            FastModel = model,
+            Closure = closure,
+            StatesPerBlock = 16,
+        };
         var job = new Job(plan, VectorSet.Of(lanes));
         double[] reference = [.. Enumerable.Repeat(10.0, job.Partition.FastCount)];
         var random = new Random(order);
@@ -41,7 +54,12 @@ public class KernelTests
         // Each state holds a few weighted points, so that its moments are those of a real distribution.
         double[] Moments(int[] label)
         {
-            var points = Enumerable.Range(0, 6).Select(_ => (Weight: random.NextDouble(), At: reference.Select(_ => (4 * random.NextDouble()) - 1).ToArray())).ToArray();
+            var points = Enumerable
+                .Range(0, 6)
+                .Select(_ =>
+                    (Weight: random.NextDouble(), At: reference.Select(_ => (4 * random.NextDouble()) - 1).ToArray())
+                )
+                .ToArray();
             return [.. job.Layout.Moments.Select(m => points.Sum(point => point.Weight * m.At(point.At)))];
         }
         using var window = new FilledWindow(job, [.. Enumerable.Repeat(5, job.Partition.Axes)], reference, Moments);
@@ -68,15 +86,36 @@ public class KernelTests
         // X stays Poisson(200), so Y's mean grows at the law's mean under that distribution.
         var network = ReactionNetwork.Parse($"=> X; 200\nX => ; X\n=> Y; {law}\nX = 0; Y = 0");
         var start = StartDistribution.Poisson(new Dictionary<string, double> { ["X"] = 200 });
-        double expected = Distributions.PoissonOf(200).Probabilities.Select((p, n) => p * network.Reactions[2].Law.Evaluate([n, 0], 0)).Sum();
-        double mean = Solver.Solve(network, [1], new() { Slow = ["none"], Order = 6, Start = start }).At(1).Marginal("Y").Mean;
+        double expected = Distributions
+            .PoissonOf(200)
+            .Probabilities.Select((p, n) => p * network.Reactions[2].Law.Evaluate([n, 0], 0))
+            .Sum();
+        double mean = Solver
+            .Solve(
+                network,
+                [1],
+                new()
+                {
+                    Slow = ["none"],
+                    Order = 6,
+                    Start = start,
+                }
+            )
+            .At(1)
+            .Marginal("Y")
+            .Mean;
         Assert.Equal(expected, mean, 2e-6 * expected);
     }
 
     [Fact]
     public void Too_many_moments_are_refused_with_the_cure()
     {
-        var network = ReactionNetwork.Parse(string.Concat(Enumerable.Range(0, 30).Select(i => $"=> X{i}; 1\nX{i} = 0\n")));
-        Assert.Contains("--order", Assert.Throws<ModelException>(() => Solver.Solve(network, [1], new() { Slow = ["none"] })).Message);
+        var network = ReactionNetwork.Parse(
+            string.Concat(Enumerable.Range(0, 30).Select(i => $"=> X{i}; 1\nX{i} = 0\n"))
+        );
+        Assert.Contains(
+            "--order",
+            Assert.Throws<ModelException>(() => Solver.Solve(network, [1], new() { Slow = ["none"] })).Message
+        );
     }
 }

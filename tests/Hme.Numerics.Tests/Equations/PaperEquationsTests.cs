@@ -14,19 +14,32 @@ public class PaperEquationsTests
     [Fact]
     public void The_kernel_gives_the_three_equations_of_the_worked_example()
     {
-        const double K1 = 0.2, K2 = 0.4;
+        const double K1 = 0.2,
+            K2 = 0.4;
         static double P(int d) => 0.1 / (1 + d);
         static double Raw(int d, int n)
         {
-            double mean = 0.3 + (0.7 * d), variance = 0.2 + (0.3 * d);
+            double mean = 0.3 + (0.7 * d),
+                variance = 0.2 + (0.3 * d);
             return new[] { 1, mean, (mean * mean) + variance, (mean * mean * mean) + (3 * mean * variance) }[n];
         }
         static double Flux(int d, int n) => d < 0 ? 0 : P(d) * K1 * (((50 - (2 * d)) * Raw(d, n)) + Raw(d, n + 1));
         static double Fast(int d, int n) => P(d) * K2 * ((2 * d * Raw(d, n)) - Raw(d, n + 1));
 
         var network = ReactionNetwork.Load(Repository.Example("conversion.ant"));
-        var job = new Job(new(network, [1], ["R1"]) { Order = 2, FastModel = FastModel.Diffusion, Closure = Closure.Central, Joint = ["R1", "R2"], StatesPerBlock = 1 });
-        using var window = new FilledWindow(job, [12], [0], label => [.. Enumerable.Range(0, 3).Select(n => P(label[0]) * Raw(label[0], n))]);
+        var job = new Job(
+            new(network, [1], ["R1"])
+            {
+                Order = 2,
+                FastModel = FastModel.Diffusion,
+                Closure = Closure.Central,
+                Joint = ["R1", "R2"],
+                StatesPerBlock = 1,
+            }
+        );
+        using var window = new FilledWindow(job, [12], [0], label =>
+            [.. Enumerable.Range(0, 3).Select(n => P(label[0]) * Raw(label[0], n))]
+        );
         var derivative = window.Derivative();
         for (int d = 0; d < 12; d++)
         {

@@ -14,17 +14,38 @@ public class StepperTests
         var job = new Job(new Plan(network, [1], ["G"]) { Order = 2, Accuracy = 1e-9 });
         using var crew = new Crew(1);
         var block = new Block(job, crew);
-        var round = new Round(0, scheme, stages, 0, 1.0 / steps) { Reference = [0], Scale = [1], RateCap = double.PositiveInfinity, SegmentEnd = 9 };
+        var round = new Round(0, scheme, stages, 0, 1.0 / steps)
+        {
+            Reference = [0],
+            Scale = [1],
+            RateCap = double.PositiveInfinity,
+            SegmentEnd = 9,
+        };
         double estimate = 0;
         for (int step = 0; step <= steps; step++)
         {
-            block.Begin(step == 0 ? round with { Added = [new(0)], Seeds = [new([1], [1, 1, 1])] } : round with { Commit = true, Time = (double)step / steps });
+            block.Begin(
+                step == 0
+                    ? round with
+                    {
+                        Added = [new(0)],
+                        Seeds = [new([1], [1, 1, 1])],
+                    }
+                    : round with
+                    {
+                        Commit = true,
+                        Time = (double)step / steps,
+                    }
+            );
             for (int stage = 0; stage < stages && step < steps; stage++)
                 block.RunStage(stage);
             estimate += step < steps ? FixedPoint.ToDouble(block.Finish().Sums[0]) : 0;
         }
         var values = block.Save().Tiles[0].Values;
-        return (Math.Abs(values[1] - Math.Exp(-1)) + Math.Abs(values[job.StatesPerTile + 1] - Math.Exp(-2.5)), estimate);
+        return (
+            Math.Abs(values[1] - Math.Exp(-1)) + Math.Abs(values[job.StatesPerTile + 1] - Math.Exp(-2.5)),
+            estimate
+        );
     }
 
     [Theory]
@@ -59,11 +80,27 @@ public class StepperTests
     public void The_chain_takes_over_where_stability_sets_the_pace()
     {
         // Sixty molecules go round three places, so each count is binomial. The drift rules out long Chebyshev steps.
-        var network = ReactionNetwork.Parse("X => Y; X\nY => Z; Y\nZ => X; Z\nX = 60; Y = 0; Z = 0\nX + W => X; 1e-5*X*W\nW = 1000");
-        var job = new Job(new Plan(network, [20], ["X", "Y", "Z"]) { Order = 4, Accuracy = 1e-3, Reported = ["X"] });
+        var network = ReactionNetwork.Parse(
+            "X => Y; X\nY => Z; Y\nZ => X; Z\nX = 60; Y = 0; Z = 0\nX + W => X; 1e-5*X*W\nW = 1000"
+        );
+        var job = new Job(
+            new Plan(network, [20], ["X", "Y", "Z"])
+            {
+                Order = 4,
+                Accuracy = 1e-3,
+                Reported = ["X"],
+            }
+        );
         var end = new ThreadEngine(1).Run(job, null, default);
         double share = (1 + (2 * Math.Exp(-30) * Math.Cos(10 * Math.Sqrt(3)))) / 3;
-        Assert.InRange(Numerics.Reconstruction.Outcome.Snapshots(job, end)[0].Marginal("X").Distance(Distributions.BinomialOf(60, share)), 0, 1e-3);
+        Assert.InRange(
+            Numerics
+                .Reconstruction.Outcome.Snapshots(job, end)[0]
+                .Marginal("X")
+                .Distance(Distributions.BinomialOf(60, share)),
+            0,
+            1e-3
+        );
 
         // The fourth-order scheme would need 1.1 / 0.6 derivatives for each of the 1,200 jumps.
         Assert.InRange(end.Totals.StateDerivatives / end.Totals.PeakStates / 1200, 0, 1.4);
@@ -75,7 +112,11 @@ public class StepperTests
     [InlineData(300)]
     [InlineData(2e6)]
     public void Chebyshev_steps_get_enough_stages(double stepTimesRate) =>
-        Assert.InRange(new ChebyshevStepper(1, ChebyshevStepper.StagesFor(stepTimesRate)).StabilityBound, stepTimesRate, (1.2 * stepTimesRate) + 4);
+        Assert.InRange(
+            new ChebyshevStepper(1, ChebyshevStepper.StagesFor(stepTimesRate)).StabilityBound,
+            stepTimesRate,
+            (1.2 * stepTimesRate) + 4
+        );
 
     [Theory]
     [InlineData("all")]
@@ -85,7 +126,11 @@ public class StepperTests
         // Each molecule flips a million times a unit of time and leaves from B alone, so it survives with exp(−t/4).
         var network = ReactionNetwork.Parse("A => B; 1e6*A\nB => A; 3e6*B\nB => C; B\nA = 20; B = 0; C = 0");
         var solution = Solver.Solve(network, [2], new() { Slow = [slow] });
-        Assert.InRange(solution.At(2).Marginal("C").Distance(Distributions.BinomialOf(20, 1 - Math.Exp(-0.5))), 0, 2e-6);
+        Assert.InRange(
+            solution.At(2).Marginal("C").Distance(Distributions.BinomialOf(20, 1 - Math.Exp(-0.5))),
+            0,
+            2e-6
+        );
         Assert.InRange(solution.Account.Steps, 1, 50_000);
     }
 }

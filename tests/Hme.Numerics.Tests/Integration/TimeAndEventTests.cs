@@ -6,9 +6,25 @@ public class TimeAndEventTests
     private static void Expect(string model, double time, Distribution expected, string species = "X")
     {
         var network = ReactionNetwork.Parse(model);
-        Assert.InRange(Solver.Solve(network, [time], new() { Slow = ["all"] }).At(time).Marginal(species).Distance(expected), 0, 1e-6);
-        Assert.InRange(Solver.Solve(network, [time], new() { Method = SolveMethod.Hybrid, Tolerance = 1e-3 }).At(time).Marginal(species).Distance(expected), 0, 1e-3);
-        Assert.InRange(Simulator.Simulate(network, [time], new() { Runs = 10_000 }).At(time).Marginal(species).Distance(expected), 0, 0.02);
+        Assert.InRange(
+            Solver.Solve(network, [time], new() { Slow = ["all"] }).At(time).Marginal(species).Distance(expected),
+            0,
+            1e-6
+        );
+        Assert.InRange(
+            Solver
+                .Solve(network, [time], new() { Method = SolveMethod.Hybrid, Tolerance = 1e-3 })
+                .At(time)
+                .Marginal(species)
+                .Distance(expected),
+            0,
+            1e-3
+        );
+        Assert.InRange(
+            Simulator.Simulate(network, [time], new() { Runs = 10_000 }).At(time).Marginal(species).Distance(expected),
+            0,
+            0.02
+        );
     }
 
     [Theory]
@@ -19,17 +35,24 @@ public class TimeAndEventTests
     [InlineData("piecewise(0.1, time/49 >= 1, 0)", 5.1)]
     [InlineData("piecewise(0.1, time > 0, 0)", 10)]
     [InlineData("100*exp(-5*time) + 10*exp(-((time - 61.3)/0.1)^2)", 21.772453850905516)]
-    public void Births_at_a_rate_that_depends_on_time_are_Poisson(string law, double mean) => Expect($"=> X; {law}\nX = 0", 100, Distributions.PoissonOf(mean));
+    public void Births_at_a_rate_that_depends_on_time_are_Poisson(string law, double mean) =>
+        Expect($"=> X; {law}\nX = 0", 100, Distributions.PoissonOf(mean));
 
     [Fact]
-    public void Deaths_see_the_time_at_every_stage() => Expect("X => ; time*X\nX = 300", 1.5, Distributions.BinomialOf(300, Math.Exp(-1.125)));
+    public void Deaths_see_the_time_at_every_stage() =>
+        Expect("X => ; time*X\nX = 300", 1.5, Distributions.BinomialOf(300, Math.Exp(-1.125)));
 
     [Fact]
     public void A_drifting_law_fires_once_its_reactant_appears() =>
-        Expect("S => A; 1e4*S\nA => X; 0.1*time\nS = 1; A = 0; X = 0", 4, Distributions.BinomialOf(1, 1 - Math.Exp(-0.8)));
+        Expect(
+            "S => A; 1e4*S\nA => X; 0.1*time\nS = 1; A = 0; X = 0",
+            4,
+            Distributions.BinomialOf(1, 1 - Math.Exp(-0.8))
+        );
 
     [Fact]
-    public void A_threshold_on_a_count_is_met_exactly() => Expect("=> X; piecewise(100, X/49 < 1, 0)\nX = 0", 3, Distributions.BinomialOf(49, 1));
+    public void A_threshold_on_a_count_is_met_exactly() =>
+        Expect("=> X; piecewise(100, X/49 < 1, 0)\nX = 0", 3, Distributions.BinomialOf(49, 1));
 
     [Theory]
     [InlineData("1e7*X + 0.5", 1e7, 0.5)]
@@ -37,7 +60,14 @@ public class TimeAndEventTests
     public void A_rule_keeps_its_moments_at_any_scale(string rule, double factor, double offset)
     {
         var network = ReactionNetwork.Parse($"=> X; 49\nspecies Y\nY := {rule}\nX = 0");
-        foreach (var solution in new[] { Solver.Solve(network, [1], new() { Slow = ["all"] }), Solver.Solve(network, [1], new() { Slow = ["none"] }), Simulator.Simulate(network, [1]) })
+        foreach (
+            var solution in new[]
+            {
+                Solver.Solve(network, [1], new() { Slow = ["all"] }),
+                Solver.Solve(network, [1], new() { Slow = ["none"] }),
+                Simulator.Simulate(network, [1]),
+            }
+        )
         {
             Assert.Equal(49, (solution.At(1).Marginal("Y").Mean - offset) / factor, 0.25);
             Assert.Equal(7, solution.At(1).Marginal("Y").StandardDeviation / factor, 0.2);
@@ -45,7 +75,10 @@ public class TimeAndEventTests
     }
 
     [Theory]
-    [InlineData("=> S; piecewise(1000, S < 30, 0)\n=> X; piecewise(50, time > S && time < S + 0.1, 0)\nS = 0; X = 0", 5.05)]
+    [InlineData(
+        "=> S; piecewise(1000, S < 30, 0)\n=> X; piecewise(50, time > S && time < S + 0.1, 0)\nS = 0; X = 0",
+        5.05
+    )]
     [InlineData("=> S; 100\nat S > 5: k = k - 3\n=> X; 2^k\nS = 0; X = 0; k = 1", 10.1)]
     public void What_the_equation_cannot_follow_is_simulated(string model, double mean)
     {
@@ -55,22 +88,39 @@ public class TimeAndEventTests
     }
 
     [Fact]
-    public void A_timed_event_sets_a_count() => Expect("X => ; X\nat time >= 2: X = 40\nX = 7", 3, Distributions.BinomialOf(40, Math.Exp(-1)));
+    public void A_timed_event_sets_a_count() =>
+        Expect("X => ; X\nat time >= 2: X = 40\nX = 7", 3, Distributions.BinomialOf(40, Math.Exp(-1)));
 
     [Fact]
-    public void An_output_at_an_event_shows_the_state_after_it() => Expect("X => ; X\nat time >= 2: X = 40\nX = 7", 2, Distributions.BinomialOf(40, 1));
+    public void An_output_at_an_event_shows_the_state_after_it() =>
+        Expect("X => ; X\nat time >= 2: X = 40\nX = 7", 2, Distributions.BinomialOf(40, 1));
 
     [Fact]
     public void A_timed_event_changes_a_parameter() =>
-        Expect("=> X; k\nat time > 1: k = k/4\nat time > 2: k = k + 0.25\nk = 6; X = 0", 4, Distributions.PoissonOf(6 + 1.5 + (2 * 1.75)));
+        Expect(
+            "=> X; k\nat time > 1: k = k/4\nat time > 2: k = k + 0.25\nk = 6; X = 0",
+            4,
+            Distributions.PoissonOf(6 + 1.5 + (2 * 1.75))
+        );
 
     [Fact]
     public void A_count_triggers_an_event_that_changes_a_parameter() =>
-        Expect("=> X; k\nat X >= 4: k = 0\nk = 2.5; X = 0", 2, Distributions.Of(4, n => n < 4 ? Distributions.PoissonOf(5).Probability(n) : Distributions.PoissonOf(5).Above(3)));
+        Expect(
+            "=> X; k\nat X >= 4: k = 0\nk = 2.5; X = 0",
+            2,
+            Distributions.Of(4, n =>
+                n < 4 ? Distributions.PoissonOf(5).Probability(n) : Distributions.PoissonOf(5).Above(3)
+            )
+        );
 
     [Fact]
     public void A_count_triggers_a_reset_that_is_counted() =>
-        Expect("=> X; 10\nat X >= 3: X = 0, N = N + 1\nspecies N\nX = 0; N = 0", 2, Distributions.Of(30, n => Enumerable.Range(3 * n, 3).Sum(k => Distributions.PoissonOf(20).Probability(k))), "N");
+        Expect(
+            "=> X; 10\nat X >= 3: X = 0, N = N + 1\nspecies N\nX = 0; N = 0",
+            2,
+            Distributions.Of(30, n => Enumerable.Range(3 * n, 3).Sum(k => Distributions.PoissonOf(20).Probability(k))),
+            "N"
+        );
 
     [Fact]
     public void An_event_fires_at_the_start_only_if_declared_so()
@@ -85,7 +135,12 @@ public class TimeAndEventTests
         const string Model = "=> X; 300\nspecies Twice, Square\nTwice := 2*X + 1\nSquare := X*X\nX = 0";
         var poisson = Distributions.PoissonOf(30);
         Expect(Model, 0.1, Distributions.Of(300, n => n % 2 == 1 ? poisson.Probability(n / 2) : 0), "Twice");
-        Expect(Model, 0.1, Distributions.Of(10_000, n => Math.Sqrt(n) % 1 == 0 ? poisson.Probability((int)Math.Sqrt(n)) : 0), "Square");
+        Expect(
+            Model,
+            0.1,
+            Distributions.Of(10_000, n => Math.Sqrt(n) % 1 == 0 ? poisson.Probability((int)Math.Sqrt(n)) : 0),
+            "Square"
+        );
     }
 
     [Fact]
@@ -102,7 +157,12 @@ public class TimeAndEventTests
     {
         // The trigger turns true at t = 1 + X, and X stays at its start.
         var network = ReactionNetwork.Parse("species X\n=> Y; k\nat time > 1 + X: k = 0\nk = 4; X = 2; Y = 0");
-        Assert.Contains("--method simulation", Assert.Throws<ModelException>(() => Solver.Solve(network, [5], new() { Method = SolveMethod.Hybrid })).Message);
+        Assert.Contains(
+            "--method simulation",
+            Assert
+                .Throws<ModelException>(() => Solver.Solve(network, [5], new() { Method = SolveMethod.Hybrid }))
+                .Message
+        );
         var solution = Solver.Solve(network, [5], new() { Tolerance = 0.02 });
         Assert.Equal(SolutionMethod.Simulation, solution.Method);
         Assert.InRange(solution.At(5).Marginal("Y").Distance(Distributions.PoissonOf(12)), 0, 0.02);

@@ -8,14 +8,19 @@ public class TimelineTests
 
     [Fact]
     public void A_switch_is_the_first_time_of_the_new_value() =>
-        Assert.Equal([2, Math.BitIncrement(3.0)], new Timeline([Law("piecewise(1, time >= 2 && time <= 3, 0)")], 10).Switches);
+        Assert.Equal(
+            [2, Math.BitIncrement(3.0)],
+            new Timeline([Law("piecewise(1, time >= 2 && time <= 3, 0)")], 10).Switches
+        );
 
     [Fact]
     public void Every_crossing_of_a_wave_is_found()
     {
         var switches = new Timeline([Law("piecewise(1, sin(time) > 0.999999, 0)")], 20).Switches;
         double half = Math.Acos(0.999999);
-        var expected = Enumerable.Range(0, 3).SelectMany(k => new[] { (Math.PI / 2) + (k * Math.Tau) - half, (Math.PI / 2) + (k * Math.Tau) + half });
+        var expected = Enumerable
+            .Range(0, 3)
+            .SelectMany(k => new[] { (Math.PI / 2) + (k * Math.Tau) - half, (Math.PI / 2) + (k * Math.Tau) + half });
         Assert.Equal(expected, switches, (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
@@ -29,9 +34,14 @@ public class TimelineTests
         var (law, random) = (Law(text), new Random(1));
         for (int i = 0; i < 2000; i++)
         {
-            double from = 6 * random.NextDouble(), width = Math.Pow(10, 1 - (4 * random.NextDouble()));
+            double from = 6 * random.NextDouble(),
+                width = Math.Pow(10, 1 - (4 * random.NextDouble()));
             var range = Interval.Of(law, [], [], new(from, from + width));
-            Assert.InRange(law.Evaluate([], from + (width * random.NextDouble())), range.Low - 1e-12, range.High + 1e-12);
+            Assert.InRange(
+                law.Evaluate([], from + (width * random.NextDouble())),
+                range.Low - 1e-12,
+                range.High + 1e-12
+            );
         }
     }
 }

@@ -28,19 +28,26 @@ public class PartitionTests
 
     [Fact]
     public void Every_generator_has_whole_coordinates_that_rebuild_it() =>
-        Gen.Long[-4, 4].Array[5].Array[1, 6].Sample(
-            vectors =>
-            {
-                var lattice = new Lattice(5, vectors);
-                foreach (var vector in vectors)
+        Gen.Long[-4, 4]
+            .Array[5]
+            .Array[1, 6]
+            .Sample(
+                vectors =>
                 {
-                    var remainder = (long[])vector.Clone();
-                    var coordinates = lattice.Reduce(remainder);
-                    Assert.All(remainder, entry => Assert.Equal(0, entry));
-                    Assert.Equal(vector, Enumerable.Range(0, 5).Select(i => coordinates.Select((c, k) => c * lattice[k][i]).Sum()));
-                }
-            },
-            seed: "0000000000001",
-            iter: 200,
-            threads: 1);
+                    var lattice = new Lattice(5, vectors);
+                    foreach (var vector in vectors)
+                    {
+                        var remainder = (long[])vector.Clone();
+                        var coordinates = lattice.Reduce(remainder);
+                        Assert.All(remainder, entry => Assert.Equal(0, entry));
+                        Assert.Equal(
+                            vector,
+                            Enumerable.Range(0, 5).Select(i => coordinates.Select((c, k) => c * lattice[k][i]).Sum())
+                        );
+                    }
+                },
+                seed: "0000000000001",
+                iter: 200,
+                threads: 1
+            );
 }

@@ -20,7 +20,10 @@ public class AntimonyTests
     [InlineData("10 + -7 % 4", 7)]
     [InlineData("piecewise(1, A < 2, 2, 2 < A < 4, 3)", 2)]
     [InlineData("(A != 3) + (A ! = 4) + !(A >= 4) + (A == 3 && A > 5 || true)", 3)]
-    [InlineData("min(A, 7, 2) + max(A, 1) + abs(-A) + floor(2.5) + ceil(2.5) + sqrt(16) + pow(2, A) + factorial(A)", 31)]
+    [InlineData(
+        "min(A, 7, 2) + max(A, 1) + abs(-A) + floor(2.5) + ceil(2.5) + sqrt(16) + pow(2, A) + factorial(A)",
+        31
+    )]
     [InlineData("1.5e1 + .5 + 2. + 1E+1", 27.5)]
     [InlineData("cos(pi) + time", 6)]
     [InlineData("(1 +\n 2) * \\\n 3 /* note\n */ + 1 // note", 10)]
@@ -30,10 +33,33 @@ public class AntimonyTests
     [Fact]
     public void Any_identifier_works()
     {
-        string[] names = ["E", "I", "S", "lambda", "gamma", "class", "t", "e", "Pi", "pi", "inf", "gene", "model", "unit", "species", "exp", "o", "protéine"];
+        string[] names =
+        [
+            "E",
+            "I",
+            "S",
+            "lambda",
+            "gamma",
+            "class",
+            "t",
+            "e",
+            "Pi",
+            "pi",
+            "inf",
+            "gene",
+            "model",
+            "unit",
+            "species",
+            "exp",
+            "o",
+            "protéine",
+        ];
         foreach (string name in names)
         {
-            Assert.Equal([$"{name} = 4", $"J: needs [2{name}] adds [-2{name}] at 3*{name}"], ReactionNetwork.Parse($"J: 2{name} => ; 3*{name}\n{name} = 4").Describe());
+            Assert.Equal(
+                [$"{name} = 4", $"J: needs [2{name}] adds [-2{name}] at 3*{name}"],
+                ReactionNetwork.Parse($"J: 2{name} => ; 3*{name}\n{name} = 4").Describe()
+            );
             Assert.Equal(8, ReactionNetwork.Parse($"{name} = 2; X => ; {name}*X; X = 4").StartRate());
         }
     }
@@ -41,14 +67,19 @@ public class AntimonyTests
     [Fact]
     public void Statements_come_in_any_order_and_the_later_definition_holds()
     {
-        var network = ReactionNetwork.Parse("J = k*A\nk := f(n)\nA = 2*n\nJ: A => ;\nn = 1\nn = 3\nfunction f(x) x^2 end");
+        var network = ReactionNetwork.Parse(
+            "J = k*A\nk := f(n)\nA = 2*n\nJ: A => ;\nn = 1\nn = 3\nfunction f(x) x^2 end"
+        );
         Assert.Equal(["A = 6", "J: needs [1A] adds [-1A] at 9*A"], network.Describe());
         Assert.Contains("line 5 and again on line 6", Assert.Single(network.Notices));
     }
 
     [Fact]
     public void An_initial_value_is_taken_once_and_a_rule_always() =>
-        Assert.Equal("_J0: needs [1A] adds [-1A] at 4*(A + time)", ReactionNetwork.Parse("A => ; once*always; once = A + time; always := A + time; A = 4").Describe()[1]);
+        Assert.Equal(
+            "_J0: needs [1A] adds [-1A] at 4*(A + time)",
+            ReactionNetwork.Parse("A => ; once*always; once = A + time; always := A + time; A = 4").Describe()[1]
+        );
 
     [Theory]
     [InlineData("", "species S in c = 6", 12, 6)]
@@ -59,9 +90,16 @@ public class AntimonyTests
     [InlineData("v2.13.0", "substanceOnly species S in c = 6/c", 6, 6)]
     [InlineData("v3.1.0", "substanceOnly species S in c = 6", 6, 6)]
     [InlineData("v3.1.0", "substanceOnly species S in c = 6/c", 3, 3)]
-    public void A_start_follows_the_compartment_and_the_writers_version(string version, string declaration, long count, double inFormulas)
+    public void A_start_follows_the_compartment_and_the_writers_version(
+        string version,
+        string declaration,
+        long count,
+        double inFormulas
+    )
     {
-        var network = ReactionNetwork.Parse($"// Created by libAntimony {version}\nJ: S => ; S\ncompartment c = 2\n{declaration}");
+        var network = ReactionNetwork.Parse(
+            $"// Created by libAntimony {version}\nJ: S => ; S\ncompartment c = 2\n{declaration}"
+        );
         Assert.Equal(count, network.Species[0].Initial);
         Assert.Equal(inFormulas, network.StartRate());
     }
@@ -69,28 +107,51 @@ public class AntimonyTests
     [Fact]
     public void Only_boundary_species_that_no_event_sets_are_folded()
     {
-        var network = ReactionNetwork.Parse("""
+        var network = ReactionNetwork.Parse(
+            """
             J: $F + $G + H => A; F*G*H*Idle*k
             const species H = 5; species Idle = 7, T := 2*A
             F = 2; G = 3; A = 0; k = 1
             E: at time > 1: G = 4, k = k/2
-            """);
+            """
+        );
         Assert.Equal(
-            ["$F = 2", "$G = 3", "$H = 5", "A = 0", "Idle = 7", "k = 1", "T := 2*A", "J: needs [] adds [1A] at 2*G*5*Idle*k", "E: at 1 < time: G = 4, k = k/2"],
-            network.Describe());
+            [
+                "$F = 2",
+                "$G = 3",
+                "$H = 5",
+                "A = 0",
+                "Idle = 7",
+                "k = 1",
+                "T := 2*A",
+                "J: needs [] adds [1A] at 2*G*5*Idle*k",
+                "E: at 1 < time: G = 4, k = k/2",
+            ],
+            network.Describe()
+        );
     }
 
     [Fact]
     public void Event_options_default_to_true()
     {
-        var events = ReactionNetwork.Parse("""
-            species A = 1
-            at (A > 1): A = 0
-            E: at 0 after A > 2, priority = 3, t0 = false, persistent = false, fromTrigger = false:
-              A = 1
-            """).Events;
-        Assert.Equal((true, true, true, null), (events[0].InitialValue, events[0].Persistent, events[0].UsesTriggerValues, events[0].Priority?.Value));
-        Assert.Equal((false, false, false, 3), (events[1].InitialValue, events[1].Persistent, events[1].UsesTriggerValues, events[1].Priority?.Value));
+        var events = ReactionNetwork
+            .Parse(
+                """
+                species A = 1
+                at (A > 1): A = 0
+                E: at 0 after A > 2, priority = 3, t0 = false, persistent = false, fromTrigger = false:
+                  A = 1
+                """
+            )
+            .Events;
+        Assert.Equal(
+            (true, true, true, null),
+            (events[0].InitialValue, events[0].Persistent, events[0].UsesTriggerValues, events[0].Priority?.Value)
+        );
+        Assert.Equal(
+            (false, false, false, 3),
+            (events[1].InitialValue, events[1].Persistent, events[1].UsesTriggerValues, events[1].Priority?.Value)
+        );
     }
 
     [Fact]
@@ -105,7 +166,8 @@ public class AntimonyTests
     [Fact]
     public void Annotations_and_units_change_nothing()
     {
-        var network = ReactionNetwork.Parse("""
+        var network = ReactionNetwork.Parse(
+            """
             model other
               B => ; 1
             end
@@ -121,7 +183,8 @@ public class AntimonyTests
               A modified.year 2019
             end
             main is "Main"
-            """);
+            """
+        );
         Assert.Equal("main", network.Name);
         Assert.Equal(["A = 2", "J: needs [1A] adds [-1A] at 3*A"], network.Describe());
     }
@@ -132,7 +195,8 @@ public class AntimonyTests
     [InlineData("A => ; A; A = 1; unit substance = 1e-6 mole", "'1e-6 mole'")]
     [InlineData("A => ; A; species A in c = 1", "'c' has no size")]
     [InlineData("A => ; 5k; A = 1", "'k' after a number is read as a unit")]
-    public void Each_assumption_is_stated(string text, string notice) => Assert.Contains(notice, Assert.Single(ReactionNetwork.Parse(text).Notices));
+    public void Each_assumption_is_stated(string text, string notice) =>
+        Assert.Contains(notice, Assert.Single(ReactionNetwork.Parse(text).Notices));
 
     [Theory]
     [InlineData("x' = 1", "rate rule for 'x'")]
@@ -192,8 +256,10 @@ public class AntimonyTests
     }
 
     [Fact]
-    public void A_value_outside_the_model_is_not_dropped() => Assert.StartsWith("Line 4: ", Refused("model m\nA => ; k; k = 1\nend\nk = 2"));
+    public void A_value_outside_the_model_is_not_dropped() =>
+        Assert.StartsWith("Line 4: ", Refused("model m\nA => ; k; k = 1\nend\nk = 2"));
 
     [Fact]
-    public void Control_characters_stay_out_of_messages() => Assert.DoesNotContain('\u001B', Refused("A => ; \u001B[2J"));
+    public void Control_characters_stay_out_of_messages() =>
+        Assert.DoesNotContain('\u001B', Refused("A => ; \u001B[2J"));
 }

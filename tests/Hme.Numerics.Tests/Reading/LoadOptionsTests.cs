@@ -4,7 +4,8 @@ namespace Hme.Numerics.Tests.Reading;
 
 public class LoadOptionsTests
 {
-    private const string Model = "compartment c = 2; species Prey in c = n; J: Prey => ; rate*Prey; n = 5; rate := 3*base; base = 1; spare = 1";
+    private const string Model =
+        "compartment c = 2; species Prey in c = n; J: Prey => ; rate*Prey; n = 5; rate := 3*base; base = 1; spare = 1";
 
     [Theory]
     [InlineData("base", 2, 10, 30)]
@@ -18,7 +19,8 @@ public class LoadOptionsTests
     }
 
     [Fact]
-    public void A_value_can_fill_a_gap() => Assert.Equal(6, ReactionNetwork.Parse("A => ; k*A; A = 2", Set("k", 3)).StartRate());
+    public void A_value_can_fill_a_gap() =>
+        Assert.Equal(6, ReactionNetwork.Parse("A => ; k*A; A = 2", Set("k", 3)).StartRate());
 
     [Theory]
     [InlineData("spare", "nothing in the network depends on it")]
@@ -32,12 +34,16 @@ public class LoadOptionsTests
     [InlineData("J", 1, "reaction 'J'")]
     [InlineData("Prey", 1.5, "whole number")]
     [InlineData("base", double.NaN, "finite")]
-    public void A_bad_value_is_refused(string name, double value, string cause) => Assert.Contains(cause, Refused(Model, Set(name, value)));
+    public void A_bad_value_is_refused(string name, double value, string cause) =>
+        Assert.Contains(cause, Refused(Model, Set(name, value)));
 
     [Fact]
     public void A_boundary_species_is_held_fixed()
     {
-        Assert.Equal(["$Prey = 10", "J: needs [] adds [] at 15"], ReactionNetwork.Parse(Model, new LoadOptions { Boundary = ["Prey"] }).Describe());
+        Assert.Equal(
+            ["$Prey = 10", "J: needs [] adds [] at 15"],
+            ReactionNetwork.Parse(Model, new LoadOptions { Boundary = ["Prey"] }).Describe()
+        );
         Assert.Contains("Did you mean 'Prey'?", Refused(Model, new LoadOptions { Boundary = ["Pray"] }));
     }
 
@@ -46,11 +52,15 @@ public class LoadOptionsTests
     {
         var network = ReactionNetwork.Parse(
             "=> A; 3*F; A => ; 3*A; 2 A -> B; 3*A^2 - 2*B; A = 0.5; B = 0.25; species $F = 0.01, T := A + B; at A > 0.7: B = 0.02",
-            new LoadOptions { SystemSize = 100 });
+            new LoadOptions { SystemSize = 100 }
+        );
         Assert.Equal([50, 25, 1], network.Species.Select(s => s.Initial));
         Assert.Equal([3, 150, 75, 50], Enumerable.Range(0, 4).Select(i => Math.Round(network.StartRate(i), 9)));
         Assert.Equal(75, network.Derived[0].Amount.Evaluate(network.InitialState(), 0));
-        Assert.Equal((0, 1), (network.Events[0].Trigger.Evaluate([70, 0, 1], 0), network.Events[0].Trigger.Evaluate([71, 0, 1], 0)));
+        Assert.Equal(
+            (0, 1),
+            (network.Events[0].Trigger.Evaluate([70, 0, 1], 0), network.Events[0].Trigger.Evaluate([71, 0, 1], 0))
+        );
         Assert.True(network.Events[0].Assignments[0].Value.Is(2));
         Assert.Contains("--system-size", Refused(Model, new LoadOptions { SystemSize = 0 }));
     }

@@ -32,7 +32,10 @@ public class NetRatesTests
         Assert.Equal(["R_forward", "R_backward"], network.ReactionNames);
         Assert.Equal(forward, network.StartRate(0), forward * 1e-12);
         Assert.Equal(backward, network.StartRate(1), backward * 1e-12);
-        Assert.Equal(network.Reactions[0].Change.Select(term => (term.Species, -term.Count)), network.Reactions[1].Change.Select(term => (term.Species, term.Count)));
+        Assert.Equal(
+            network.Reactions[0].Change.Select(term => (term.Species, -term.Count)),
+            network.Reactions[1].Change.Select(term => (term.Species, term.Count))
+        );
         Assert.Contains("'R_forward' and 'R_backward'", Assert.Single(network.Notices));
     }
 
@@ -68,13 +71,22 @@ public class NetRatesTests
 
     [Fact]
     public void The_backward_reaction_needs_the_products() =>
-        Assert.Equal("R_backward_: needs [2B] adds [1A -2B] at k*B", ReactionNetwork.Parse("R: A -> 2 B; A - k*B; k = 0; R_backward = 1; at time > 1: k = 1").Describe()[4]);
+        Assert.Equal(
+            "R_backward_: needs [2B] adds [1A -2B] at k*B",
+            ReactionNetwork.Parse("R: A -> 2 B; A - k*B; k = 0; R_backward = 1; at time > 1: k = 1").Describe()[4]
+        );
 
     [Fact]
     public void Level_2_is_reversible_by_default()
     {
         const string law = "<apply><minus/><apply><times/><cn>0.5</cn><ci>A</ci></apply><cn>2</cn></apply>";
-        Assert.Equal(["R_forward", "R_backward"], ReactionNetwork.Parse(Sbml(SpeciesA + Decay(law), level: 2)).ReactionNames);
-        Assert.Equal(["R"], ReactionNetwork.Parse(Sbml(SpeciesA + Decay(law, "reversible='false'"), level: 2)).ReactionNames);
+        Assert.Equal(
+            ["R_forward", "R_backward"],
+            ReactionNetwork.Parse(Sbml(SpeciesA + Decay(law), level: 2)).ReactionNames
+        );
+        Assert.Equal(
+            ["R"],
+            ReactionNetwork.Parse(Sbml(SpeciesA + Decay(law, "reversible='false'"), level: 2)).ReactionNames
+        );
     }
 }

@@ -5,9 +5,20 @@ public class NetworkBuilderTests
     [Fact]
     public void A_network_is_built_in_any_order_and_more_than_once()
     {
-        var builder = new NetworkBuilder().AddReaction("bind", "2 A + $B => C", "k*A*B").AddSpecies("A", 5).AddSpecies("B", 4).AddSpecies("C", 0).AddParameter("k", 0.5);
-        Assert.Equal(["A = 5", "$B = 4", "C = 0", "bind: needs [2A] adds [-2A 1C] at 0.5*A*4"], builder.Build().Describe());
-        Assert.Equal(["bind", "swap_forward", "swap_backward"], builder.AddReaction("swap", "A -> C", "A - k*C").Build().ReactionNames);
+        var builder = new NetworkBuilder()
+            .AddReaction("bind", "2 A + $B => C", "k*A*B")
+            .AddSpecies("A", 5)
+            .AddSpecies("B", 4)
+            .AddSpecies("C", 0)
+            .AddParameter("k", 0.5);
+        Assert.Equal(
+            ["A = 5", "$B = 4", "C = 0", "bind: needs [2A] adds [-2A 1C] at 0.5*A*4"],
+            builder.Build().Describe()
+        );
+        Assert.Equal(
+            ["bind", "swap_forward", "swap_backward"],
+            builder.AddReaction("swap", "A -> C", "A - k*C").Build().ReactionNames
+        );
     }
 
     [Theory]
@@ -19,5 +30,12 @@ public class NetworkBuilderTests
     [InlineData("A", "A => ", "1", "two things")]
     [InlineData("my reaction", "A => ", "1", "cannot be a name")]
     public void Mistakes_are_refused(string name, string equation, string law, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ModelException>(() => new NetworkBuilder().AddSpecies("A", 1).AddReaction(name, equation, law).Build()).Message);
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<ModelException>(() =>
+                    new NetworkBuilder().AddSpecies("A", 1).AddReaction(name, equation, law).Build()
+                )
+                .Message
+        );
 }

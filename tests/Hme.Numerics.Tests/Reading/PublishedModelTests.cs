@@ -13,8 +13,14 @@ public class PublishedModelTests
         string stem = Repository.Shared($"dsmts/{number:D5}/{number:D5}");
         var network = ReactionNetwork.Load($"{stem}-sbml-l3v1.xml");
         Assert.Equal(network.Describe(), ReactionNetwork.Load($"{stem}-sbml-l2v4.xml").Describe());
-        var results = File.ReadLines($"{stem}-results.csv").Take(2).Select(line => line.Split(',', StringSplitOptions.TrimEntries)).ToArray();
-        var means = results[0].Zip(results[1]).Where(cell => cell.First.EndsWith("-mean", StringComparison.Ordinal)).ToArray();
+        var results = File.ReadLines($"{stem}-results.csv")
+            .Take(2)
+            .Select(line => line.Split(',', StringSplitOptions.TrimEntries))
+            .ToArray();
+        var means = results[0]
+            .Zip(results[1])
+            .Where(cell => cell.First.EndsWith("-mean", StringComparison.Ordinal))
+            .ToArray();
         Assert.NotEmpty(means);
         foreach (var (column, mean) in means)
         {
@@ -47,12 +53,16 @@ public class PublishedModelTests
     [InlineData("BIOMD0000000012")]
     [InlineData("BIOMD0000000035")]
     [InlineData("BIOMD0000000860")]
-    public void An_Antimony_twin_gives_the_same_network(string name) => Assert.Equal(Load($"{name}.xml").Describe(), Load($"{name}.ant").Describe());
+    public void An_Antimony_twin_gives_the_same_network(string name) =>
+        Assert.Equal(Load($"{name}.xml").Describe(), Load($"{name}.ant").Describe());
 
     [Fact]
     public void Fractional_amounts_are_refused_until_a_system_size_makes_them_whole()
     {
-        Assert.Matches("'stat_sol' starts at 14.625 .*--system-size", Assert.Throws<ModelException>(() => Load("BIOMD0000000167.xml")).Message);
+        Assert.Matches(
+            "'stat_sol' starts at 14.625 .*--system-size",
+            Assert.Throws<ModelException>(() => Load("BIOMD0000000167.xml")).Message
+        );
         var network = Load("BIOMD0000000167.xml", new LoadOptions { SystemSize = 1000 });
         Assert.Equal(14625, network.Species[network.IndexOf("stat_sol")].Initial);
         Assert.Contains(network.ReactionNames, name => name.EndsWith("_backward", StringComparison.Ordinal));
@@ -62,7 +72,9 @@ public class PublishedModelTests
     public void A_dummy_species_that_runs_out_is_pointed_out()
     {
         var network = Load("BIOMD0000000485.xml");
-        int blocked = Array.FindIndex(network.Reactions, r => r.Reactants.Any(term => term.Species == network.IndexOf("ES") && Blocking.CanBeBlocked(r, term)));
+        int blocked = Array.FindIndex(network.Reactions, r =>
+            r.Reactants.Any(term => term.Species == network.IndexOf("ES") && Blocking.CanBeBlocked(r, term))
+        );
         Assert.Contains("--boundary ES", Blocking.Warning(network, blocked));
     }
 
@@ -74,5 +86,6 @@ public class PublishedModelTests
         Assert.All(files, file => Assert.Empty(ReactionNetwork.Load(file).Notices));
     }
 
-    private static ReactionNetwork Load(string file, LoadOptions? options = null) => ReactionNetwork.Load(Repository.Shared($"published/{file}"), options);
+    private static ReactionNetwork Load(string file, LoadOptions? options = null) =>
+        ReactionNetwork.Load(Repository.Shared($"published/{file}"), options);
 }

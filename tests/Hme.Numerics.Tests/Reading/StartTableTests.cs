@@ -19,7 +19,13 @@ public class StartTableTests
     {
         var start = Load(text);
         Assert.Equal(["A", "B"], start.TableSpecies);
-        Assert.Equal([[1200, 0], [3, 4]], start.States);
+        Assert.Equal(
+            [
+                [1200, 0],
+                [3, 4],
+            ],
+            start.States
+        );
         Assert.Equal([0.25, 0.75], start.Probabilities.Select(p => Math.Round(p, 14)));
     }
 
@@ -38,7 +44,8 @@ public class StartTableTests
     [InlineData("A,p\n1,1", "column named 'probability'")]
     [InlineData("A,probability", "no rows")]
     [InlineData("A,probability\n1,0.5\n2,0.49999", "sum to 0.99999")]
-    public void A_bad_or_ambiguous_table_is_refused(string text, string pattern) => Assert.Matches(pattern, Assert.Throws<ModelException>(() => Load(text)).Message);
+    public void A_bad_or_ambiguous_table_is_refused(string text, string pattern) =>
+        Assert.Matches(pattern, Assert.Throws<ModelException>(() => Load(text)).Message);
 
     [Fact]
     public void A_table_and_Poisson_counts_combine()
@@ -50,8 +57,12 @@ public class StartTableTests
         Assert.Empty(table.PoissonSpecies);
         Assert.Throws<ModelException>(() => table.WithPoisson(new Dictionary<string, double> { ["A"] = 1 }));
         Assert.Throws<ModelException>(() => StartDistribution.Poisson(new Dictionary<string, double> { ["A"] = -1 }));
-        Assert.StartsWith("Row 1: ", Assert.Throws<ModelException>(() => StartDistribution.FromTable(["A"], [([1, 2], 1)])).Message);
+        Assert.StartsWith(
+            "Row 1: ",
+            Assert.Throws<ModelException>(() => StartDistribution.FromTable(["A"], [([1, 2], 1)])).Message
+        );
     }
 
-    private static StartDistribution Load(string text) => Samples.FromFile(Encoding.UTF8.GetBytes(text), StartDistribution.Load);
+    private static StartDistribution Load(string text) =>
+        Samples.FromFile(Encoding.UTF8.GetBytes(text), StartDistribution.Load);
 }

@@ -3,12 +3,18 @@ namespace Hme.Numerics.Tests.References;
 /// <summary>The example and published models against distributions from the exact master equation or from many paths.</summary>
 public class ExampleTests
 {
-    private static (Solution Solution, Dictionary<(double, string), Distribution> Reference) Solve(string name, SolveOptions options)
+    private static (Solution Solution, Dictionary<(double, string), Distribution> Reference) Solve(
+        string name,
+        SolveOptions options
+    )
     {
         bool published = !File.Exists(Repository.Example($"{name}.ant"));
         var reference = Distributions.Read(Repository.Shared($"reference/{(published ? "published/" : "")}{name}.csv"));
         var network = published
-            ? ReactionNetwork.Load(Repository.Shared($"published/{name}.xml"), new() { Boundary = name == "BIOMD0000000485" ? ["ES"] : null })
+            ? ReactionNetwork.Load(
+                Repository.Shared($"published/{name}.xml"),
+                new() { Boundary = name == "BIOMD0000000485" ? ["ES"] : null }
+            )
             : ReactionNetwork.Load(Repository.Example($"{name}.ant"));
         return (Solver.Solve(network, Distributions.Times(reference), options), reference);
     }
@@ -29,17 +35,39 @@ public class ExampleTests
     public void The_joint_of_the_paper_s_counters_matches()
     {
         var rows = Distributions.Numbers(Repository.Shared("reference/conversion-joint.csv"));
-        var solution = Solve("conversion", new() { Slow = ["R1"], Order = 4, Joint = ("R1", "R2") }).Solution;
+        var solution = Solve(
+            "conversion",
+            new()
+            {
+                Slow = ["R1"],
+                Order = 4,
+                Joint = ("R1", "R2"),
+            }
+        ).Solution;
         foreach (var time in rows.GroupBy(row => row[0]))
-            Assert.InRange(1 - time.Sum(row => Math.Min(row[3], solution.At(time.Key).Joint.Probability((long)row[1], (long)row[2]))), 0, 8e-3);
+            Assert.InRange(
+                1
+                    - time.Sum(row =>
+                        Math.Min(row[3], solution.At(time.Key).Joint.Probability((long)row[1], (long)row[2]))
+                    ),
+                0,
+                8e-3
+            );
     }
 
     [Fact]
     public void Gene_expression_needs_no_closure_with_promoter_and_mRNA_slow()
     {
-        var (exact, hybrid) = (Solve("bionetgen-gene-expr", new() { Slow = ["all"] }).Solution, Solve("bionetgen-gene-expr", new() { Slow = ["S1", "S5", "S2"] }).Solution);
+        var (exact, hybrid) = (
+            Solve("bionetgen-gene-expr", new() { Slow = ["all"] }).Solution,
+            Solve("bionetgen-gene-expr", new() { Slow = ["S1", "S5", "S2"] }).Solution
+        );
         Assert.Equal(SolutionMethod.Hybrid, hybrid.Method);
-        foreach (var (a, b) in exact.Snapshots.SelectMany(s => s.Marginals).Zip(hybrid.Snapshots.SelectMany(s => s.Marginals)))
+        foreach (
+            var (a, b) in exact
+                .Snapshots.SelectMany(s => s.Marginals)
+                .Zip(hybrid.Snapshots.SelectMany(s => s.Marginals))
+        )
         {
             Assert.Equal(a.Mean, b.Mean, 1e-5 * a.Mean);
             Assert.Equal(a.StandardDeviation, b.StandardDeviation, 1e-5 * a.StandardDeviation);

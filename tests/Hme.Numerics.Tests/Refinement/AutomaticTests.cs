@@ -21,10 +21,24 @@ public class AutomaticTests
     public void Observers_bring_a_broad_species_within_the_tolerance(string model, string observer)
     {
         var network = ReactionNetwork.Parse(model);
-        var solution = Solver.Solve(network, [3], new() { Method = SolveMethod.Hybrid, Tolerance = 3e-3, ForbidsExact = true, Order = 4 });
+        var solution = Solver.Solve(
+            network,
+            [3],
+            new()
+            {
+                Method = SolveMethod.Hybrid,
+                Tolerance = 3e-3,
+                ForbidsExact = true,
+                Order = 4,
+            }
+        );
         var exact = Solver.Solve(network, [3], new() { Slow = ["all"] });
         Assert.Contains(observer, solution.Explanation);
-        Assert.InRange(solution.At(3).Marginal("P").Distance(exact.At(3).Marginal("P")), 0, solution.ErrorEstimate.Value);
+        Assert.InRange(
+            solution.At(3).Marginal("P").Distance(exact.At(3).Marginal("P")),
+            0,
+            solution.ErrorEstimate.Value
+        );
     }
 
     [Fact]
@@ -32,9 +46,22 @@ public class AutomaticTests
     {
         // Pairs are born and hardly any molecule dies, so odd counts are rare although all moments are near a Gaussian's.
         var network = ReactionNetwork.Parse("=> 2 X; 100\nX => ; 0.001*X\nX = 0");
-        var solution = Solver.Solve(network, [1], new() { Method = SolveMethod.Hybrid, Tolerance = 2e-3, ForbidsExact = true });
+        var solution = Solver.Solve(
+            network,
+            [1],
+            new()
+            {
+                Method = SolveMethod.Hybrid,
+                Tolerance = 2e-3,
+                ForbidsExact = true,
+            }
+        );
         Assert.Equal(SolutionStatus.ToleranceNotMet, solution.Status);
-        Assert.InRange(solution.At(1).Marginal("X").Distance(ExactMaster.Solve(network, 1, 400)[0]), 2e-3, solution.ErrorEstimate.Value);
+        Assert.InRange(
+            solution.At(1).Marginal("X").Distance(ExactMaster.Solve(network, 1, 400)[0]),
+            2e-3,
+            solution.ErrorEstimate.Value
+        );
     }
 
     [Theory]
@@ -43,7 +70,9 @@ public class AutomaticTests
     public void A_source_that_runs_dry_leaves_the_comb(string model, int period, double bursts)
     {
         var poisson = Distributions.PoissonOf(bursts);
-        var expected = Distributions.Of(2000, n => n >= 1000 && n % period == 0 ? poisson.Probability((n - 1000) / period) : 0);
+        var expected = Distributions.Of(2000, n =>
+            n >= 1000 && n % period == 0 ? poisson.Probability((n - 1000) / period) : 0
+        );
         Assert.InRange(Solver.Solve(ReactionNetwork.Parse(model), [1]).At(1).Marginal("X").Distance(expected), 0, 0.01);
     }
 
@@ -51,15 +80,38 @@ public class AutomaticTests
     public void A_rare_switch_shows_in_the_mean_or_in_a_warning()
     {
         var network = ReactionNetwork.Parse("G => H; 1e-4*G\n=> X; 10 + 1e5*H\nX => ; X\nG = 1; H = 0; X = 10");
-        var solution = Solver.Solve(network, [5], new() { Species = ["X"], Method = SolveMethod.Hybrid, WorkLimit = 1e10 });
-        Assert.True(Math.Abs(solution.At(5).Marginal("X").Mean - 50.06) < 0.5 || solution.Warnings.Any(warning => warning.Contains("Rare states")));
-        Assert.Contains(Solver.Solve(ReactionNetwork.Parse("=> X; 1e-5\nX => 2 X; X\nX = 0"), [15]).Warnings, warning => warning.Contains("Rare states"));
+        var solution = Solver.Solve(
+            network,
+            [5],
+            new()
+            {
+                Species = ["X"],
+                Method = SolveMethod.Hybrid,
+                WorkLimit = 1e10,
+            }
+        );
+        Assert.True(
+            Math.Abs(solution.At(5).Marginal("X").Mean - 50.06) < 0.5
+                || solution.Warnings.Any(warning => warning.Contains("Rare states"))
+        );
+        Assert.Contains(Solver.Solve(ReactionNetwork.Parse("=> X; 1e-5\nX => 2 X; X\nX = 0"), [15]).Warnings, warning =>
+            warning.Contains("Rare states")
+        );
     }
 
     [Fact]
     public void A_spent_budget_gives_the_best_answer_and_what_to_try()
     {
-        var solution = Solver.Solve(Gene, [20], new() { Method = SolveMethod.Hybrid, Tolerance = 1e-4, MaxStates = 200 });
+        var solution = Solver.Solve(
+            Gene,
+            [20],
+            new()
+            {
+                Method = SolveMethod.Hybrid,
+                Tolerance = 1e-4,
+                MaxStates = 200,
+            }
+        );
         Assert.Equal(SolutionStatus.ToleranceNotMet, solution.Status);
         Assert.InRange(solution.ErrorEstimate.Value, 1e-3, 1);
         Assert.Equal(401.4, solution.At(20).Marginal("P").Mean, 0.1);
@@ -79,9 +131,25 @@ public class AutomaticTests
     public void The_joint_is_held_to_the_tolerance_too()
     {
         var network = ReactionNetwork.Parse("make: => A; 300\nA => B; A\nA = 0; B = 0");
-        var joint = Solver.Solve(network, [1], new() { Method = SolveMethod.Hybrid, Tolerance = 2e-3, Joint = ("A", "B") }).At(1).Joint;
+        var joint = Solver
+            .Solve(
+                network,
+                [1],
+                new()
+                {
+                    Method = SolveMethod.Hybrid,
+                    Tolerance = 2e-3,
+                    Joint = ("A", "B"),
+                }
+            )
+            .At(1)
+            .Joint;
         var (a, b) = (Distributions.PoissonOf(300 * (1 - (1 / Math.E))), Distributions.PoissonOf(300 / Math.E));
-        var independent = new JointDistribution("A", "B", [.. a.Probabilities.Select((p, n) => new JointRow(n, 0, [.. b.Probabilities.Select(q => p * q)]))]);
+        var independent = new JointDistribution(
+            "A",
+            "B",
+            [.. a.Probabilities.Select((p, n) => new JointRow(n, 0, [.. b.Probabilities.Select(q => p * q)]))]
+        );
         Assert.InRange(Numerics.Refinement.JointDistance.Between(joint, independent), 0, 2e-3);
     }
 
@@ -89,5 +157,16 @@ public class AutomaticTests
     [InlineData("Nope", null, "--species names 'Nope'")]
     [InlineData(null, "Nope", "--slow names 'Nope'")]
     public void An_unknown_name_is_refused(string? species, string? slow, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ModelException>(() => Solver.Solve(Gene, [1], new() { Species = species is null ? null : [species], Slow = slow is null ? null : [slow] })).Message);
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<ModelException>(() =>
+                    Solver.Solve(
+                        Gene,
+                        [1],
+                        new() { Species = species is null ? null : [species], Slow = slow is null ? null : [slow] }
+                    )
+                )
+                .Message
+        );
 }

@@ -8,21 +8,33 @@ namespace Hme.Cluster.Reporting.Drawing;
 /// A heat map as one shape for each colour. OxyPlot's own needs evenly spaced columns, which output times need not be.
 /// <paramref name="columns"/>[i][j] fills the cell from edge i to i + 1 across, and from edge j to j + 1 up.
 /// </summary>
-internal sealed class CellSeries(double[] xEdges, double[] yEdges, double[][] columns, LinearColorAxis scale, bool logarithmic) : XYAxisSeries
+internal sealed class CellSeries(
+    double[] xEdges,
+    double[] yEdges,
+    double[][] columns,
+    LinearColorAxis scale,
+    bool logarithmic
+) : XYAxisSeries
 {
     public override void Render(IRenderContext rc)
     {
         var colors = scale.Palette.Colors;
         var shapes = new List<OxyRect>?[colors.Count];
         int background = Level(0);
-        rc.DrawRectangle(Box(0, columns.Length, 0, yEdges.Length - 1), colors[background], OxyColors.Undefined, 0, EdgeRenderingMode);
+        rc.DrawRectangle(
+            Box(0, columns.Length, 0, yEdges.Length - 1),
+            colors[background],
+            OxyColors.Undefined,
+            0,
+            EdgeRenderingMode
+        );
         for (int i = 0; i < columns.Length; i++)
         {
             double[] column = columns[i];
             for (int from = 0, to; from < column.Length; from = to)
             {
                 int level = Level(column[from]);
-                for (to = from + 1; to < column.Length && Level(column[to]) == level;)
+                for (to = from + 1; to < column.Length && Level(column[to]) == level; )
                     to++;
                 if (level != background)
                     (shapes[level] ??= []).Add(Box(i, i + 1, from, to));
@@ -36,11 +48,16 @@ internal sealed class CellSeries(double[] xEdges, double[] yEdges, double[][] co
 
         int Level(double value)
         {
-            double place = ((logarithmic ? Math.Log10(Math.Max(value, 0)) : value) - scale.Minimum) / (scale.Maximum - scale.Minimum);
+            double place =
+                ((logarithmic ? Math.Log10(Math.Max(value, 0)) : value) - scale.Minimum)
+                / (scale.Maximum - scale.Minimum);
             return (int)Math.Clamp(place * shapes.Length, 0, shapes.Length - 1);
         }
     }
 
     private OxyRect Box(int left, int right, int bottom, int top) =>
-        new(Transform(new DataPoint(xEdges[left], yEdges[top])), Transform(new DataPoint(xEdges[right], yEdges[bottom])));
+        new(
+            Transform(new DataPoint(xEdges[left], yEdges[top])),
+            Transform(new DataPoint(xEdges[right], yEdges[bottom]))
+        );
 }

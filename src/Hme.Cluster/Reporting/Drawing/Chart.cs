@@ -13,7 +13,9 @@ internal sealed record Scale(string Label, double Min, double Max, bool Whole = 
 /// <summary>One plot in the report's style. It is small enough to stay legible at the width of a phone.</summary>
 internal sealed class Chart
 {
-    private const int Width = 440, Height = 330, LongestLabel = 48;
+    private const int Width = 440,
+        Height = 330,
+        LongestLabel = 48;
 
     private readonly PlotModel model;
 
@@ -31,7 +33,15 @@ internal sealed class Chart
             Padding = new OxyThickness(4, 4, 14, 4),
         };
         Add(new LinearAxis { Position = AxisPosition.Bottom, IntervalLength = 60 }, x);
-        Add(new LinearAxis { Position = AxisPosition.Left, IntervalLength = 40, MajorGridlineStyle = LineStyle.Solid }, y);
+        Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Left,
+                IntervalLength = 40,
+                MajorGridlineStyle = LineStyle.Solid,
+            },
+            y
+        );
     }
 
     public string Title { get; }
@@ -41,14 +51,26 @@ internal sealed class Chart
 
     public void Line(string? name, List<DataPoint> points, OxyColor color, LineStyle style = LineStyle.Solid)
     {
-        var line = new LineSeries { Color = color, LineStyle = style, StrokeThickness = 1.8, MinimumSegmentLength = 0.5 };
+        var line = new LineSeries
+        {
+            Color = color,
+            LineStyle = style,
+            StrokeThickness = 1.8,
+            MinimumSegmentLength = 0.5,
+        };
         line.Points.AddRange(points);
         Add(line, name);
     }
 
     public void Band(string? name, List<DataPoint> lower, List<DataPoint> upper, OxyColor fill)
     {
-        var band = new AreaSeries { Fill = fill, Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, MinimumSegmentLength = 0.5 };
+        var band = new AreaSeries
+        {
+            Fill = fill,
+            Color = OxyColors.Transparent,
+            Color2 = OxyColors.Transparent,
+            MinimumSegmentLength = 0.5,
+        };
         band.Points.AddRange(lower);
         band.Points2.AddRange(upper);
         Add(band, name);
@@ -56,7 +78,12 @@ internal sealed class Chart
 
     public void Markers(string name, List<DataPoint> points, MarkerType shape, double size, OxyColor fill)
     {
-        var markers = new ScatterSeries { MarkerType = shape, MarkerSize = size, MarkerFill = fill };
+        var markers = new ScatterSeries
+        {
+            MarkerType = shape,
+            MarkerSize = size,
+            MarkerFill = fill,
+        };
         markers.Points.AddRange(points.ConvertAll(point => new ScatterPoint(point.X, point.Y)));
         Add(markers, name);
     }
@@ -64,8 +91,16 @@ internal sealed class Chart
     /// <summary>A heat map. Its colours diverge about 0 when <paramref name="values"/> starts below 0.</summary>
     public void Cells(double[] xEdges, double[] yEdges, double[][] columns, Scale values, bool logarithmic = false)
     {
-        var colors = new LinearColorAxis { Position = AxisPosition.Right, IntervalLength = 40, Palette = values.Min < 0 ? Palette.Diverging() : Palette.Sequential() };
-        Add(colors, logarithmic ? new(values.Label, Math.Log10(values.Min), Math.Log10(values.Max), Whole: true) : values);
+        var colors = new LinearColorAxis
+        {
+            Position = AxisPosition.Right,
+            IntervalLength = 40,
+            Palette = values.Min < 0 ? Palette.Diverging() : Palette.Sequential(),
+        };
+        Add(
+            colors,
+            logarithmic ? new(values.Label, Math.Log10(values.Min), Math.Log10(values.Max), Whole: true) : values
+        );
         if (logarithmic)
             colors.LabelFormatter = exponent => Digits.Rounded(Math.Pow(10, exponent), 2);
         colors.MajorTickSize = 11; // This is also the width of the bar.
@@ -74,9 +109,15 @@ internal sealed class Chart
 
     public void AppendSvg(StringBuilder page)
     {
-        page.Append("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 ").Append(Width).Append(' ').Append(Height)
-            .Append("\" fill=\"none\" stroke-linejoin=\"round\" font-family=\"Helvetica,Arial,sans-serif\" role=\"img\"><title>")
-            .AppendText(Title).Append("</title>");
+        page.Append("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 ")
+            .Append(Width)
+            .Append(' ')
+            .Append(Height)
+            .Append(
+                "\" fill=\"none\" stroke-linejoin=\"round\" font-family=\"Helvetica,Arial,sans-serif\" role=\"img\"><title>"
+            )
+            .AppendText(Title)
+            .Append("</title>");
         int start = page.Length;
         IPlotModel plot = model;
         plot.Update(updateData: true);
@@ -96,14 +137,21 @@ internal sealed class Chart
     {
         if (label.Length > LongestLabel)
             label = label[..(LongestLabel / 2)] + "…" + label[^(LongestLabel / 2)..];
-        return label.Contains('{') ? label.Replace("_{", "_\u200B{", StringComparison.Ordinal).Replace("^{", "^\u200B{", StringComparison.Ordinal) : label;
+        return label.Contains('{')
+            ? label
+                .Replace("_{", "_\u200B{", StringComparison.Ordinal)
+                .Replace("^{", "^\u200B{", StringComparison.Ordinal)
+            : label;
     }
 
     private void Add(Axis axis, Scale scale)
     {
         // A range too narrow for its ticks to differ, as that of a constant, is widened.
         double size = Math.Max(Math.Abs(scale.Min), Math.Abs(scale.Max));
-        double pad = scale.Max - scale.Min > 1e-12 * size ? 0 : size > 0 ? size / 2 : 1;
+        double pad =
+            scale.Max - scale.Min > 1e-12 * size ? 0
+            : size > 0 ? size / 2
+            : 1;
         (axis.Title, axis.Minimum, axis.Maximum) = (Literal(scale.Label), scale.Min - pad, scale.Max + pad);
         axis.MinimumMajorStep = scale.Whole ? 1 : 0;
         axis.MinorTickSize = 0;
@@ -121,17 +169,19 @@ internal sealed class Chart
         model.Series.Add(series);
         if (name is not null && model.Legends.Count == 0)
         {
-            model.Legends.Add(new Legend
-            {
-                LegendPlacement = LegendPlacement.Outside,
-                LegendPosition = LegendPosition.TopCenter,
-                LegendOrientation = LegendOrientation.Horizontal,
-                LegendFontSize = 12,
-                LegendMargin = 2,
-                LegendPadding = 2,
-                LegendItemSpacing = 6,
-                LegendSymbolLength = 16,
-            });
+            model.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendFontSize = 12,
+                    LegendMargin = 2,
+                    LegendPadding = 2,
+                    LegendItemSpacing = 6,
+                    LegendSymbolLength = 16,
+                }
+            );
         }
     }
 }

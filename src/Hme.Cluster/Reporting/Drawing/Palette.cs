@@ -31,9 +31,18 @@ internal static class Palette
     public static OxyPalette Diverging() => OxyPalette.Interpolate(Levels, Blue, Rgb(0xF4F4F4), Vermilion);
 
     /// <summary>The colour of one of several curves.</summary>
-    public static OxyColor Curve(int index) => index switch { 0 => Blue, 1 => Orange, 2 => Green, 3 => Purple, _ => Vermilion };
+    public static OxyColor Curve(int index) =>
+        index switch
+        {
+            0 => Blue,
+            1 => Orange,
+            2 => Green,
+            3 => Purple,
+            _ => Vermilion,
+        };
 
-    public static OxyColor Faint(OxyColor color, double opacity) => OxyColor.FromAColor((byte)(opacity * byte.MaxValue), color);
+    public static OxyColor Faint(OxyColor color, double opacity) =>
+        OxyColor.FromAColor((byte)(opacity * byte.MaxValue), color);
 
     private static OxyColor Rgb(int rgb) => OxyColor.FromRgb((byte)(rgb >> 16), (byte)(rgb >> 8), (byte)rgb);
 }

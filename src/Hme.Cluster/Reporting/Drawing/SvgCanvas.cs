@@ -18,31 +18,62 @@ internal sealed class SvgCanvas(StringBuilder svg) : RenderContextBase
 
     public override void PopClip() => clips--;
 
-    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+    public override void DrawLine(
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray,
+        LineJoin lineJoin
+    )
     {
         Trace(points, points.Count);
         EndPath(OxyColors.Undefined, stroke, thickness, dashArray);
     }
 
     public override void DrawLineSegments(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray,
+        LineJoin lineJoin
+    )
     {
         Trace(points, 2);
         EndPath(OxyColors.Undefined, stroke, thickness, dashArray);
     }
 
     public override void DrawPolygon(
-        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+        IList<ScreenPoint> points,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray,
+        LineJoin lineJoin
+    )
     {
         Trace(points, points.Count);
         svg.Append('z');
         EndPath(fill, stroke, thickness, dashArray);
     }
 
-    public override void DrawRectangle(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
-        DrawRectangles(new[] { rect }, fill, stroke, thickness, edgeRenderingMode);
+    public override void DrawRectangle(
+        OxyRect rect,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode
+    ) => DrawRectangles(new[] { rect }, fill, stroke, thickness, edgeRenderingMode);
 
-    public override void DrawRectangles(IList<OxyRect> rectangles, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode)
+    public override void DrawRectangles(
+        IList<OxyRect> rectangles,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode
+    )
     {
         // Smoothed edges would leave seams between the cells of a heat map.
         svg.Append(stroke.IsVisible() ? "<path d=\"" : "<path shape-rendering=\"crispEdges\" d=\"");
@@ -59,10 +90,21 @@ internal sealed class SvgCanvas(StringBuilder svg) : RenderContextBase
         EndPath(fill, stroke, thickness, null);
     }
 
-    public override void DrawEllipse(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
-        DrawEllipses(new[] { rect }, fill, stroke, thickness, edgeRenderingMode);
+    public override void DrawEllipse(
+        OxyRect rect,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode
+    ) => DrawEllipses(new[] { rect }, fill, stroke, thickness, edgeRenderingMode);
 
-    public override void DrawEllipses(IList<OxyRect> rectangles, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode)
+    public override void DrawEllipses(
+        IList<OxyRect> rectangles,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode
+    )
     {
         svg.Append("<path d=\"");
         for (int i = 0; i < rectangles.Count; i++)
@@ -83,8 +125,17 @@ internal sealed class SvgCanvas(StringBuilder svg) : RenderContextBase
     }
 
     public override void DrawText(
-        ScreenPoint p, string text, OxyColor fill, string? fontFamily, double fontSize, double fontWeight, double rotate,
-        HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
+        ScreenPoint p,
+        string text,
+        OxyColor fill,
+        string? fontFamily,
+        double fontSize,
+        double fontWeight,
+        double rotate,
+        HorizontalAlignment halign,
+        VerticalAlignment valign,
+        OxySize? maxSize
+    )
     {
         svg.Append("<text transform=\"translate");
         Step('(', p.X);
@@ -95,10 +146,22 @@ internal sealed class SvgCanvas(StringBuilder svg) : RenderContextBase
             Step('(', rotate);
         }
         svg.Append(")\" y=");
-        Step('"', fontSize * (valign == VerticalAlignment.Top ? 0.95 : valign == VerticalAlignment.Middle ? 0.35 : -0.25));
+        Step(
+            '"',
+            fontSize
+                * (
+                    valign == VerticalAlignment.Top ? 0.95
+                    : valign == VerticalAlignment.Middle ? 0.35
+                    : -0.25
+                )
+        );
         svg.Append("\" font-size=");
         Step('"', fontSize);
-        svg.Append(halign == HorizontalAlignment.Center ? "\" text-anchor=\"middle\"" : halign == HorizontalAlignment.Right ? "\" text-anchor=\"end\"" : "\"");
+        svg.Append(
+            halign == HorizontalAlignment.Center ? "\" text-anchor=\"middle\""
+            : halign == HorizontalAlignment.Right ? "\" text-anchor=\"end\""
+            : "\""
+        );
         if (fontWeight > FontWeights.Normal)
             svg.Append(" font-weight=\"bold\"");
         Paint("fill", fill);
@@ -143,9 +206,16 @@ internal sealed class SvgCanvas(StringBuilder svg) : RenderContextBase
         if (!color.IsVisible())
             return;
         int rgb = (color.R << 16) | (color.G << 8) | color.B;
-        svg.Append(' ').Append(attribute).Append(rgb == 0 ? "=\"currentColor" : "=\"#" + rgb.ToString("x6", CultureInfo.InvariantCulture)).Append('"');
+        svg.Append(' ')
+            .Append(attribute)
+            .Append(rgb == 0 ? "=\"currentColor" : "=\"#" + rgb.ToString("x6", CultureInfo.InvariantCulture))
+            .Append('"');
         if (color.A < byte.MaxValue)
-            svg.Append(' ').Append(attribute).Append("-opacity=\"").Append(color.A * 100 / byte.MaxValue).Append("e-2\"");
+            svg.Append(' ')
+                .Append(attribute)
+                .Append("-opacity=\"")
+                .Append(color.A * 100 / byte.MaxValue)
+                .Append("e-2\"");
     }
 
     /// <summary>Appends a character, then a number to one decimal.</summary>

@@ -38,7 +38,8 @@ internal sealed class BinSet
 
     public Bins[] ToArray() => [.. pages.Values];
 
-    private static long Count(double probability) => double.ConvertToIntegerNative<long>(Math.Round(probability * (1 / Unit)));
+    private static long Count(double probability) =>
+        double.ConvertToIntegerNative<long>(Math.Round(probability * (1 / Unit)));
 
     private long[] Page(int output, long row, long page)
     {

@@ -18,6 +18,10 @@ internal static class PaperWindow
             return next;
         int label = (int)last[0] + 1;
         double share = total / (rows.Length + 1) / last[1];
-        return next with { Added = [new(label)], Seeds = rule.PrintedStart ? [new([label], Array.ConvertAll(last[1..], moment => share * moment))] : [] };
+        return next with
+        {
+            Added = [new(label)],
+            Seeds = rule.PrintedStart ? [new([label], Array.ConvertAll(last[1..], moment => share * moment))] : [],
+        };
     }
 }

@@ -28,7 +28,12 @@ internal sealed record Report(Int128[] Sums, double[] Maxima)
             return reports[0];
         var sums = new Int128[reports[0].Sums.Length];
         var maxima = new double[reports[0].Maxima.Length];
-        var (wanted, idle, bins, rows) = (new HashSet<Cell>(), new List<IdleTile>(), new BinSet(), new List<double[]>());
+        var (wanted, idle, bins, rows) = (
+            new HashSet<Cell>(),
+            new List<IdleTile>(),
+            new BinSet(),
+            new List<double[]>()
+        );
         string? fault = null;
         foreach (var report in reports)
         {
@@ -43,11 +48,19 @@ internal sealed record Report(Int128[] Sums, double[] Maxima)
                 bins.Add(part);
             fault = First(fault, report.Fault);
         }
-        return new(sums, maxima) { Wanted = [.. wanted], Idle = [.. idle], Fault = fault, Bins = bins.ToArray(), Rows = [.. rows] };
+        return new(sums, maxima)
+        {
+            Wanted = [.. wanted],
+            Idle = [.. idle],
+            Fault = fault,
+            Bins = bins.ToArray(),
+            Rows = [.. rows],
+        };
     }
 
     /// <summary>Chooses between two faults in a way that does not depend on which came first.</summary>
-    public static string? First(string? a, string? b) => a is null || (b is not null && string.CompareOrdinal(b, a) < 0) ? b : a;
+    public static string? First(string? a, string? b) =>
+        a is null || (b is not null && string.CompareOrdinal(b, a) < 0) ? b : a;
 }
 
 internal sealed record IdleTile(Cell Cell, double Probability);

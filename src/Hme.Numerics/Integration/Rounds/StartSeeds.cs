@@ -20,7 +20,9 @@ internal sealed class StartSeeds
         var (partition, start) = (job.Partition, job.Plan.Start);
         means = new double[partition.Axes + partition.FastCount];
         for (int k = 0; k < means.Length; k++)
-            means[k] = Array.IndexOf(start.PoissonSpecies, partition.Names[partition.Leader(k)]) is >= 0 and var i ? start.PoissonMeans[i] : 0;
+            means[k] = Array.IndexOf(start.PoissonSpecies, partition.Names[partition.Leader(k)]) is >= 0 and var i
+                ? start.PoissonMeans[i]
+                : 0;
         var points = Array.ConvertAll(partition.Starts, partition.Locate);
         Reference = new double[partition.FastCount];
         for (int i = 0; i < Reference.Length; i++)
@@ -76,12 +78,22 @@ internal sealed class StartSeeds
                 partial[m] = probability * moments[m];
             seeds.Add(new((int[])label.Clone(), partial));
             if (seeds.Count > MaxSeeds)
-                throw new ModelException($"The start distribution covers more than {MaxSeeds} slow states. Name fewer species in --slow.") { IsSizeLimit = true };
+                throw new ModelException(
+                    $"The start distribution covers more than {MaxSeeds} slow states. Name fewer species in --slow."
+                )
+                {
+                    IsSizeLimit = true,
+                };
             return;
         }
-        double mean = means[axis], reach = (9 * Math.Sqrt(mean)) + 20, left = probability;
+        double mean = means[axis],
+            reach = (9 * Math.Sqrt(mean)) + 20,
+            left = probability;
         if (mean + reach > 1 << 30)
-            throw new ModelException($"A Poisson start has more than {1 << 30} copies, too many for a slow species.") { IsSizeLimit = true };
+            throw new ModelException($"A Poisson start has more than {1 << 30} copies, too many for a slow species.")
+            {
+                IsSizeLimit = true,
+            };
         for (label[axis] = (int)Math.Max(0, mean - reach); label[axis] < mean + reach; label[axis]++)
         {
             double share = probability * MathNet.Numerics.Distributions.Poisson.PMF(mean, label[axis]);

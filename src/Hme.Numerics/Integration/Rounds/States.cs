@@ -26,7 +26,16 @@ internal enum Stop : byte
 /// <param name="Outputs">The merged report of each output time passed.</param>
 /// <param name="History">The window's size over time.</param>
 internal sealed record ConductorState(
-    Stop Stop, string? Message, Round Round, Cell[] Window, Totals Totals, double[] Control, double[] Maxima, Report[] Outputs, WindowSample[] History);
+    Stop Stop,
+    string? Message,
+    Round Round,
+    Cell[] Window,
+    Totals Totals,
+    double[] Control,
+    double[] Maxima,
+    Report[] Outputs,
+    WindowSample[] History
+);
 
 /// <summary>The running totals of a solve.</summary>
 /// <param name="Steps">Accepted steps.</param>
@@ -37,7 +46,16 @@ internal sealed record ConductorState(
 /// <param name="Lost">The probability that left the window.</param>
 /// <param name="Created">The probability that the paper's printed rule made.</param>
 /// <param name="StepError">The sum of the accepted steps' error estimates.</param>
-internal sealed record Totals(long Steps, long Rejected, long States, long PeakStates, double StateDerivatives, double Lost, double Created, double StepError);
+internal sealed record Totals(
+    long Steps,
+    long Rejected,
+    long States,
+    long PeakStates,
+    double StateDerivatives,
+    double Lost,
+    double Created,
+    double StepError
+);
 
 /// <summary>A block as it stands at the start of a round: the tiles that it knows of, and the values of its own.</summary>
 internal sealed record BlockState(Cell[] Known, TileState[] Tiles);

@@ -16,10 +16,17 @@ internal sealed class Window(Job job)
 
     public IReadOnlyList<Cell> EndedBlocks => endedBlocks;
 
-    public Dictionary<Cell, long> TilesByBlock() => blocks.ToDictionary(block => block.Key, block => (long)block.Value.Count);
+    public Dictionary<Cell, long> TilesByBlock() =>
+        blocks.ToDictionary(block => block.Key, block => (long)block.Value.Count);
 
     /// <summary>The tiles that a block must know of. It looks at blocks first, so that a new one costs the coordinator little.</summary>
-    public Cell[] Around(Cell block) => [.. blocks.Where(other => job.AreNear(block, other.Key)).SelectMany(other => other.Value).Where(tile => job.Concerns(block, tile))];
+    public Cell[] Around(Cell block) =>
+        [
+            .. blocks
+                .Where(other => job.AreNear(block, other.Key))
+                .SelectMany(other => other.Value)
+                .Where(tile => job.Concerns(block, tile)),
+        ];
 
     /// <summary>Additions come first, so that no block ends and starts in the same round.</summary>
     public void Change(Cell[] added, Cell[] removed)

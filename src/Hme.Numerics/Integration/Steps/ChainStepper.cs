@@ -19,7 +19,8 @@ internal sealed unsafe class ChainStepper(double step, int stages) : Stepper
 
     public override double LastGain => step / (stages - 1);
 
-    public static int StagesFor(double stepTimesRate) => 3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
+    public static int StagesFor(double stepTimesRate) =>
+        3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
 
     public override void Stage(Tile tile, Workspace workspace)
     {

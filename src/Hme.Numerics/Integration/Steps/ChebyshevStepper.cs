@@ -27,7 +27,12 @@ internal sealed unsafe class ChebyshevStepper : Stepper
     {
         (this.step, this.stages) = (step, stages);
         double w0 = 1 + (Damping / stages / stages);
-        var (t, slope, curve, b) = (new double[stages + 1], new double[stages + 1], new double[stages + 1], new double[stages + 1]);
+        var (t, slope, curve, b) = (
+            new double[stages + 1],
+            new double[stages + 1],
+            new double[stages + 1],
+            new double[stages + 1]
+        );
         (t[0], t[1], slope[1]) = (1, w0, 1);
         for (int j = 2; j <= stages; j++)
         {
@@ -44,7 +49,14 @@ internal sealed unsafe class ChebyshevStepper : Stepper
         for (int j = 2; j <= stages; j++)
         {
             double gain = 2 * b[j] * w1 / b[j - 1];
-            double[] row = [2 * b[j] * w0 / b[j - 1], -b[j] / b[j - 2], gain, -(1 - (b[j - 1] * t[j - 1])) * gain, b[j - 1] * w1 * slope[j - 1]];
+            double[] row =
+            [
+                2 * b[j] * w0 / b[j - 1],
+                -b[j] / b[j - 2],
+                gain,
+                -(1 - (b[j - 1] * t[j - 1])) * gain,
+                b[j - 1] * w1 * slope[j - 1],
+            ];
             row.CopyTo(table, 5 * (j - 1));
         }
     }
@@ -56,12 +68,14 @@ internal sealed unsafe class ChebyshevStepper : Stepper
 
     public override double LastGain => 0.4 * step;
 
-    public static int StagesFor(double stepTimesRate) => Math.Max(2, (int)Math.Ceiling(Math.Sqrt((stepTimesRate / Stability) + 2)));
+    public static int StagesFor(double stepTimesRate) =>
+        Math.Max(2, (int)Math.Ceiling(Math.Sqrt((stepTimesRate / Stability) + 2)));
 
     /// <summary>The spare register holds step × the first derivative; the trial and the error hold the last two stages, and swap.</summary>
     public override void Stage(Tile tile, Workspace workspace)
     {
-        int stage = workspace.Stage, size = tile.Size;
+        int stage = workspace.Stage,
+            size = tile.Size;
         if (stage == 0)
         {
             Planes.Clear(tile.Spare, size);
@@ -79,11 +93,20 @@ internal sealed unsafe class ChebyshevStepper : Stepper
             return;
         }
         var row = table.AsSpan(5 * stage, 5);
-        Planes.Mix(tile.Error, size, row[0], tile.Trial, row[1], stage == 1 ? tile.State : tile.Error, 1 - row[0] - row[1], tile.State, row[3], tile.Spare);
+        Planes.Mix(
+            tile.Error,
+            size,
+            row[0],
+            tile.Trial,
+            row[1],
+            stage == 1 ? tile.State : tile.Error,
+            1 - row[0] - row[1],
+            tile.State,
+            row[3],
+            tile.Spare
+        );
         workspace.Advance(tile, Reactions.All, tile.Trial, tile.Error, row[2] * step, row[4]);
     }
 
-    public override void Finish(Tile tile, Workspace workspace)
-    {
-    }
+    public override void Finish(Tile tile, Workspace workspace) { }
 }

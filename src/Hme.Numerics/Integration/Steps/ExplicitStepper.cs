@@ -23,7 +23,8 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
 
     public override void Stage(Tile tile, Workspace workspace)
     {
-        int stage = workspace.Stage, size = tile.Size;
+        int stage = workspace.Stage,
+            size = tile.Size;
         if (stage == 0)
         {
             Planes.Copy(tile.Trial, tile.State, size);
@@ -35,7 +36,14 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
         }
         else if (Embedded[stage] != 0)
         {
-            Planes.Mix(tile.Error, size, stage == 1 ? Embedded[0] : 1, stage == 1 ? tile.State : tile.Error, Embedded[stage], tile.Trial);
+            Planes.Mix(
+                tile.Error,
+                size,
+                stage == 1 ? Embedded[0] : 1,
+                stage == 1 ? tile.State : tile.Error,
+                Embedded[stage],
+                tile.Trial
+            );
         }
         workspace.Advance(tile, Reactions.All, tile.Trial, tile.Trial, LastGain, Sixths[stage] / 6.0);
     }

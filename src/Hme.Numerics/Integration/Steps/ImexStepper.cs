@@ -22,7 +22,10 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
     public override void Stage(Tile tile, Workspace workspace)
     {
         int size = tile.Size;
-        double* y = tile.State, u = tile.Trial, known = tile.Spare, first = tile.Error;
+        double* y = tile.State,
+            u = tile.Trial,
+            known = tile.Spare,
+            first = tile.Error;
         switch (workspace.Stage)
         {
             case 0:
@@ -45,5 +48,6 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
         }
     }
 
-    public override void Finish(Tile tile, Workspace workspace) => workspace.Solver.Filter(tile, tile.Trial, tile.Error, Gamma * step);
+    public override void Finish(Tile tile, Workspace workspace) =>
+        workspace.Solver.Filter(tile, tile.Trial, tile.Error, Gamma * step);
 }

@@ -81,10 +81,13 @@ internal sealed unsafe class ImplicitSolver
         Planes.Copy(probe, u, count * stride);
         for (int column = 1; column < count; column++)
         {
-            double* own = u + (column * stride), moved = probe + (column * stride);
+            double* own = u + (column * stride),
+                moved = probe + (column * stride);
             for (int i = 0; i < stride; i += 8)
             {
-                var size = Vector512.Abs(Vector512.Load(own + i)) + (Vector512.Abs(Vector512.Load(u + i)) / workspace.Weights[column]);
+                var size =
+                    Vector512.Abs(Vector512.Load(own + i))
+                    + (Vector512.Abs(Vector512.Load(u + i)) / workspace.Weights[column]);
                 (Vector512.Load(own + i) + (Increment * size) + Vector512.Create(1e-200)).Store(moved + i);
             }
             workspace.Evaluate(tile, Reactions.Fast, probe, gain, fraction);
@@ -92,7 +95,15 @@ internal sealed unsafe class ImplicitSolver
             {
                 var inverse = Vector512<double>.One / (Vector512.Load(moved + i) - Vector512.Load(own + i));
                 for (int row = 1; row < count; row++)
-                    (Vector512.Create(row == column ? 1.0 : 0) - ((Vector512.Load(workspace.Local + (row * stride) + i) - Vector512.Load(value + (row * stride) + i)) * inverse)).Store(Entry(row, column) + i);
+                    (
+                        Vector512.Create(row == column ? 1.0 : 0)
+                        - (
+                            (
+                                Vector512.Load(workspace.Local + (row * stride) + i)
+                                - Vector512.Load(value + (row * stride) + i)
+                            ) * inverse
+                        )
+                    ).Store(Entry(row, column) + i);
             }
             Planes.Copy(moved, own, stride);
         }
@@ -107,7 +118,9 @@ internal sealed unsafe class ImplicitSolver
                     var factor = Vector512.Load(Entry(row, k) + i) * inverse;
                     factor.Store(Entry(row, k) + i);
                     for (int column = k + 1; column < count; column++)
-                        (Vector512.Load(Entry(row, column) + i) - (factor * Vector512.Load(Entry(k, column) + i))).Store(Entry(row, column) + i);
+                        (
+                            Vector512.Load(Entry(row, column) + i) - (factor * Vector512.Load(Entry(k, column) + i))
+                        ).Store(Entry(row, column) + i);
                 }
             }
         }
@@ -121,7 +134,9 @@ internal sealed unsafe class ImplicitSolver
             for (int row = 2; row < count; row++)
                 Eliminate(x + i, i, row, 1, row).Store(x + (row * stride) + i);
             for (int row = count - 1; row > 0; row--)
-                (Eliminate(x + i, i, row, row + 1, count) * Vector512.Load(Entry(row, row) + i)).Store(x + (row * stride) + i);
+                (Eliminate(x + i, i, row, row + 1, count) * Vector512.Load(Entry(row, row) + i)).Store(
+                    x + (row * stride) + i
+                );
         }
     }
 
@@ -147,7 +162,13 @@ internal sealed unsafe class ImplicitSolver
             var sane = Vector512.LessThan(size, 1e9 * Vector512.Abs(Vector512.Load(u + i)));
             norm += size & sane;
             for (int at = stride + i; at < count * stride; at += stride)
-                Vector512.ConditionalSelect(sane, Vector512.Load(u + at) + Vector512.Load(correction + at), Vector512.Load(known + at)).Store(u + at);
+                Vector512
+                    .ConditionalSelect(
+                        sane,
+                        Vector512.Load(u + at) + Vector512.Load(correction + at),
+                        Vector512.Load(known + at)
+                    )
+                    .Store(u + at);
         }
         return Vector512.Sum(norm);
     }

@@ -31,19 +31,23 @@ internal sealed class Pace(Job job)
         int rounds = isImpatient ? CollapseRounds : StallRounds;
         if (next.Number % rounds != 0)
             return false;
-        double before = lastCheck, gain = (lastCheck = next.Time) - before;
+        double before = lastCheck,
+            gain = (lastCheck = next.Time) - before;
         if (!isImpatient)
             return gain < (totals.Rejected > totals.Steps / 4 ? 100 : 1) * StallShare * Math.Min(End, 1e3 * next.Time);
 
         // Steps are short after a switch for good reason.
         double work = rounds * totals.States * ExplicitStepper.Stages * job.DerivativeCost;
-        return next.SegmentStart < before && Collapse * gain / rounds < next.Time / next.Number && work * (End - next.Time) > 2 * gain * job.Plan.MaxWork;
+        return next.SegmentStart < before
+            && Collapse * gain / rounds < next.Time / next.Number
+            && work * (End - next.Time) > 2 * gain * job.Plan.MaxWork;
     }
 
     /// <summary>A solve also ends early once it has had a fair share of its budget and is nowhere near the pace that the budget needs.</summary>
     public bool IsOverBudget(double time, Totals totals)
     {
-        double work = totals.StateDerivatives * job.DerivativeCost, share = work / job.Plan.MaxWork;
+        double work = totals.StateDerivatives * job.DerivativeCost,
+            share = work / job.Plan.MaxWork;
         return share > 1 || (work > FairWork && share > 0.05 && time / End < share / 20);
     }
 }

@@ -33,7 +33,8 @@ internal sealed class StepController
     /// <summary>Checkpoints store it, so each number keeps its place.</summary>
     private readonly double[] memory;
 
-    public StepController(Job job, double[] memory) => (this.job, this.memory, isClosed) = (job, memory, job.Layout.NeedsClosure);
+    public StepController(Job job, double[] memory) =>
+        (this.job, this.memory, isClosed) = (job, memory, job.Layout.NeedsClosure);
 
     /// <summary>The largest rate bounds among the states that matter.</summary>
     public ref double SlowRate => ref memory[3];
@@ -50,7 +51,10 @@ internal sealed class StepController
     private ref double BlowUps => ref memory[11];
 
     /// <summary>Chebyshev steps let tails pass through zero, which a closure amplifies, so they must be cheaper by this factor, and IMEX steps by its root.</summary>
-    private double Handicap => !isClosed ? 1.4 : job.Layout.Order <= 2 ? 2.5 : 4 * (1 + Math.Min(BlowUps, 4));
+    private double Handicap =>
+        !isClosed ? 1.4
+        : job.Layout.Order <= 2 ? 2.5
+        : 4 * (1 + Math.Min(BlowUps, 4));
 
     /// <summary>The time at the last check for a stall.</summary>
     public ref double LastCheck => ref memory[8];
@@ -59,7 +63,10 @@ internal sealed class StepController
     public static double StageCost(Job job, Scheme scheme)
     {
         double moments = job.Layout.Moments.Length;
-        return scheme == Scheme.Imex ? 1 + (0.7 * (moments + 2)) + (moments * moments * (moments + 9) / job.DerivativeCost) : scheme == Scheme.Chebyshev ? 1.15 : 1;
+        return scheme == Scheme.Imex
+                ? 1 + (0.7 * (moments + 2)) + (moments * moments * (moments + 9) / job.DerivativeCost)
+            : scheme == Scheme.Chebyshev ? 1.15
+            : 1;
     }
 
     /// <summary>Starts again with short steps, as at time 0 and after a switch.</summary>
@@ -77,10 +84,20 @@ internal sealed class StepController
         {
             if (scheme == Scheme.Imex && !implicitFits)
                 continue;
-            double cap = CapMargin * (scheme == Scheme.Imex ? SlowRate : TotalRate), rate = cap * Math.Max(1, Caution(scheme));
-            double longest = Math.Min(remaining, Math.Min(Stability(scheme) / rate, Accurate(scheme))), step = remaining / Math.Ceiling(remaining / longest);
+            double cap = CapMargin * (scheme == Scheme.Imex ? SlowRate : TotalRate),
+                rate = cap * Math.Max(1, Caution(scheme));
+            double longest = Math.Min(remaining, Math.Min(Stability(scheme) / rate, Accurate(scheme))),
+                step = remaining / Math.Ceiling(remaining / longest);
             int stages = Stages(scheme, step * rate);
-            double work = (stages + 2) * StageCost(job, scheme) / step * (scheme == Scheme.Chebyshev ? Handicap : scheme == Scheme.Imex ? Math.Sqrt(Handicap) : 1);
+            double work =
+                (stages + 2)
+                * StageCost(job, scheme)
+                / step
+                * (
+                    scheme == Scheme.Chebyshev ? Handicap
+                    : scheme == Scheme.Imex ? Math.Sqrt(Handicap)
+                    : 1
+                );
             if (work < least || scheme == Scheme.Explicit)
                 (best, least) = (round with { Scheme = scheme, Stages = stages, Step = step, RateCap = cap }, work);
         }
@@ -92,8 +109,19 @@ internal sealed class StepController
     {
         // Allowances fall like 1/n, so that their sum stays near the accuracy without knowing the number of steps. The
         // explicit scheme advances with a higher order than it estimates, and so errs far less than it says.
-        bool isExplicit = round.Scheme == Scheme.Explicit, keepsPositive = isExplicit || round.Scheme == Scheme.Chain;
-        double ratio = error / (job.Plan.Accuracy * (isExplicit ? 100 : round.Scheme == Scheme.Chebyshev ? 8 : 4) / (Used + 20));
+        bool isExplicit = round.Scheme == Scheme.Explicit,
+            keepsPositive = isExplicit || round.Scheme == Scheme.Chain;
+        double ratio =
+            error
+            / (
+                job.Plan.Accuracy
+                * (
+                    isExplicit ? 100
+                    : round.Scheme == Scheme.Chebyshev ? 8
+                    : 4
+                )
+                / (Used + 20)
+            );
 
         // A state whose probability passes through zero has wild conditional moments, which a closure would spread.
         if (!keepsPositive && isClosed)
@@ -131,24 +159,27 @@ internal sealed class StepController
     }
 
     /// <summary>The probability that one step may lose before it is tried again on a wider window.</summary>
-    public double LossAllowance(double step) => job.Plan.Accuracy * Math.Max(0.6 * step / job.Plan.Times[^1], 0.03 / (Used + 20));
+    public double LossAllowance(double step) =>
+        job.Plan.Accuracy * Math.Max(0.6 * step / job.Plan.Times[^1], 0.03 / (Used + 20));
 
     /// <summary>The largest product of the step and the rate bound.</summary>
-    private static double Stability(Scheme scheme) => scheme switch
-    {
-        Scheme.Explicit => ExplicitStepper.Stability,
-        Scheme.Chain => ChainStepper.Stability,
-        Scheme.Imex => ImexStepper.Stability,
-        _ => ChebyshevStepper.LongestStep,
-    };
+    private static double Stability(Scheme scheme) =>
+        scheme switch
+        {
+            Scheme.Explicit => ExplicitStepper.Stability,
+            Scheme.Chain => ChainStepper.Stability,
+            Scheme.Imex => ImexStepper.Stability,
+            _ => ChebyshevStepper.LongestStep,
+        };
 
-    private static int Stages(Scheme scheme, double stepTimesRate) => scheme switch
-    {
-        Scheme.Explicit => ExplicitStepper.Stages,
-        Scheme.Chain => ChainStepper.StagesFor(stepTimesRate),
-        Scheme.Imex => ImexStepper.Stages,
-        _ => ChebyshevStepper.StagesFor(stepTimesRate) + 1,
-    };
+    private static int Stages(Scheme scheme, double stepTimesRate) =>
+        scheme switch
+        {
+            Scheme.Explicit => ExplicitStepper.Stages,
+            Scheme.Chain => ChainStepper.StagesFor(stepTimesRate),
+            Scheme.Imex => ImexStepper.Stages,
+            _ => ChebyshevStepper.StagesFor(stepTimesRate) + 1,
+        };
 
     /// <summary>Rises when a step blows up, which means that the rate bounds were too low. Chebyshev steps also blow up by drift, which says nothing of the others.</summary>
     private ref double Caution(Scheme scheme) => ref memory[scheme == Scheme.Chebyshev ? 10 : 6];

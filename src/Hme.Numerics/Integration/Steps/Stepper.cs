@@ -11,16 +11,17 @@ internal abstract class Stepper
     /// <summary>The factor on the last stage's derivative, which turns its parcels back into flows per unit of time.</summary>
     public abstract double LastGain { get; }
 
-    public static Stepper? For(Round round) => round.Scheme switch
-    {
-        Scheme.Events => new EventStepper(),
-        Scheme.Euler => new EulerStepper(round.Step),
-        Scheme.Explicit => new ExplicitStepper(round.Step),
-        Scheme.Chain => new ChainStepper(round.Step, round.Stages),
-        Scheme.Chebyshev => new ChebyshevStepper(round.Step, round.Stages - 1),
-        Scheme.Imex => new ImexStepper(round.Step),
-        _ => null,
-    };
+    public static Stepper? For(Round round) =>
+        round.Scheme switch
+        {
+            Scheme.Events => new EventStepper(),
+            Scheme.Euler => new EulerStepper(round.Step),
+            Scheme.Explicit => new ExplicitStepper(round.Step),
+            Scheme.Chain => new ChainStepper(round.Step, round.Stages),
+            Scheme.Chebyshev => new ChebyshevStepper(round.Step, round.Stages - 1),
+            Scheme.Imex => new ImexStepper(round.Step),
+            _ => null,
+        };
 
     public abstract void Stage(Tile tile, Workspace workspace);
 

@@ -31,7 +31,13 @@ internal sealed unsafe class Findings(Job job)
         if (stepper is null)
             totals[Sums.Error] = totals[Sums.Slowed] = 0;
         for (int i = 0; i < sums.Length; i++)
-            sums[i] += FixedPoint.From(i < Sums.Moments ? totals[i] : totals[i] * workspace.Weights[1 + ((i - Sums.Moments) / 2)] * (i % 2 == 0 ? 1 : workspace.Weights[1 + ((i - Sums.Moments) / 2)]));
+            sums[i] += FixedPoint.From(
+                i < Sums.Moments
+                    ? totals[i]
+                    : totals[i]
+                        * workspace.Weights[1 + ((i - Sums.Moments) / 2)]
+                        * (i % 2 == 0 ? 1 : workspace.Weights[1 + ((i - Sums.Moments) / 2)])
+            );
         for (int i = 0; i < maxima.Length; i++)
             maxima[i] = totals[sums.Length + i] > maxima[i] ? totals[sums.Length + i] : maxima[i];
         if (totals[sums.Length + Maxima.Fault] > layout.Inert)
@@ -45,7 +51,13 @@ internal sealed unsafe class Findings(Job job)
     /// <summary>Returns what was found, and starts afresh.</summary>
     public Report Take()
     {
-        var report = new Report((Int128[])sums.Clone(), (double[])maxima.Clone()) { Wanted = [.. wanted], Idle = [.. idle], Rows = [.. rows], Fault = fault };
+        var report = new Report((Int128[])sums.Clone(), (double[])maxima.Clone())
+        {
+            Wanted = [.. wanted],
+            Idle = [.. idle],
+            Rows = [.. rows],
+            Fault = fault,
+        };
         Array.Clear(sums);
         Array.Clear(maxima);
         wanted.Clear();
@@ -64,7 +76,11 @@ internal sealed unsafe class Findings(Job job)
             else if (port.Link.Fault is null && Math.Abs(port.Lost) > threshold)
                 wanted.Add(port.Link.Target);
         }
-        if (totals[Sums.Magnitude] < round.Significance && totals[Sums.Flow] < IdleShare * round.Pressure && tile.Inflow < IdleShare * threshold)
+        if (
+            totals[Sums.Magnitude] < round.Significance
+            && totals[Sums.Flow] < IdleShare * round.Pressure
+            && tile.Inflow < IdleShare * threshold
+        )
             idle.Add(new(tile.Cell, totals[Sums.Probability]));
     }
 
@@ -87,8 +103,15 @@ internal sealed unsafe class Findings(Job job)
             job.Partition.CountsAt(label, counts);
             foreach (var reaction in job.Plan.Network.Reactions)
             {
-                bool present = Array.TrueForAll(reaction.Reactants, r => job.Partition.Counts[r.Species].IsFast || counts[r.Species] >= r.Count);
-                if (probabilities[state] > layout.Inert && present && !layout.ReadsFast(reaction.Law) && !Counts.IsPropensity(reaction.Law.Evaluate(counts, time)))
+                bool present = Array.TrueForAll(reaction.Reactants, r =>
+                    job.Partition.Counts[r.Species].IsFast || counts[r.Species] >= r.Count
+                );
+                if (
+                    probabilities[state] > layout.Inert
+                    && present
+                    && !layout.ReadsFast(reaction.Law)
+                    && !Counts.IsPropensity(reaction.Law.Evaluate(counts, time))
+                )
                     return Counts.BadPropensity(job.Plan.Network, reaction, counts, time);
             }
         }

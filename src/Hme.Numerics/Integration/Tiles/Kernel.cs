@@ -18,9 +18,10 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
 
     public VectorLoop Derivative(Reactions which) => derivatives[(int)which] ?? CompileDerivative(which);
 
-    private VectorLoop CompileDerivative(Reactions which) => which == Reactions.Fast && layout.Channels.Count == 0
-        ? derivatives[(int)which] = Derivative(Reactions.All)
-        : Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
+    private VectorLoop CompileDerivative(Reactions which) =>
+        which == Reactions.Fast && layout.Channels.Count == 0
+            ? derivatives[(int)which] = Derivative(Reactions.All)
+            : Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
 
     private VectorLoop Compile(ref VectorLoop? loop, Func<Tape> write)
     {
@@ -33,14 +34,17 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
     private Tape WriteArrivals()
     {
         var tape = new Tape();
-        int count = layout.Moments.Length, stride = tiling.Stride;
+        int count = layout.Moments.Length,
+            stride = tiling.Stride;
         for (int m = 0; m < count; m++)
         {
             var sum = tape.Plane(Buffers.Work, m * stride);
             for (int channel = 0; channel < layout.Channels.Count; channel++)
             {
                 if (tiling.InnerShift(channel) is not 0 and var shift)
-                    sum += tape.Plane(Buffers.Shape, (tiling.Sides.Length + channel) * stride) * tape.Plane(Buffers.Work, ((((1 + channel) * count) + m) * stride) - shift);
+                    sum +=
+                        tape.Plane(Buffers.Shape, (tiling.Sides.Length + channel) * stride)
+                        * tape.Plane(Buffers.Work, ((((1 + channel) * count) + m) * stride) - shift);
             }
             tape.Write(Access.Store, Buffers.Target, m * stride, tape.Plane(Buffers.Target, m * stride) + sum);
         }

@@ -30,7 +30,10 @@ internal sealed class Links
             if (Tiling.IsRegular(layout, channel))
                 Trace(origin, channel, 0, pattern);
             for (int axis = 0; axis < Reach.Length; axis++)
-                Reach[axis] = Math.Max(Reach[axis], (Math.Abs(layout.Channels[channel].Move[axis]) + tiling.Sides[axis] - 1) / tiling.Sides[axis]);
+                Reach[axis] = Math.Max(
+                    Reach[axis],
+                    (Math.Abs(layout.Channels[channel].Move[axis]) + tiling.Sides[axis] - 1) / tiling.Sides[axis]
+                );
         }
     }
 
@@ -76,7 +79,10 @@ internal sealed class Links
         {
             tiling.LabelOf(tile, state, from);
             for (int axis = 0; axis < to.Length; axis++)
-                to[axis] = channel < 0 ? from[axis] : axis == clockAxis && layout.Channels[channel].ResetsClock ? 0 : from[axis] + layout.Channels[channel].Move[axis];
+                to[axis] =
+                    channel < 0 ? from[axis]
+                    : axis == clockAxis && layout.Channels[channel].ResetsClock ? 0
+                    : from[axis] + layout.Channels[channel].Move[axis];
             string? fault = regular ? null : FireEvents(from, to, channel == EventChannel, time);
             var target = fault is null ? tiling.TileOf(to) : tile;
             if (regular && target.Equals(tile))
@@ -102,7 +108,13 @@ internal sealed class Links
             return null;
         var counts = new double[partition.Counts.Length];
         partition.CountsAt(from, counts);
-        var triggers = EventCascade.Triggers(network, counts, !timed ? time : time == 0 ? null : Math.BitDecrement(time));
+        var triggers = EventCascade.Triggers(
+            network,
+            counts,
+            !timed ? time
+                : time == 0 ? null
+                : Math.BitDecrement(time)
+        );
         partition.CountsAt(to, counts);
         if (EventCascade.Fire(network, counts, triggers, time) is { } fault)
             return fault;

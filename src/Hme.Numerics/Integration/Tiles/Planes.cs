@@ -16,7 +16,8 @@ internal static unsafe class Planes
 
     public static void Clear(double* target, int length) => new Span<double>(target, length).Clear();
 
-    public static void Copy(double* target, double* source, int length) => new Span<double>(source, length).CopyTo(new Span<double>(target, length));
+    public static void Copy(double* target, double* source, int length) =>
+        new Span<double>(source, length).CopyTo(new Span<double>(target, length));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Mix(double* target, int length, double a, double* x, double b, double* y)
@@ -29,7 +30,18 @@ internal static unsafe class Planes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Mix(double* target, int length, double a, double* x, double b, double* y, double c, double* z, double d, double* w)
+    public static void Mix(
+        double* target,
+        int length,
+        double a,
+        double* x,
+        double b,
+        double* y,
+        double c,
+        double* z,
+        double d,
+        double* w
+    )
     {
         for (nint i = 0; i < length; i += 4)
             Four(target + i) = Mix(a, x + i, b, y + i) + Mix(c, z + i, d, w + i);
@@ -50,10 +62,15 @@ internal static unsafe class Planes
         for (nint i = 0; i < length; i += 4)
         {
             var (rate, most) = (Four(slow + i) + (Vector256.Create(share) * Four(fast + i)), Vector256.Create(cap));
-            Four(factors + i) = Vector256.ConditionalSelect(Vector256.LessThan(most, rate), most / rate, Vector256.Create(1.0));
+            Four(factors + i) = Vector256.ConditionalSelect(
+                Vector256.LessThan(most, rate),
+                most / rate,
+                Vector256.Create(1.0)
+            );
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<double> Mix(double a, double* x, double b, double* y) => Vector256.MultiplyAddEstimate(Vector256.Create(a), Four(x), Vector256.Create(b) * Four(y));
+    private static Vector256<double> Mix(double a, double* x, double b, double* y) =>
+        Vector256.MultiplyAddEstimate(Vector256.Create(a), Four(x), Vector256.Create(b) * Four(y));
 }

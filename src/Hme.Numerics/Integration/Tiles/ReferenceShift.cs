@@ -15,10 +15,18 @@ internal sealed unsafe class ReferenceShift(Job job, double[] from, double[] to)
         {
             foreach (var beta in moments[m].Divisors())
             {
-                double weight = beta.Degree == moments[m].Degree ? 0 : moments[m].Choose(beta) * (moments[m] - beta).At(shift);
+                double weight =
+                    beta.Degree == moments[m].Degree ? 0 : moments[m].Choose(beta) * (moments[m] - beta).At(shift);
                 int lower = job.Layout.PlaceOf(beta);
                 for (int t = 0; weight != 0 && t < tiles.Count; t++)
-                    Planes.Mix(tiles[t].State + (m * stride), stride, 1, tiles[t].State + (m * stride), weight, tiles[t].State + (lower * stride));
+                    Planes.Mix(
+                        tiles[t].State + (m * stride),
+                        stride,
+                        1,
+                        tiles[t].State + (m * stride),
+                        weight,
+                        tiles[t].State + (lower * stride)
+                    );
             }
         }
     }

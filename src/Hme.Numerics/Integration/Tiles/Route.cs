@@ -25,7 +25,12 @@ internal sealed unsafe class Route
         for (int i = 0, lanes; i < pairs.Count; i += 2 * lanes)
         {
             lanes = 1;
-            while (lanes < 8 && i + (2 * lanes) < pairs.Count && pairs[i + (2 * lanes)] == pairs[i] + lanes && pairs[i + (2 * lanes) + 1] == pairs[i + 1] + lanes)
+            while (
+                lanes < 8
+                && i + (2 * lanes) < pairs.Count
+                && pairs[i + (2 * lanes)] == pairs[i] + lanes
+                && pairs[i + (2 * lanes) + 1] == pairs[i + 1] + lanes
+            )
                 lanes++;
             lanes = lanes < FewestLanes ? 1 : lanes;
             (lanes > 1 ? wide : narrow).Add(pairs[i]);
@@ -47,11 +52,16 @@ internal sealed unsafe class Route
     {
         fixed (int* first = places)
         {
-            int* place = first, end = first + (3 * vectors);
+            int* place = first,
+                end = first + (3 * vectors);
             for (; place < end; place += 3)
             {
                 var filled = Filled(place[2]);
-                for (double* from = planes + place[0], last = parcel + (8 * count); parcel < last; from += stride, parcel += 8)
+                for (
+                    double* from = planes + place[0], last = parcel + (8 * count);
+                    parcel < last;
+                    from += stride, parcel += 8
+                )
                 {
                     Four(parcel) = Four(from);
                     Four(parcel + 4) = Four(from + 4) & filled;
@@ -73,11 +83,16 @@ internal sealed unsafe class Route
         var (wide, narrow) = (Vector256<double>.Zero, 0.0);
         fixed (int* first = places)
         {
-            int* place = first, end = first + (3 * vectors);
+            int* place = first,
+                end = first + (3 * vectors);
             for (; place < end; place += 3)
             {
                 wide += Four(parcel) + Four(parcel + 4);
-                for (double* to = planes + place[1], last = parcel + (8 * count); parcel < last; to += stride, parcel += 8)
+                for (
+                    double* to = planes + place[1], last = parcel + (8 * count);
+                    parcel < last;
+                    to += stride, parcel += 8
+                )
                 {
                     Four(to) += Four(parcel);
                     Four(to + 4) += Four(parcel + 4);
@@ -113,5 +128,6 @@ internal sealed unsafe class Route
 
     /// <summary>The mask of a vector's second half. The first is always full.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<double> Filled(double lanes) => Vector256.LessThan(Vector256.Create(4.0, 5, 6, 7), Vector256.Create(lanes));
+    private static Vector256<double> Filled(double lanes) =>
+        Vector256.LessThan(Vector256.Create(4.0, 5, 6, 7), Vector256.Create(lanes));
 }

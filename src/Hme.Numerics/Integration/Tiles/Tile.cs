@@ -63,7 +63,9 @@ internal sealed unsafe class Tile
     /// <summary>Whether <see cref="Rates"/> is known yet.</summary>
     public bool IsSurveyed { get; set; }
 
-    public static int Length(Job job) => (Registers * RegisterSize(job)) + (((2 * job.Layout.RatePlanes) + 1 + job.Layout.Tables.Count) * job.Tiling.Stride);
+    public static int Length(Job job) =>
+        (Registers * RegisterSize(job))
+        + (((2 * job.Layout.RatePlanes) + 1 + job.Layout.Tables.Count) * job.Tiling.Stride);
 
     public void SwapTrialAndError()
     {
@@ -74,7 +76,8 @@ internal sealed unsafe class Tile
 
     public void Commit()
     {
-        double* state = State, rates = Rates;
+        double* state = State,
+            rates = Rates;
         State = Trial;
         Trial = state;
         Rates = TrialRates;
@@ -85,7 +88,8 @@ internal sealed unsafe class Tile
     /// <summary>The moments, then the rates if they are known, without padding.</summary>
     public double[] Save()
     {
-        int states = job.Tiling.States, moments = job.Layout.Moments.Length;
+        int states = job.Tiling.States,
+            moments = job.Layout.Moments.Length;
         var values = new double[(moments + (IsSurveyed ? job.Layout.RatePlanes : 0)) * states];
         for (int plane = 0; plane * states < values.Length; plane++)
             Plane(plane).CopyTo(values.AsSpan(plane * states));
@@ -94,7 +98,8 @@ internal sealed unsafe class Tile
 
     public void Restore(double[] values)
     {
-        int states = job.Tiling.States, moments = job.Layout.Moments.Length;
+        int states = job.Tiling.States,
+            moments = job.Layout.Moments.Length;
         IsSurveyed = values.Length == (moments + job.Layout.RatePlanes) * states;
         if (!IsSurveyed && values.Length != moments * states)
             throw new SolveException("A checkpoint does not fit its plan: a tile has the wrong size.");
@@ -106,8 +111,12 @@ internal sealed unsafe class Tile
 
     private Span<double> Plane(int plane)
     {
-        int moments = job.Layout.Moments.Length, stride = job.Tiling.Stride;
-        return new(plane < moments ? State + (plane * stride) : Rates + ((plane - moments) * stride), job.Tiling.States);
+        int moments = job.Layout.Moments.Length,
+            stride = job.Tiling.Stride;
+        return new(
+            plane < moments ? State + (plane * stride) : Rates + ((plane - moments) * stride),
+            job.Tiling.States
+        );
     }
 
     private void FillTables()

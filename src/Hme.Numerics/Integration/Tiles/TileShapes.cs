@@ -22,18 +22,33 @@ internal static class TileShapes
         for (int axis = 0; axis < sides.Length; axis++)
         {
             int named = Array.IndexOf(plan.Slow, partition.Names[partition.Leader(axis)]);
-            widths[axis] = named >= 0 && named < plan.Widths.Length && plan.Widths[named] > 0 ? plan.Widths[named] : UnknownWidth;
+            widths[axis] =
+                named >= 0 && named < plan.Widths.Length && plan.Widths[named] > 0 ? plan.Widths[named] : UnknownWidth;
             sides[axis] = 1;
         }
 
         // With three wide axes the edges cost more than leaving the cache does.
-        int cached = CachedNumbers * (Array.FindAll(widths, width => width > 30).Length > 2 ? 4 : layout.Order == 0 ? 2 : 1) / (layout.Moments.Length * (2 + layout.Channels.Count));
-        int limit = Math.Min(plan.StatesPerBlock > 0 ? plan.StatesPerBlock : int.MaxValue, Math.Clamp(cached, 128, MaxTileStates));
+        int cached =
+            CachedNumbers
+            * (
+                Array.FindAll(widths, width => width > 30).Length > 2 ? 4
+                : layout.Order == 0 ? 2
+                : 1
+            )
+            / (layout.Moments.Length * (2 + layout.Channels.Count));
+        int limit = Math.Min(
+            plan.StatesPerBlock > 0 ? plan.StatesPerBlock : int.MaxValue,
+            Math.Clamp(cached, 128, MaxTileStates)
+        );
         for (int states = 1, longest = 1; 2 * states <= limit && sides.Length > 0; states *= 2)
         {
             // Double the side that leaves most tiles along its axis, favouring the longest so that rows fill whole vectors.
             int best = 0;
-            double Tiles(int axis) => (double)widths[axis] / sides[axis] * (sides[axis] == longest && longest < 32 ? 2 : 1) / Math.Sqrt(sides[axis]);
+            double Tiles(int axis) =>
+                (double)widths[axis]
+                / sides[axis]
+                * (sides[axis] == longest && longest < 32 ? 2 : 1)
+                / Math.Sqrt(sides[axis]);
             for (int axis = 1; axis < sides.Length; axis++)
                 best = Tiles(axis) > Tiles(best) ? axis : best;
             if (widths[best] < (states < MinTileStates ? 1.01 : 5) * sides[best] && states >= 8)
@@ -47,7 +62,8 @@ internal static class TileShapes
     public static int[] Block(int[] tile, int statesPerBlock)
     {
         var sides = (int[])tile.Clone();
-        long limit = statesPerBlock > 0 ? statesPerBlock : DefaultBlockStates, states = 1;
+        long limit = statesPerBlock > 0 ? statesPerBlock : DefaultBlockStates,
+            states = 1;
         foreach (int side in sides)
             states *= side;
         for (; 2 * states <= limit && sides.Length > 0; states *= 2)

@@ -35,7 +35,10 @@ internal sealed unsafe class Tiling
                 Shape.Start[(axis * Stride) + state] = label[axis];
             for (int channel = 0; channel < shifts.Length; channel++)
             {
-                if (!IsRegular(layout, channel) || Inside(label, layout.Channels[channel].Move) is not (>= 0 and var arrival))
+                if (
+                    !IsRegular(layout, channel)
+                    || Inside(label, layout.Channels[channel].Move) is not (>= 0 and var arrival)
+                )
                     continue;
                 shifts[channel] = arrival - state;
                 Shape.Start[((sides.Length + channel) * Stride) + arrival] = 1;
@@ -55,7 +58,8 @@ internal sealed unsafe class Tiling
 
     /// <summary>Whether a channel moves every label by the same amount. A clock's reset does not, nor one that may trigger an event.</summary>
     public static bool IsRegular(Layout layout, int channel) =>
-        !layout.Channels[channel].ResetsClock && !Array.Exists(layout.Plan.Network.Events, e => e.Trigger.ReadsVariables);
+        !layout.Channels[channel].ResetsClock
+        && !Array.Exists(layout.Plan.Network.Events, e => e.Trigger.ReadsVariables);
 
     public static int FloorDivide(int value, int divisor) => value >= 0 ? value / divisor : ~(~value / divisor);
 

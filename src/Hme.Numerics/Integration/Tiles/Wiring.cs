@@ -58,7 +58,9 @@ internal sealed class Wiring(Job job, Cell? id)
         Reset(relink);
         foreach (var source in sorted)
         {
-            source.Ports ??= (events ? job.Links.OfEvents(source.Cell, segment) : job.Links.OfReactions(source.Cell, segment)).ConvertAll(link => new Port(link));
+            source.Ports ??= (
+                events ? job.Links.OfEvents(source.Cell, segment) : job.Links.OfReactions(source.Cell, segment)
+            ).ConvertAll(link => new Port(link));
             foreach (var port in source.Ports)
                 Connect(source, port);
         }
@@ -100,9 +102,11 @@ internal sealed class Wiring(Job job, Cell? id)
         var target = port.Link.Fault is null ? known.GetValueOrDefault(port.Link.Target) : null;
         source.Tile?.Outflows.Add(port);
         target?.Tile?.Inflows.Add(port);
-        port.Mail = target is null ? null
+        port.Mail =
+            target is null ? null
             : source.Tile is null ? (target.Tile is null ? null : Find(inboxes, Sources, source.Block!))
-            : target.Tile is null ? Find(outboxes, Targets, target.Block!) : own;
+            : target.Tile is null ? Find(outboxes, Targets, target.Block!)
+            : own;
 
         // Whole cache lines, so that no vector of a parcel straddles two, and no two threads write to one.
         port.Offset = port.Mail?.Reserve(((port.Route.Length * job.Layout.Moments.Length) + 7) & ~7) ?? 0;

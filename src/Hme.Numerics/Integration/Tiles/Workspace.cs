@@ -27,7 +27,8 @@ internal sealed unsafe class Workspace
         (stride, moments) = (job.Tiling.Stride, layout.Moments.Length);
 
         // The spare plane after the fluxes is there for the shifted reads of the last channel.
-        int work = (((1 + layout.Channels.Count) * moments) + 1) * stride, reductions = 8 * (layout.SumCount + layout.MaximumCount);
+        int work = (((1 + layout.Channels.Count) * moments) + 1) * stride,
+            reductions = 8 * (layout.SumCount + layout.MaximumCount);
         memory = new(work + reductions + Buffers.Count + layout.UniformCount);
         buffers = (double**)(memory.Start + work + reductions);
         buffers[Buffers.Work] = memory.Start;
@@ -95,7 +96,10 @@ internal sealed unsafe class Workspace
     {
         double largest = 0;
         foreach (var port in CollectionsMarshal.AsSpan(tile.Inflows))
-            largest = double.MaxNative(largest, Math.Abs(port.Route.Deliver(port.Parcel(Stage - 1), tile.Pending, moments, stride)));
+            largest = double.MaxNative(
+                largest,
+                Math.Abs(port.Route.Deliver(port.Parcel(Stage - 1), tile.Pending, moments, stride))
+            );
         tile.Inflow = largest;
     }
 
@@ -112,7 +116,10 @@ internal sealed unsafe class Workspace
         {
             double total = lanes[0];
             for (int lane = 1; lane < 8; lane++)
-                total = i < layout.SumCount ? total + lanes[lane] : lanes[lane] > total ? lanes[lane] : total;
+                total =
+                    i < layout.SumCount ? total + lanes[lane]
+                    : lanes[lane] > total ? lanes[lane]
+                    : total;
             totals[i] = total;
         }
     }

@@ -35,7 +35,6 @@ internal static class Annotations
             if (tokens.Current.Kind is not (TokenKind.Text or TokenKind.Number))
                 throw tokens.Expected("the annotation's text or number");
             tokens.Next();
-        }
-        while (tokens.Accept(","));
+        } while (tokens.Accept(","));
     }
 }

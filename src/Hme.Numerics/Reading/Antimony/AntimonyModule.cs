@@ -24,7 +24,9 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     public void Define(Symbol symbol, Formula? formula, bool isRule)
     {
         if (formula is not null && (symbol.Reaction?.Law ?? symbol.Rule ?? symbol.Initial) is { } earlier)
-            Model.Notices.Add($"{Wording.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {formula.Line}; the later definition holds.");
+            Model.Notices.Add(
+                $"{Wording.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {formula.Line}; the later definition holds."
+            );
         if (symbol.Reaction is { } reaction)
             reaction.Law = formula;
         else
@@ -38,7 +40,10 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
             name = $"_J{unnamedReactions++}";
         var symbol = Declare(name, SymbolKind.Reaction, at);
         if (symbol.Reaction is { } earlier)
-            throw Wording.At(at, $"The reaction on line {earlier.Line} is also named {Wording.Quote(name)}. Rename one of them.");
+            throw Wording.At(
+                at,
+                $"The reaction on line {earlier.Line} is also named {Wording.Quote(name)}. Rename one of them."
+            );
         symbol.Reaction = new ReactionDescription(name, at) { Law = symbol.Rule ?? symbol.Initial };
         symbol.Initial = symbol.Rule = null;
         Model.Reactions.Add(symbol.Reaction);
@@ -76,7 +81,10 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
         foreach (var symbol in Model.Symbols)
         {
             if (eventNames.Contains(symbol.Name) && (symbol.Initial ?? symbol.Rule) is { } formula)
-                throw Wording.At(formula.Line, $"{Wording.Quote(symbol.Name)} names an event, so it cannot be given a value. Rename one of them.");
+                throw Wording.At(
+                    formula.Line,
+                    $"{Wording.Quote(symbol.Name)} names an event, so it cannot be given a value. Rename one of them."
+                );
             if (symbol.Kind != SymbolKind.Species)
                 continue;
             symbol.Compartment ??= Model.Find("default_compartment");
@@ -88,7 +96,8 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
         return Model;
     }
 
-    private static List<Participant> Participants(ReactionDescription reaction) => [.. reaction.Reactants, .. reaction.Products];
+    private static List<Participant> Participants(ReactionDescription reaction) =>
+        [.. reaction.Reactants, .. reaction.Products];
 
     private Symbol Declare(string name, SymbolKind kind, int at)
     {
@@ -98,7 +107,10 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
         if (symbol.Kind == SymbolKind.Parameter)
             symbol.Kind = kind;
         else if (kind != SymbolKind.Parameter && kind != symbol.Kind)
-            throw Wording.At(at, $"{Wording.Quote(name)} is used as a {kind.ToString().ToLowerInvariant()} here and as a {symbol.Kind.ToString().ToLowerInvariant()} above. Rename one of them.");
+            throw Wording.At(
+                at,
+                $"{Wording.Quote(name)} is used as a {kind.ToString().ToLowerInvariant()} here and as a {symbol.Kind.ToString().ToLowerInvariant()} above. Rename one of them."
+            );
         return symbol;
     }
 
@@ -108,7 +120,10 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
         var placed = new HashSet<Symbol>();
         foreach (var reaction in Model.Reactions)
         {
-            if (!reactionPlaces.TryGetValue(reaction, out var place) && (place = Model.Find(reaction.Name)!.Compartment) is null)
+            if (
+                !reactionPlaces.TryGetValue(reaction, out var place)
+                && (place = Model.Find(reaction.Name)!.Compartment) is null
+            )
                 continue;
             foreach (var participant in Participants(reaction))
             {
@@ -116,14 +131,20 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
                 if (species.Compartment is null && placed.Add(species))
                     species.Compartment = place;
                 else if (species.Compartment != place && placed.Contains(species))
-                    throw Wording.At(reaction.Line, $"Species {Wording.Quote(species.Name)} takes part in reactions of two compartments. Declare it with 'species ... in ...'.");
+                    throw Wording.At(
+                        reaction.Line,
+                        $"Species {Wording.Quote(species.Name)} takes part in reactions of two compartments. Declare it with 'species ... in ...'."
+                    );
             }
         }
     }
 
     private void NoteAmountUnit(string unit)
     {
-        if (!unit.StartsWith("item", StringComparison.Ordinal) && unit is not ("1 item" or "dimensionless" or "substance"))
+        if (
+            !unit.StartsWith("item", StringComparison.Ordinal)
+            && unit is not ("1 item" or "dimensionless" or "substance")
+        )
             Model.AmountUnits.Add(unit);
     }
 
@@ -142,7 +163,13 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     private static void InterpretInitial(Symbol species, Formula initial, Version? version)
     {
         bool isLiteral = initial.Kind == FormulaKind.Number;
-        bool isLiteralOverCompartment = initial is { Kind: FormulaKind.Product, Inverted: [false, true], Args: [{ Kind: FormulaKind.Number }, { Kind: FormulaKind.Name } divisor] }
+        bool isLiteralOverCompartment =
+            initial
+                is {
+                    Kind: FormulaKind.Product,
+                    Inverted: [false, true],
+                    Args: [{ Kind: FormulaKind.Number }, { Kind: FormulaKind.Name } divisor]
+                }
             && divisor.Name == species.Compartment!.Name;
         if ((!isLiteral && !isLiteralOverCompartment) || version >= new Version(3, 1))
             return;

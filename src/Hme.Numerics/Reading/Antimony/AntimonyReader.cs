@@ -37,25 +37,47 @@ internal sealed class AntimonyReader
         {
             if (model.Find(unit.Text) is null && unitNames.Contains(unit.Text))
                 continue;
-            if (model.Find(unit.Text) is not null || formulas.Names.Contains(unit.Text) || argumentNames.Contains(unit.Text) || unit.Text is "time" or "pi")
+            if (
+                model.Find(unit.Text) is not null
+                || formulas.Names.Contains(unit.Text)
+                || argumentNames.Contains(unit.Text)
+                || unit.Text is "time" or "pi"
+            )
                 throw FormulaParser.MissingOperator(unit);
             unitNames.Add(unit.Text);
-            notices.Add($"Line {unit.Line}: {Wording.Quote(unit.Text)} after a number is read as a unit; nothing is rescaled.");
+            notices.Add(
+                $"Line {unit.Line}: {Wording.Quote(unit.Text)} after a number is read as a unit; nothing is rescaled."
+            );
         }
     }
 
     private AntimonyModule NewModule(string? name, int line) =>
-        new(new ModelDescription { Name = name, HasNamedConstants = true, Functions = functions, Notices = notices, NamesInFormulas = formulas.Names }, line);
+        new(
+            new ModelDescription
+            {
+                Name = name,
+                HasNamedConstants = true,
+                Functions = functions,
+                Notices = notices,
+                NamesInFormulas = formulas.Names,
+            },
+            line
+        );
 
     private AntimonyModule MainModule()
     {
         if (modules.Count == 0)
             return outside;
         if (outside.FirstLine > 0)
-            throw Wording.At(outside.FirstLine, "This statement stands outside 'model ... end', where it would have no effect. Move it inside.");
+            throw Wording.At(
+                outside.FirstLine,
+                "This statement stands outside 'model ... end', where it would have no effect. Move it inside."
+            );
         var main = starred ?? modules[^1];
         if (modules.Count > 1)
-            notices.Add($"The file holds {modules.Count} models; {Wording.Quote(main.Model.Name!)} is read. Write 'model *name' to choose another.");
+            notices.Add(
+                $"The file holds {modules.Count} models; {Wording.Quote(main.Model.Name!)} is read. Write 'model *name' to choose another."
+            );
         return main;
     }
 
@@ -73,7 +95,10 @@ internal sealed class AntimonyReader
             }
         }
         if (module != outside)
-            throw Wording.At(module.Line, $"Model {Wording.Quote(module.Model.Name!)} has no 'end'. Add it, or check that the file is complete.");
+            throw Wording.At(
+                module.Line,
+                $"Model {Wording.Quote(module.Model.Name!)} has no 'end'. Add it, or check that the file is complete."
+            );
     }
 
     // Keywords count only where a name could not stand, so that every identifier stays usable.
@@ -87,7 +112,11 @@ internal sealed class AntimonyReader
             tokens.Next();
             module = outside;
         }
-        else if ((first.Is("model") || first.Is("module")) && (second.Is("*") || second.Kind == TokenKind.Name) && !Annotations.IsNext(tokens))
+        else if (
+            (first.Is("model") || first.Is("module"))
+            && (second.Is("*") || second.Kind == TokenKind.Name)
+            && !Annotations.IsNext(tokens)
+        )
             OpenModule();
         else if (first.Is("function") && second.Kind == TokenKind.Name && tokens.Peek(2).Is("("))
             ReadFunction();
@@ -100,7 +129,10 @@ internal sealed class AntimonyReader
     {
         int line = tokens.Next().Line;
         if (module != outside)
-            throw Wording.At(line, $"A model starts inside model {Wording.Quote(module.Model.Name!)}. Close that one with 'end' first.");
+            throw Wording.At(
+                line,
+                $"A model starts inside model {Wording.Quote(module.Model.Name!)}. Close that one with 'end' first."
+            );
         if (modules.Count == Limits.Models)
             throw Limits.Exceeded(line, "models in a file", Limits.Models, "Keep the one to be read.");
         bool isMain = tokens.Accept("*");
@@ -146,7 +178,10 @@ internal sealed class AntimonyReader
             Annotations.Skip(tokens);
         else if (first.Is("unit") && second.Kind == TokenKind.Name)
             ReadUnit();
-        else if (IsDeclarationWord(first) && (second.Is("$") || (second.Kind == TokenKind.Name && second.Text is not ("in" or "has" or "is"))))
+        else if (
+            IsDeclarationWord(first)
+            && (second.Is("$") || (second.Kind == TokenKind.Name && second.Text is not ("in" or "has" or "is")))
+        )
             ReadDeclaration();
         else
         {
@@ -175,7 +210,8 @@ internal sealed class AntimonyReader
         return label;
     }
 
-    private Symbol? ReadPlace() => tokens.Accept("in") ? module.Declare(tokens.ExpectName("a compartment"), SymbolKind.Compartment) : null;
+    private Symbol? ReadPlace() =>
+        tokens.Accept("in") ? module.Declare(tokens.ExpectName("a compartment"), SymbolKind.Compartment) : null;
 
     private void ReadReaction(Token? label, Symbol? place)
     {
@@ -207,8 +243,7 @@ internal sealed class AntimonyReader
             module.Declare(target, SymbolKind.Parameter);
             tokens.Expect("=", "after the name that the event sets");
             e.Assignments.Add(new AssignmentDescription(target.Text, formulas.Parse(), target.Line));
-        }
-        while (tokens.Accept(",") || tokens.Accept(":"));
+        } while (tokens.Accept(",") || tokens.Accept(":"));
     }
 
     private void ReadEventOption(EventDescription e)
@@ -232,14 +267,20 @@ internal sealed class AntimonyReader
     }
 
     private static bool IsDeclarationWord(Token token) =>
-        token.Kind == TokenKind.Name && token.Text is "species" or "compartment" or "formula" or "reaction" or "const" or "var" or "substanceOnly";
+        token.Kind == TokenKind.Name
+        && token.Text is "species" or "compartment" or "formula" or "reaction" or "const" or "var" or "substanceOnly";
 
     private void ReadDeclaration()
     {
         var words = new List<string>();
-        while (IsDeclarationWord(tokens.Current) && (tokens.Peek(1).Kind == TokenKind.Name || tokens.Peek(1).Is("$")) && words.Count < 3)
+        while (
+            IsDeclarationWord(tokens.Current)
+            && (tokens.Peek(1).Kind == TokenKind.Name || tokens.Peek(1).Is("$"))
+            && words.Count < 3
+        )
             words.Add(tokens.Next().Text);
-        var kind = words.Contains("species") || words.Contains("substanceOnly") ? SymbolKind.Species
+        var kind =
+            words.Contains("species") || words.Contains("substanceOnly") ? SymbolKind.Species
             : words.Contains("compartment") ? SymbolKind.Compartment
             : SymbolKind.Parameter;
         do
@@ -249,8 +290,7 @@ internal sealed class AntimonyReader
             symbol.OnlySubstance |= words.Contains("substanceOnly");
             symbol.IsBoundary = words.Contains("const") || (symbol.IsBoundary && !words.Contains("var"));
             ReadProperties(symbol);
-        }
-        while (tokens.Peek(1).Kind != TokenKind.Number && tokens.Accept(","));
+        } while (tokens.Peek(1).Kind != TokenKind.Number && tokens.Accept(","));
     }
 
     private Symbol ReadSubject(SymbolKind kind)
@@ -271,7 +311,7 @@ internal sealed class AntimonyReader
 
     private bool ReadProperties(Symbol symbol)
     {
-        for (var start = tokens.Current; ;)
+        for (var start = tokens.Current; ; )
         {
             if (ReadPlace() is { } place)
                 symbol.Compartment = place;
@@ -284,7 +324,11 @@ internal sealed class AntimonyReader
                 module.Define(symbol, formula, isRule);
             }
             else if (tokens.Current.Is("'"))
-                throw Wording.Unsupported(tokens.Current.Line, $"The rate rule for {Wording.Quote(symbol.Name)}", "Write the change as reactions, or as a formula of time with ':='.");
+                throw Wording.Unsupported(
+                    tokens.Current.Line,
+                    $"The rate rule for {Wording.Quote(symbol.Name)}",
+                    "Write the change as reactions, or as a formula of time with ':='."
+                );
             else
                 return tokens.Current != start;
         }
@@ -299,14 +343,16 @@ internal sealed class AntimonyReader
             unitNames.Add(name);
             if (tokens.Accept("="))
                 module.DefineUnit(name, ReadUnitText());
-        }
-        while (tokens.Accept(","));
+        } while (tokens.Accept(","));
     }
 
     private string ReadUnitText()
     {
         var words = new List<string>();
-        while (tokens.Current is { EndsStatement: false } token && token.Text is not ("," or "=" or ":=" or ":" or "->" or "=>" or "in" or "end"))
+        while (
+            tokens.Current is { EndsStatement: false } token
+            && token.Text is not ("," or "=" or ":=" or ":" or "->" or "=>" or "in" or "end")
+        )
             words.Add(tokens.Next().Text);
         return words.Count > 0 ? string.Join(' ', words) : throw tokens.Expected("a unit");
     }

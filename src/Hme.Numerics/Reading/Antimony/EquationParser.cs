@@ -24,14 +24,20 @@ internal static class EquationParser
             bool boundary = tokens.Accept("$");
             var name = tokens.ExpectName("a species (for none, leave that side of the arrow empty)");
             if (tokens.Current.Is("."))
-                throw Wording.Unsupported(name.Line, $"The submodel reference {Wording.Quote($"{name.Text}.{tokens.Peek(1).Text}")}", "Flatten the model first.");
+                throw Wording.Unsupported(
+                    name.Line,
+                    $"The submodel reference {Wording.Quote($"{name.Text}.{tokens.Peek(1).Text}")}",
+                    "Flatten the model first."
+                );
             if (tokens.Current.Kind == TokenKind.Name || tokens.Current.Is("$"))
             {
-                throw Wording.Unsupported(name.Line, $"The named stoichiometry in {Wording.Quote($"{name.Text} {tokens.Current.Text}")}",
-                    "Write a number, or add the missing '+' or ';'.");
+                throw Wording.Unsupported(
+                    name.Line,
+                    $"The named stoichiometry in {Wording.Quote($"{name.Text} {tokens.Current.Text}")}",
+                    "Write a number, or add the missing '+' or ';'."
+                );
             }
             side.Add(new Participant(name.Text, Formula.Constant(count, name.Line), name.Line, boundary));
-        }
-        while (tokens.Accept("+"));
+        } while (tokens.Accept("+"));
     }
 }

@@ -23,7 +23,10 @@ internal sealed class FormulaParser(TokenStream tokens)
     }
 
     public static ModelException MissingOperator(Token name) =>
-        Wording.At(name.Line, $"{Wording.Quote(name.Text)} follows a number with no operator between them. Write '*' to multiply.");
+        Wording.At(
+            name.Line,
+            $"{Wording.Quote(name.Text)} follows a number with no operator between them. Write '*' to multiply."
+        );
 
     public Formula Parse()
     {
@@ -44,23 +47,31 @@ internal sealed class FormulaParser(TokenStream tokens)
         return left;
     }
 
-    private static string? Relation(Token token) => token.Kind != TokenKind.Sign ? null : token.Text switch
-    {
-        "<" => "lt",
-        "<=" => "leq",
-        ">" => "gt",
-        ">=" => "geq",
-        "==" => "eq",
-        "!=" => "neq",
-        _ => null,
-    };
+    private static string? Relation(Token token) =>
+        token.Kind != TokenKind.Sign
+            ? null
+            : token.Text switch
+            {
+                "<" => "lt",
+                "<=" => "leq",
+                ">" => "gt",
+                ">=" => "geq",
+                "==" => "eq",
+                "!=" => "neq",
+                _ => null,
+            };
 
     private bool Accept(string sign) => Current.Is(sign) && tokens.Accept(sign);
 
     private void Descend()
     {
         if (++depth > Limits.Nesting)
-            throw Limits.Exceeded(tokens.Current.Line, "levels of nesting in a formula", Limits.Nesting, "Write the formula with fewer parentheses.");
+            throw Limits.Exceeded(
+                tokens.Current.Line,
+                "levels of nesting in a formula",
+                Limits.Nesting,
+                "Write the formula with fewer parentheses."
+            );
     }
 
     // a < b < c means a < b and b < c.
@@ -75,7 +86,9 @@ internal sealed class FormulaParser(TokenStream tokens)
             (links ??= []).Add(Formula.Builtin(relation, left.Line, left, right));
             left = right;
         }
-        return links is null ? left : links.Count == 1 ? links[0] : Formula.Builtin("and", links[0].Line, links.ToArray());
+        return links is null ? left
+            : links.Count == 1 ? links[0]
+            : Formula.Builtin("and", links[0].Line, links.ToArray());
     }
 
     private Formula Sum()
@@ -102,7 +115,12 @@ internal sealed class FormulaParser(TokenStream tokens)
             if (sign.Is("%"))
             {
                 Descend();
-                factor = Formula.Builtin("rem", sign.Line, Formula.Chain(FormulaKind.Product, factors, divides), factor);
+                factor = Formula.Builtin(
+                    "rem",
+                    sign.Line,
+                    Formula.Chain(FormulaKind.Product, factors, divides),
+                    factor
+                );
                 (factors, divides) = ([], []);
             }
             factors.Add(factor);
@@ -129,7 +147,9 @@ internal sealed class FormulaParser(TokenStream tokens)
         if (!Accept("^"))
             return left;
         var power = Formula.Builtin("power", left.Line, left, Prefixed(isExponent: true));
-        return Current.Is("^") ? throw Wording.At(Current.Line, "Tools disagree on how a^b^c is grouped. Add parentheses.") : power;
+        return Current.Is("^")
+            ? throw Wording.At(Current.Line, "Tools disagree on how a^b^c is grouped. Add parentheses.")
+            : power;
     }
 
     private Formula Atom()
@@ -152,7 +172,11 @@ internal sealed class FormulaParser(TokenStream tokens)
             return Parenthesized(isCall: false)[0];
         var name = tokens.ExpectName("a number, a name or '('");
         if (tokens.Current.Is("."))
-            throw Wording.Unsupported(name.Line, $"The submodel reference {Wording.Quote($"{name.Text}.{tokens.Peek(1).Text}")}", "Flatten the model first.");
+            throw Wording.Unsupported(
+                name.Line,
+                $"The submodel reference {Wording.Quote($"{name.Text}.{tokens.Peek(1).Text}")}",
+                "Flatten the model first."
+            );
         if (tokens.Current.Is("("))
             return Formula.Call(name.Text, name.Line, Parenthesized(isCall: true));
         Names.Add(name.Text);
@@ -167,8 +191,7 @@ internal sealed class FormulaParser(TokenStream tokens)
         var args = new List<Formula>();
         if (!isCall || !Current.Is(")"))
         {
-            do
-                args.Add(Parse());
+            do args.Add(Parse());
             while (isCall && Accept(","));
         }
         if (!Accept(")"))

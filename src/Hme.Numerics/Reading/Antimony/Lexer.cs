@@ -2,7 +2,15 @@ using System.Globalization;
 
 namespace Hme.Numerics.Reading;
 
-internal enum TokenKind { Name, Number, Text, Sign, NewLine, End }
+internal enum TokenKind
+{
+    Name,
+    Number,
+    Text,
+    Sign,
+    NewLine,
+    End,
+}
 
 internal sealed class Token(TokenKind kind, string text, int line)
 {
@@ -24,8 +32,40 @@ internal sealed class Lexer(string text, int firstLine)
 {
     private static readonly string[] Signs =
     [
-        "->", "=>", ":=", "<=", ">=", "==", "!=", "&&", "||",
-        "+", "-", "*", "/", "^", "%", "(", ")", ",", ";", ":", "=", "<", ">", "!", "$", ".", "'", "|", "&", "{", "}", "[", "]", "@",
+        "->",
+        "=>",
+        ":=",
+        "<=",
+        ">=",
+        "==",
+        "!=",
+        "&&",
+        "||",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "%",
+        "(",
+        ")",
+        ",",
+        ";",
+        ":",
+        "=",
+        "<",
+        ">",
+        "!",
+        "$",
+        ".",
+        "'",
+        "|",
+        "&",
+        "{",
+        "}",
+        "[",
+        "]",
+        "@",
     ];
 
     private readonly List<Token> tokens = [];
@@ -53,7 +93,9 @@ internal sealed class Lexer(string text, int firstLine)
     private static bool StartsName(char c) => c == '_' || char.IsLetter(c);
 
     private static bool ContinuesName(char c) =>
-        StartsName(c) || char.IsAsciiDigit(c) || (c > 127 && char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark);
+        StartsName(c)
+        || char.IsAsciiDigit(c)
+        || (c > 127 && char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark);
 
     private char Ahead(int offset) => position + offset < text.Length ? text[position + offset] : '\0';
 
@@ -121,12 +163,20 @@ internal sealed class Lexer(string text, int firstLine)
 
     private void ReadText()
     {
-        char close = text[position] switch { '"' => '"', '\u201E' => '\u201C', _ => '\u201D' };
+        char close = text[position] switch
+        {
+            '"' => '"',
+            '\u201E' => '\u201C',
+            _ => '\u201D',
+        };
         int start = ++position;
         for (; Ahead(0) != close; position++)
         {
             if (Ahead(0) == '\n' || position >= text.Length)
-                throw Wording.At(line, "A quotation mark is never closed. Close it on the same line, or put text of several lines between ``` marks.");
+                throw Wording.At(
+                    line,
+                    "A quotation mark is never closed. Close it on the same line, or put text of several lines between ``` marks."
+                );
             if (Ahead(0) == '\\' && Ahead(1) == '"')
                 position++;
         }
@@ -135,7 +185,7 @@ internal sealed class Lexer(string text, int firstLine)
 
     private void JoinLines()
     {
-        for (position++; Ahead(0) is ' ' or '\t';)
+        for (position++; Ahead(0) is ' ' or '\t'; )
             position++;
         if (Ahead(0) != '\n' && position < text.Length)
             throw Wording.At(line, "A '\\' joins two lines, so it must be the last character of its line.");
@@ -190,7 +240,10 @@ internal sealed class Lexer(string text, int firstLine)
                 return;
             }
         }
-        throw Wording.At(line, $"The character {Wording.Quote(c.ToString())} (U+{(int)c:X4}) has no meaning in Antimony. "
-            + "Write formulas and arrows in plain ASCII, and start comments with '#'.");
+        throw Wording.At(
+            line,
+            $"The character {Wording.Quote(c.ToString())} (U+{(int)c:X4}) has no meaning in Antimony. "
+                + "Write formulas and arrows in plain ASCII, and start comments with '#'."
+        );
     }
 }

@@ -46,13 +46,20 @@ internal sealed class TokenStream(string text, int firstLine = 1)
     /// <summary>Whether the first wanted token in the rest of the statement stands outside parentheses.</summary>
     public bool HasAhead(Predicate<Token> wanted)
     {
-        for (int i = 0, open = 0; Peek(i) is var token && (!token.EndsStatement || (open > 0 && token.Kind == TokenKind.NewLine)); i++)
+        for (
+            int i = 0, open = 0;
+            Peek(i) is var token && (!token.EndsStatement || (open > 0 && token.Kind == TokenKind.NewLine));
+            i++
+        )
         {
             if (token.Is("end") && Peek(i + 1).Kind == TokenKind.Name)
                 return false;
             if (wanted(token))
                 return open == 0;
-            open += token.Is("(") ? 1 : token.Is(")") ? -1 : 0;
+            open +=
+                token.Is("(") ? 1
+                : token.Is(")") ? -1
+                : 0;
         }
         return false;
     }
@@ -73,7 +80,9 @@ internal sealed class TokenStream(string text, int firstLine = 1)
             _ => Wording.Quote(Current.Text),
         };
         bool afterNumber = position > 0 && Peek(-1).Kind == TokenKind.Number;
-        string hint = afterNumber && Current.Is(",") && Peek(1).Kind == TokenKind.Number ? " Write numbers with a decimal point and no thousands separator."
+        string hint =
+            afterNumber && Current.Is(",") && Peek(1).Kind == TokenKind.Number
+                ? " Write numbers with a decimal point and no thousands separator."
             : position > 0 && Current.Is("*") && Peek(-1).Is("*") ? " Write a power with '^'."
             : "";
         return Wording.At(Current.Line, $"Expected {what}, but found {found}.{hint}");

@@ -11,7 +11,10 @@ internal static class Cancelling
     {
         var (above, below) = (new List<Expr>(), new List<Expr>());
         Collect(product, above, below);
-        if (above.Count + below.Count > MostFactors || below.RemoveAll(factor => factor.ReadsVariables && above.Remove(factor)) == 0)
+        if (
+            above.Count + below.Count > MostFactors
+            || below.RemoveAll(factor => factor.ReadsVariables && above.Remove(factor)) == 0
+        )
             return product;
         return Builtins.Join(Op.Multiply, [.. above], Expr.One) / Builtins.Join(Op.Multiply, [.. below], Expr.One);
     }

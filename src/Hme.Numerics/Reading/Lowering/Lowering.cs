@@ -24,7 +24,8 @@ internal sealed class Lowering
         resolver = new Resolver(model, overrides, variables, notices);
     }
 
-    public static ReactionNetwork Lower(ModelDescription model, LoadOptions options) => new Lowering(model, options).Lower();
+    public static ReactionNetwork Lower(ModelDescription model, LoadOptions options) =>
+        new Lowering(model, options).Lower();
 
     private ReactionNetwork Lower()
     {
@@ -40,19 +41,39 @@ internal sealed class Lowering
         NoteStarts();
         if (notices.Count > MostNotices)
             SummarizeNotices();
-        return new ReactionNetwork(model.Name ?? "model", counts, reactions, settable, derived, events, notices.ToArray());
+        return new ReactionNetwork(
+            model.Name ?? "model",
+            counts,
+            reactions,
+            settable,
+            derived,
+            events,
+            notices.ToArray()
+        );
     }
 
     private void CheckCounts(List<Symbol> allSpecies)
     {
         if (allSpecies.Count == 0)
-            throw new ModelException("The model has no species. Expected SBML, or Antimony with reactions such as 'decay: A => ; k*A'.");
+            throw new ModelException(
+                "The model has no species. Expected SBML, or Antimony with reactions such as 'decay: A => ; k*A'."
+            );
         if (allSpecies.Count > Limits.Species)
             throw Limits.Exceeded(allSpecies[Limits.Species].Line, "species", Limits.Species, "Use a smaller model.");
         if (model.Reactions.Count > Limits.Reactions)
-            throw Limits.Exceeded(model.Reactions[Limits.Reactions].Line, "reactions", Limits.Reactions, "Use a smaller model.");
+            throw Limits.Exceeded(
+                model.Reactions[Limits.Reactions].Line,
+                "reactions",
+                Limits.Reactions,
+                "Use a smaller model."
+            );
         if (model.Events.Count > Limits.Events)
-            throw Limits.Exceeded(model.Events[Limits.Events].Line, "events", Limits.Events, "Write a repeated event once, with a periodic trigger.");
+            throw Limits.Exceeded(
+                model.Events[Limits.Events].Line,
+                "events",
+                Limits.Events,
+                "Write a repeated event once, with a periodic trigger."
+            );
     }
 
     private void ChooseVariables(List<Symbol> allSpecies)
@@ -88,15 +109,22 @@ internal sealed class Lowering
         string why = target?.Rule is null
             ? $"is not a species, parameter or compartment of the model.{model.Suggest(assignment.Target)}"
             : "an assignment rule defines at all times. Remove the rule or the assignment.";
-        throw Wording.At(assignment.Line, $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)}, which {why}");
+        throw Wording.At(
+            assignment.Line,
+            $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)}, which {why}"
+        );
     }
 
     private void NoteUnits()
     {
         if (overrides.SystemSize != 1)
-            notices.Add($"One unit of amount is {Wording.Number(overrides.SystemSize)} molecules (--system-size); amounts and rate laws are scaled to match.");
+            notices.Add(
+                $"One unit of amount is {Wording.Number(overrides.SystemSize)} molecules (--system-size); amounts and rate laws are scaled to match."
+            );
         else if (model.AmountUnits.Count > 0)
-            notices.Add($"The model's unit of amount is {Wording.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --system-size to convert them.");
+            notices.Add(
+                $"The model's unit of amount is {Wording.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --system-size to convert them."
+            );
     }
 
     private void NoteStarts()
@@ -109,7 +137,9 @@ internal sealed class Lowering
             if (symbol.Kind != SymbolKind.Species && !resolver.WasRead(symbol))
                 notices.Add($"--set changes {Wording.Quote(symbol.Name)}, but nothing in the network depends on it.");
             else if (symbol.Kind == SymbolKind.Species && !resolver.Scale(symbol, View.Start).Is(1))
-                notices.Add($"--set gives {Wording.Quote(symbol.Name)} as a number of molecules, not in the model's units.");
+                notices.Add(
+                    $"--set gives {Wording.Quote(symbol.Name)} as a number of molecules, not in the model's units."
+                );
         }
     }
 
@@ -121,7 +151,11 @@ internal sealed class Lowering
     }
 
     private Species LowerSpecies(Symbol symbol) =>
-        new(symbol.Name, WholeCount(resolver.StartCount(symbol), symbol, null, symbol.Initial?.Line ?? symbol.Line), overrides.IsBoundary(symbol));
+        new(
+            symbol.Name,
+            WholeCount(resolver.StartCount(symbol), symbol, null, symbol.Initial?.Line ?? symbol.Line),
+            overrides.IsBoundary(symbol)
+        );
 
     private long WholeCount(double count, Symbol symbol, EventDescription? setter, int line)
     {
@@ -132,9 +166,15 @@ internal sealed class Lowering
             ? $"Species {Wording.Quote(symbol.Name)} starts at {Wording.Number(count)} molecules"
             : $"Event {Wording.Quote(setter.Name)} sets species {Wording.Quote(symbol.Name)} to {Wording.Number(count)} molecules";
         if (!(count >= 0 && count <= Limits.Count))
-            throw Wording.At(line, $"{fact}, but a count lies between 0 and the limit of 2^53. Correct the value or --system-size.");
+            throw Wording.At(
+                line,
+                $"{fact}, but a count lies between 0 and the limit of 2^53. Correct the value or --system-size."
+            );
         if (snapped is not { } whole)
-            throw Wording.At(line, $"{fact}, which is not a whole number. Give the molecules per unit of amount with --system-size, or correct the value{(setter is null ? " in the model or with --set" : "")}.");
+            throw Wording.At(
+                line,
+                $"{fact}, which is not a whole number. Give the molecules per unit of amount with --system-size, or correct the value{(setter is null ? " in the model or with --set" : "")}."
+            );
         notices.Add($"{fact}, which is read as {Wording.Number(whole)}.");
         return (long)whole;
     }
@@ -144,11 +184,19 @@ internal sealed class Lowering
         Resolver.CheckSize(e.Size, e.Depth, line);
         return (totalSize += e.Size) <= Limits.ModelSize
             ? e
-            : throw Limits.Exceeded(line, "operations in all formulas with their rules and functions written out", Limits.ModelSize, "Simplify the rules that many laws share.");
+            : throw Limits.Exceeded(
+                line,
+                "operations in all formulas with their rules and functions written out",
+                Limits.ModelSize,
+                "Simplify the rules that many laws share."
+            );
     }
 
     private DerivedSpecies LowerDerived(Symbol symbol) =>
-        new(symbol.Name, Counted(resolver.Value(symbol, View.Running) * resolver.Scale(symbol, View.Running), symbol.Line));
+        new(
+            symbol.Name,
+            Counted(resolver.Value(symbol, View.Running) * resolver.Scale(symbol, View.Running), symbol.Line)
+        );
 
     private Reaction[] LowerReactions(Parameter[] settable)
     {
@@ -159,15 +207,43 @@ internal sealed class Lowering
         {
             var (left, right) = stoichiometry.Sides(reaction);
             var law = Counted(resolver.Law(reaction, View.Running), reaction.Line);
-            if (NetRates.HasMinus(law) && (netRates ??= new NetRates(resolver, species.Count, settable, notices)).Split(reaction, law, left, right) is { } split)
+            if (
+                NetRates.HasMinus(law)
+                && (netRates ??= new NetRates(resolver, species.Count, settable, notices)).Split(
+                    reaction,
+                    law,
+                    left,
+                    right
+                )
+                    is { } split
+            )
             {
-                string forward = FreeName($"{reaction.Name}_forward"), backward = FreeName($"{reaction.Name}_backward");
-                notices.Add($"Reaction {Wording.Quote(reaction.Name)} has a law of forward minus backward, so it becomes the two reactions {Wording.Quote(forward)} and {Wording.Quote(backward)}.");
-                reactions.Add(new Reaction(forward, left, Stoichiometry.Change(left, right), Counted(split.Forward * overrides.SystemSize, reaction.Line)));
-                reactions.Add(new Reaction(backward, right, Stoichiometry.Change(right, left), Counted(split.Backward * overrides.SystemSize, reaction.Line)));
+                string forward = FreeName($"{reaction.Name}_forward"),
+                    backward = FreeName($"{reaction.Name}_backward");
+                notices.Add(
+                    $"Reaction {Wording.Quote(reaction.Name)} has a law of forward minus backward, so it becomes the two reactions {Wording.Quote(forward)} and {Wording.Quote(backward)}."
+                );
+                reactions.Add(
+                    new Reaction(
+                        forward,
+                        left,
+                        Stoichiometry.Change(left, right),
+                        Counted(split.Forward * overrides.SystemSize, reaction.Line)
+                    )
+                );
+                reactions.Add(
+                    new Reaction(
+                        backward,
+                        right,
+                        Stoichiometry.Change(right, left),
+                        Counted(split.Backward * overrides.SystemSize, reaction.Line)
+                    )
+                );
             }
             else
-                reactions.Add(new Reaction(reaction.Name, left, Stoichiometry.Change(left, right), law * overrides.SystemSize));
+                reactions.Add(
+                    new Reaction(reaction.Name, left, Stoichiometry.Change(left, right), law * overrides.SystemSize)
+                );
         }
         return reactions.ToArray();
     }
@@ -184,16 +260,31 @@ internal sealed class Lowering
     private ModelEvent LowerEvent(EventDescription e)
     {
         if (e.Delay is not null && !Running(e.Delay).Is(0))
-            throw Wording.Unsupported(e.Delay.Line, $"The delay of event {Wording.Quote(e.Name)}", "Remove it; for a trigger on time, add the delay to that time.");
+            throw Wording.Unsupported(
+                e.Delay.Line,
+                $"The delay of event {Wording.Quote(e.Name)}",
+                "Remove it; for a trigger on time, add the delay to that time."
+            );
         var targets = new HashSet<string>();
         var assignments = new List<Assignment>();
         foreach (var assignment in e.Assignments)
         {
             if (!targets.Add(assignment.Target))
-                throw Wording.At(assignment.Line, $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)} twice. Keep one assignment.");
+                throw Wording.At(
+                    assignment.Line,
+                    $"Event {Wording.Quote(e.Name)} sets {Wording.Quote(assignment.Target)} twice. Keep one assignment."
+                );
             assignments.Add(LowerAssignment(e, assignment));
         }
-        return new ModelEvent(e.Name, Running(e.Trigger), assignments.ToArray(), e.InitialValue, e.Persistent, e.UsesTriggerValues, e.Priority is null ? null : Running(e.Priority));
+        return new ModelEvent(
+            e.Name,
+            Running(e.Trigger),
+            assignments.ToArray(),
+            e.InitialValue,
+            e.Persistent,
+            e.UsesTriggerValues,
+            e.Priority is null ? null : Running(e.Priority)
+        );
     }
 
     private Assignment LowerAssignment(EventDescription e, AssignmentDescription assignment)
@@ -206,8 +297,11 @@ internal sealed class Lowering
             var scale = resolver.Scale(target, View.Running);
             if (scale.ReadsVariables)
             {
-                throw Wording.Unsupported(assignment.Line, $"Setting the concentration of {Wording.Quote(target.Name)} in compartment {Wording.Quote(target.Compartment!.Name)}, whose size can jump,",
-                    "Make it a species of amounts (hasOnlySubstanceUnits, or substanceOnly).");
+                throw Wording.Unsupported(
+                    assignment.Line,
+                    $"Setting the concentration of {Wording.Quote(target.Name)} in compartment {Wording.Quote(target.Compartment!.Name)}, whose size can jump,",
+                    "Make it a species of amounts (hasOnlySubstanceUnits, or substanceOnly)."
+                );
             }
             value = Counted(value * scale, assignment.Line);
             if (value.IsConstant)

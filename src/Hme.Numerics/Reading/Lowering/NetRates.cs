@@ -45,13 +45,17 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             return pair;
         if (pair is not null)
         {
-            notices.Add($"Reaction {Wording.Quote(reaction.Name)} is marked one-way, so its law is not split, though it looks like forward minus backward. "
-                + "A negative value is an error; if the reaction runs both ways, mark it reversible ('->').");
+            notices.Add(
+                $"Reaction {Wording.Quote(reaction.Name)} is marked one-way, so its law is not split, though it looks like forward minus backward. "
+                    + "A negative value is an error; if the reaction runs both ways, mark it reversible ('->')."
+            );
         }
         else if (reaction.Reversible && CanExceed(Expr.Zero, law, left))
         {
-            notices.Add($"Reaction {Wording.Quote(reaction.Name)} is marked reversible, but what its law subtracts is not plainly a backward rate, so it is read as one-way. "
-                + "A negative value is an error; if the reaction runs both ways, write two reactions.");
+            notices.Add(
+                $"Reaction {Wording.Quote(reaction.Name)} is marked reversible, but what its law subtracts is not plainly a backward rate, so it is read as one-way. "
+                    + "A negative value is an error; if the reaction runs both ways, write two reactions."
+            );
         }
         return null;
     }
@@ -67,7 +71,9 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
                 continue;
             Spend(AllocationCost * value.Size);
             // A positive term of the products alone is part of the backward rate, as in kf*Y - kr*X^2 + kr*X.
-            bool isBackward = products.Drives(value) && (term.IsNegative || (right.Length > 0 && left.Length > 0 && !reactants.Drives(value)));
+            bool isBackward =
+                products.Drives(value)
+                && (term.IsNegative || (right.Length > 0 && left.Length > 0 && !reactants.Drives(value)));
             (isBackward ? backward : forward).Add(new SignedTerm(term.IsNegative != isBackward, value));
         }
         if (!backward.Exists(term => !term.IsNegative))
@@ -80,7 +86,12 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
     private static Expr Sum(List<SignedTerm> terms)
     {
         terms.Insert(0, new SignedTerm(false, Expr.Zero));
-        return Builtins.Chain(Op.Add, Op.Subtract, [.. terms.ConvertAll(term => term.Value)], [.. terms.ConvertAll(term => term.IsNegative)]);
+        return Builtins.Chain(
+            Op.Add,
+            Op.Subtract,
+            [.. terms.ConvertAll(term => term.Value)],
+            [.. terms.ConvertAll(term => term.IsNegative)]
+        );
     }
 
     private List<SignedTerm> Expand(Expr e, bool isFactor)
@@ -93,17 +104,37 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             return whole;
         var terms = e.Op switch
         {
-            Op.Add or Op.Subtract when isFactor && (!ReadsSpecies(e) || IsOffset(e) || !CanExceed(Expr.Zero, folded, [])) => whole,
+            Op.Add
+            or Op.Subtract when isFactor && (!ReadsSpecies(e) || IsOffset(e) || !CanExceed(Expr.Zero, folded, [])) =>
+                whole,
             Op.Add => [.. Expand(e.Args[0], false), .. Expand(e.Args[1], false)],
-            Op.Subtract => [.. Expand(e.Args[0], false), .. Negated(Expand(e.Args[1], IsSum(e.Args[1]) && IsOffset(e.Args[1])))],
+            Op.Subtract =>
+            [
+                .. Expand(e.Args[0], false),
+                .. Negated(Expand(e.Args[1], IsSum(e.Args[1]) && IsOffset(e.Args[1]))),
+            ],
             Op.Negate => Negated(Expand(e.Args[0], isFactor)),
             Op.Multiply => Multiplied(Expand(e.Args[0], true), Expand(e.Args[1], true)) ?? whole,
-            Op.Divide when Fold(e.Args[1]) is { IsConstant: true, Value: < 0 } divisor => Negated(Expand(e.Args[0] / -divisor, isFactor)),
+            Op.Divide when Fold(e.Args[1]) is { IsConstant: true, Value: < 0 } divisor => Negated(
+                Expand(e.Args[0] / -divisor, isFactor)
+            ),
             Op.Divide => Expand(e.Args[0], true).ConvertAll(term => term with { Value = term.Value / e.Args[1] }),
             Op.If =>
             [
-                .. Expand(e.Args[1], isFactor).ConvertAll(term => term with { Value = term.Value.Is(0) ? Expr.Zero : Expr.If(e.Args[0], term.Value, Expr.Zero) }),
-                .. Expand(e.Args[2], isFactor).ConvertAll(term => term with { Value = term.Value.Is(0) ? Expr.Zero : Expr.If(e.Args[0], Expr.Zero, term.Value) }),
+                .. Expand(e.Args[1], isFactor)
+                    .ConvertAll(term =>
+                        term with
+                        {
+                            Value = term.Value.Is(0) ? Expr.Zero : Expr.If(e.Args[0], term.Value, Expr.Zero),
+                        }
+                    ),
+                .. Expand(e.Args[2], isFactor)
+                    .ConvertAll(term =>
+                        term with
+                        {
+                            Value = term.Value.Is(0) ? Expr.Zero : Expr.If(e.Args[0], Expr.Zero, term.Value),
+                        }
+                    ),
             ],
             _ => whole,
         };
@@ -112,7 +143,8 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
 
     private static bool IsSum(Expr e) => e.Op is Op.Add or Op.Subtract;
 
-    private static List<SignedTerm> Negated(List<SignedTerm> terms) => terms.ConvertAll(term => term with { IsNegative = !term.IsNegative });
+    private static List<SignedTerm> Negated(List<SignedTerm> terms) =>
+        terms.ConvertAll(term => term with { IsNegative = !term.IsNegative });
 
     private List<SignedTerm>? Multiplied(List<SignedTerm> a, List<SignedTerm> b)
     {
@@ -134,7 +166,8 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
         var parts = new List<Expr>();
         Flatten(sum, parts);
         bool isFraction = parts.Exists(part => part.Is(1));
-        return parts.Exists(part => !ReadsSpecies(part)) && parts.TrueForAll(part => !ReadsSpecies(part) || IsCount(part, isFraction));
+        return parts.Exists(part => !ReadsSpecies(part))
+            && parts.TrueForAll(part => !ReadsSpecies(part) || IsCount(part, isFraction));
     }
 
     private static void Flatten(Expr e, List<Expr> parts)
@@ -145,14 +178,17 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             Array.ForEach(e.Args, arg => Flatten(arg, parts));
     }
 
-    private bool IsCount(Expr e, bool isFraction) => e.Op switch
-    {
-        Op.Variable => true,
-        Op.Add => IsCount(e.Args[0], isFraction) && IsCount(e.Args[1], isFraction),
-        Op.Divide => (e.Args[1].IsConstant || (isFraction && !ReadsSpecies(e.Args[1]))) && IsCount(e.Args[0], isFraction),
-        Op.Multiply => (IsWhole(e.Args[0]) && IsCount(e.Args[1], isFraction)) || (IsWhole(e.Args[1]) && IsCount(e.Args[0], isFraction)),
-        _ => false,
-    };
+    private bool IsCount(Expr e, bool isFraction) =>
+        e.Op switch
+        {
+            Op.Variable => true,
+            Op.Add => IsCount(e.Args[0], isFraction) && IsCount(e.Args[1], isFraction),
+            Op.Divide => (e.Args[1].IsConstant || (isFraction && !ReadsSpecies(e.Args[1])))
+                && IsCount(e.Args[0], isFraction),
+            Op.Multiply => (IsWhole(e.Args[0]) && IsCount(e.Args[1], isFraction))
+                || (IsWhole(e.Args[1]) && IsCount(e.Args[0], isFraction)),
+            _ => false,
+        };
 
     private static bool IsWhole(Expr e) => e.IsConstant && e.Value == Math.Floor(e.Value);
 
@@ -183,7 +219,8 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             int place = ProbeValues.Length;
             foreach (int index in read)
             {
-                state[index] = index >= speciesCount && probe % 2 == 0 ? parameters[index - speciesCount].Initial
+                state[index] =
+                    index >= speciesCount && probe % 2 == 0 ? parameters[index - speciesCount].Initial
                     : probe < ProbeValues.Length ? ProbeValues[probe]
                     : probe < ProbeValues.Length + read.Count ? (probe == place ? 0 : Plenty)
                     : Draw();
@@ -191,7 +228,9 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
             }
             foreach (var term in present)
                 state[term.Species] = Math.Max(state[term.Species], term.Count);
-            double time = Draw(), x = a.Evaluate(state, time), y = b.Evaluate(state, time);
+            double time = Draw(),
+                x = a.Evaluate(state, time),
+                y = b.Evaluate(state, time);
             if (x - y > RoundingError * Math.Abs(x))
                 return true;
         }
@@ -209,7 +248,12 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
     private void Spend(long work)
     {
         if ((steps += work) > Limits.SplittingSteps)
-            throw Limits.Exceeded(line, "operations in separating forward from backward rates", Limits.SplittingSteps, "Simplify the laws, or write each direction as its own reaction.");
+            throw Limits.Exceeded(
+                line,
+                "operations in separating forward from backward rates",
+                Limits.SplittingSteps,
+                "Simplify the laws, or write each direction as its own reaction."
+            );
     }
 
     private sealed record SignedTerm(bool IsNegative, Expr Value);
@@ -218,11 +262,16 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
     {
         private readonly HashSet<int> ownSpecies = [.. own.Select(term => term.Species)];
         private readonly HashSet<int> oppositeSpecies = [.. opposite.Select(term => term.Species)];
-        private readonly HashSet<int> consumed = [.. Stoichiometry.Change(own, opposite).Where(term => term.Count < 0).Select(term => term.Species)];
+        private readonly HashSet<int> consumed =
+        [
+            .. Stoichiometry.Change(own, opposite).Where(term => term.Count < 0).Select(term => term.Species),
+        ];
 
         /// <summary>Whether a term can be a rate from this side: it stops without what that consumes, and needs nothing that only the other side has.</summary>
-        public bool Drives(Expr term) => (consumed.Count == 0 || Vanishing.IsZero(term, consumed.Contains)) && CanRunAlone(term);
+        public bool Drives(Expr term) =>
+            (consumed.Count == 0 || Vanishing.IsZero(term, consumed.Contains)) && CanRunAlone(term);
 
-        public bool CanRunAlone(Expr term) => !Vanishing.IsZero(term, index => oppositeSpecies.Contains(index) && !ownSpecies.Contains(index));
+        public bool CanRunAlone(Expr term) =>
+            !Vanishing.IsZero(term, index => oppositeSpecies.Contains(index) && !ownSpecies.Contains(index));
     }
 }

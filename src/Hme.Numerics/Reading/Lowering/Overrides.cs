@@ -13,11 +13,15 @@ internal sealed class Overrides
         this.model = model;
         SystemSize = options.SystemSize;
         if (!(SystemSize > 0) || !double.IsFinite(SystemSize))
-            throw new ModelException($"--system-size is {Wording.Number(SystemSize)}. Give a positive number of molecules per unit of amount.");
+            throw new ModelException(
+                $"--system-size is {Wording.Number(SystemSize)}. Give a positive number of molecules per unit of amount."
+            );
         foreach (string name in options.Boundary ?? [])
         {
             if (model.Find(name) is not { Kind: SymbolKind.Species } species)
-                throw new ModelException($"--boundary names {Wording.Quote(name)}, which is not a species of the model.{model.Suggest(name, SymbolKind.Species)}");
+                throw new ModelException(
+                    $"--boundary names {Wording.Quote(name)}, which is not a species of the model.{model.Suggest(name, SymbolKind.Species)}"
+                );
             boundary.Add(species);
         }
         // A reaction built in code marks its boundary species only in its equation.
@@ -49,13 +53,22 @@ internal sealed class Overrides
         {
             var symbol = Find(name, notices);
             if (symbol.Kind == SymbolKind.Reaction)
-                throw new ModelException($"--set names the reaction {Wording.Quote(name)}. Set a parameter of its law instead.");
+                throw new ModelException(
+                    $"--set names the reaction {Wording.Quote(name)}. Set a parameter of its law instead."
+                );
             if (symbol.Rule is { } rule)
-                throw Wording.At(rule.Line, $"--set names {Wording.Quote(name)}, which an assignment rule defines at all times. Set what the rule reads instead.");
+                throw Wording.At(
+                    rule.Line,
+                    $"--set names {Wording.Quote(name)}, which an assignment rule defines at all times. Set what the rule reads instead."
+                );
             if (!double.IsFinite(value))
-                throw new ModelException($"--set gives {Wording.Quote(name)} the value {Wording.Number(value)}. Give a finite number.");
+                throw new ModelException(
+                    $"--set gives {Wording.Quote(name)} the value {Wording.Number(value)}. Give a finite number."
+                );
             if (symbol.Kind == SymbolKind.Species && (value < 0 || WholeNumbers.Snap(value) is null))
-                throw new ModelException($"--set gives species {Wording.Quote(name)} {Wording.Number(value)} molecules. Give a whole number that is not negative; --system-size does not scale it.");
+                throw new ModelException(
+                    $"--set gives species {Wording.Quote(name)} {Wording.Number(value)} molecules. Give a whole number that is not negative; --system-size does not scale it."
+                );
             if (!Values.TryAdd(symbol, value))
                 throw new ModelException($"--set names {Wording.Quote(name)} twice, in two spellings. Keep one.");
         }
@@ -85,12 +98,25 @@ internal sealed class Overrides
         if (global is not null && namesakes.Count > 0)
             notices.Add($"--set changes the global {Wording.Quote(name)}, not the local {Wording.List(namesakes)}.");
         if (global is null && namesakes.Count > 1)
-            throw new ModelException($"--set names {Wording.Quote(name)}, which several reactions have as a local parameter. Choose among {Wording.List(namesakes)}.");
+            throw new ModelException(
+                $"--set names {Wording.Quote(name)}, which several reactions have as a local parameter. Choose among {Wording.List(namesakes)}."
+            );
         if (global is null && model.NamesInFormulas.Contains(name) && Builtins.Constant(name) is null)
             return model.Add(new Symbol(name, SymbolKind.Parameter, 0));
-        return global ?? local ?? throw new ModelException($"--set names {Wording.Quote(name)}, which is not in the model.{Suggest(name, qualified)}");
+        return global
+            ?? local
+            ?? throw new ModelException(
+                $"--set names {Wording.Quote(name)}, which is not in the model.{Suggest(name, qualified)}"
+            );
     }
 
     private string Suggest(string name, List<string> qualified) =>
-        NearMatches.Suggest(name, model.Symbols.Select(s => s.Name).Concat(qualified).Concat(qualified.Select(q => q[(q.LastIndexOf('.') + 1)..])).Distinct());
+        NearMatches.Suggest(
+            name,
+            model
+                .Symbols.Select(s => s.Name)
+                .Concat(qualified)
+                .Concat(qualified.Select(q => q[(q.LastIndexOf('.') + 1)..]))
+                .Distinct()
+        );
 }

@@ -17,10 +17,20 @@ internal enum View
 }
 
 /// <summary>Turns formulas into <see cref="Expr"/>: looks names up, inlines rules and functions, and converts counts to the model's units.</summary>
-internal sealed class Resolver(ModelDescription model, Overrides overrides, Dictionary<Symbol, Expr> variables, List<string> notices)
+internal sealed class Resolver(
+    ModelDescription model,
+    Overrides overrides,
+    Dictionary<Symbol, Expr> variables,
+    List<string> notices
+)
 {
     // A null entry marks a symbol whose definition is being resolved.
-    private readonly Dictionary<Symbol, Expr?>[] known = [[], [], []];
+    private readonly Dictionary<Symbol, Expr?>[] known =
+    [
+        [],
+        [],
+        [],
+    ];
     private readonly HashSet<Symbol> defaulted = [];
     private int depth;
     private int steps;
@@ -32,9 +42,15 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
 
     public Expr Resolve(Formula formula, View view) => Resolve(formula, new Scope(view, null, null, []));
 
-    public Expr Law(ReactionDescription reaction, View view) => Resolve(
-        reaction.Law ?? throw Wording.At(reaction.Line, $"Reaction {Wording.Quote(reaction.Name)} has no rate law. Give it one."),
-        new Scope(view, reaction.Locals, null, []));
+    public Expr Law(ReactionDescription reaction, View view) =>
+        Resolve(
+            reaction.Law
+                ?? throw Wording.At(
+                    reaction.Line,
+                    $"Reaction {Wording.Quote(reaction.Name)} has no rate law. Give it one."
+                ),
+            new Scope(view, reaction.Locals, null, [])
+        );
 
     /// <summary>The value that the symbol's name has in a formula.</summary>
     public Expr Value(Symbol symbol, View view)
@@ -64,20 +80,29 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
             return 0;
         if (species.InitialQuantity == Quantity.Disputed && !Size(species, View.Start).Is(1))
         {
-            throw Wording.At(initial.Line, $"Versions of Antimony disagree on whether this start of the substanceOnly species {Wording.Quote(species.Name)} is an amount "
-                + "or a concentration, and its compartment's size is not 1. Write the amount as a parameter ('n = 5; S = n'), or give the count with --set.");
+            throw Wording.At(
+                initial.Line,
+                $"Versions of Antimony disagree on whether this start of the substanceOnly species {Wording.Quote(species.Name)} is an amount "
+                    + "or a concentration, and its compartment's size is not 1. Write the amount as a parameter ('n = 5; S = n'), or give the count with --set."
+            );
         }
-        bool isConcentration = species.InitialQuantity == Quantity.Concentration || (species.InitialQuantity == Quantity.AsInFormulas && !species.OnlySubstance);
+        bool isConcentration =
+            species.InitialQuantity == Quantity.Concentration
+            || (species.InitialQuantity == Quantity.AsInFormulas && !species.OnlySubstance);
         return value * (isConcentration ? Size(species, View.Start).Value : 1) * overrides.SystemSize;
     }
 
     public bool HasNoStart(Symbol species) => defaulted.Contains(species);
 
     /// <summary>The molecules in one unit of what the species' name stands for.</summary>
-    public Expr Scale(Symbol species, View view) => species.OnlySubstance ? overrides.SystemSize : Size(species, view) * overrides.SystemSize;
+    public Expr Scale(Symbol species, View view) =>
+        species.OnlySubstance ? overrides.SystemSize : Size(species, view) * overrides.SystemSize;
 
     private static ModelException Circular(Symbol symbol) =>
-        Wording.At((symbol.Rule ?? symbol.Initial)?.Line ?? symbol.Line, $"{Wording.Quote(symbol.Name)} is defined in terms of itself, directly or through other names. Break the cycle.");
+        Wording.At(
+            (symbol.Rule ?? symbol.Initial)?.Line ?? symbol.Line,
+            $"{Wording.Quote(symbol.Name)} is defined in terms of itself, directly or through other names. Break the cycle."
+        );
 
     private Expr Size(Symbol species, View view)
     {
@@ -85,7 +110,10 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
             return Expr.One;
         var size = Value(compartment, view);
         if (size.IsConstant && !(size.Value > 0 && double.IsFinite(size.Value)))
-            throw Wording.At(compartment.Line, $"Compartment {Wording.Quote(compartment.Name)} has the size {Wording.Number(size.Value)}. Give it a positive size.");
+            throw Wording.At(
+                compartment.Line,
+                $"Compartment {Wording.Quote(compartment.Name)} has the size {Wording.Number(size.Value)}. Give it a positive size."
+            );
         return size;
     }
 
@@ -94,7 +122,9 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
         if (symbol.Reaction is { } reaction)
             return Law(reaction, view);
         if (symbol.Rule is { } rule)
-            return view == View.Written && Value(symbol, View.Running) is { IsConstant: true } constant ? AsWritten(symbol, constant) : Resolve(rule, view);
+            return view == View.Written && Value(symbol, View.Running) is { IsConstant: true } constant
+                ? AsWritten(symbol, constant)
+                : Resolve(rule, view);
         if (view == View.Start)
             return symbol.Kind == SymbolKind.Species ? StartValue(symbol) : StartParameter(symbol);
         if (variables.TryGetValue(symbol, out var variable))
@@ -136,18 +166,31 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     }
 
     private static ModelException NoValue(Symbol symbol, bool isNaN) =>
-        Wording.At(symbol.Initial?.Line ?? symbol.Line, $"{Wording.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. Give it a value in the model or with --set.");
+        Wording.At(
+            symbol.Initial?.Line ?? symbol.Line,
+            $"{Wording.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. Give it a value in the model or with --set."
+        );
 
     private void Descend(int line)
     {
         if (++depth > Limits.DefinitionDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw Limits.Exceeded(line, "levels of definitions inside one another", Limits.DefinitionDepth, "Shorten the chain of rules or functions; a function cannot call itself.");
+            throw Limits.Exceeded(
+                line,
+                "levels of definitions inside one another",
+                Limits.DefinitionDepth,
+                "Shorten the chain of rules or functions; a function cannot call itself."
+            );
     }
 
     private Expr Resolve(Formula formula, Scope scope)
     {
         if (++steps > Limits.ExpansionSteps)
-            throw Limits.Exceeded(formula.Line, "operations in expanding functions and rules", Limits.ExpansionSteps, "Use fewer nested function calls.");
+            throw Limits.Exceeded(
+                formula.Line,
+                "operations in expanding functions and rules",
+                Limits.ExpansionSteps,
+                "Use fewer nested function calls."
+            );
         if (formula.Kind == FormulaKind.Number)
             return formula.Value;
         if (formula.Kind == FormulaKind.Time)
@@ -172,9 +215,19 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     public static void CheckSize(long size, int depth, int line)
     {
         if (size > Limits.FormulaSize)
-            throw Limits.Exceeded(line, "operations in a formula with its rules and functions written out", Limits.FormulaSize, "Simplify the formula.");
+            throw Limits.Exceeded(
+                line,
+                "operations in a formula with its rules and functions written out",
+                Limits.FormulaSize,
+                "Simplify the formula."
+            );
         if (depth > Limits.FormulaDepth)
-            throw Limits.Exceeded(line, "levels in a formula with its rules and functions written out", Limits.FormulaDepth, "Simplify the formula.");
+            throw Limits.Exceeded(
+                line,
+                "levels in a formula with its rules and functions written out",
+                Limits.FormulaDepth,
+                "Simplify the formula."
+            );
     }
 
     private Expr Combine(Formula formula, Expr[] args, View view)
@@ -184,14 +237,19 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
         if (formula.Kind == FormulaKind.Product)
             return Builtins.Chain(Op.Multiply, Op.Divide, args, formula.Inverted);
         if (formula.Kind == FormulaKind.Call && model.Functions.TryGetValue(formula.Name, out var function))
-            return args.Length == function.Places.Count ? Resolve(function.Body, new Scope(view, null, function, args)) : throw WrongCount(formula, function);
+            return args.Length == function.Places.Count
+                ? Resolve(function.Body, new Scope(view, null, function, args))
+                : throw WrongCount(formula, function);
         // Some built-in functions expand to a dozen operations for each argument.
         steps += 4 * args.Length;
         return Builtins.Apply(formula.Name, args) ?? throw Builtins.Unknown(formula, model);
     }
 
     private static ModelException WrongCount(Formula call, FunctionDescription function) =>
-        Wording.At(call.Line, $"Function {Wording.Quote(call.Name)} takes {function.Places.Count} argument(s), but is given {call.Args.Length}.");
+        Wording.At(
+            call.Line,
+            $"Function {Wording.Quote(call.Name)} takes {function.Places.Count} argument(s), but is given {call.Args.Length}."
+        );
 
     private Expr Lookup(Formula name, Scope scope)
     {
@@ -213,12 +271,23 @@ internal sealed class Resolver(ModelDescription model, Overrides overrides, Dict
     {
         string quoted = Wording.Quote(name.Name);
         if (function is not null)
-            return Wording.At(name.Line, $"Function {Wording.Quote(function.Name)} uses {quoted}, which is not among its arguments. Pass it as one.");
-        string hint = model.HasNamedConstants && name.Name is "t" or "Time" ? " The clock is named 'time'." : model.Suggest(name.Name);
+            return Wording.At(
+                name.Line,
+                $"Function {Wording.Quote(function.Name)} uses {quoted}, which is not among its arguments. Pass it as one."
+            );
+        string hint =
+            model.HasNamedConstants && name.Name is "t" or "Time"
+                ? " The clock is named 'time'."
+                : model.Suggest(name.Name);
         return Wording.At(name.Line, $"{quoted} is not defined.{hint} Correct the name, or give it a value.");
     }
 
-    private sealed record Scope(View View, Dictionary<string, Symbol>? Locals, FunctionDescription? Function, Expr[] Arguments);
+    private sealed record Scope(
+        View View,
+        Dictionary<string, Symbol>? Locals,
+        FunctionDescription? Function,
+        Expr[] Arguments
+    );
 }
 
 /// <summary>A parameter or fixed species that stays visible in a law's written form.</summary>

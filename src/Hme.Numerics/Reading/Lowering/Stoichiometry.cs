@@ -3,7 +3,12 @@ using Hme.Numerics.Model;
 namespace Hme.Numerics.Reading;
 
 /// <summary>Turns the two sides of a reaction into whole numbers of molecules of the species that it changes.</summary>
-internal sealed class Stoichiometry(ModelDescription model, Overrides overrides, Resolver resolver, Dictionary<Symbol, Expr> variables)
+internal sealed class Stoichiometry(
+    ModelDescription model,
+    Overrides overrides,
+    Resolver resolver,
+    Dictionary<Symbol, Expr> variables
+)
 {
     /// <summary>Products minus reactants, without zeros.</summary>
     public static Term[] Change(Term[] reactants, Term[] products)
@@ -14,7 +19,8 @@ internal sealed class Stoichiometry(ModelDescription model, Overrides overrides,
         return Merge(terms, 0);
     }
 
-    public (Term[] Left, Term[] Right) Sides(ReactionDescription reaction) => (Side(reaction, reaction.Reactants), Side(reaction, reaction.Products));
+    public (Term[] Left, Term[] Right) Sides(ReactionDescription reaction) =>
+        (Side(reaction, reaction.Reactants), Side(reaction, reaction.Products));
 
     private static Term[] Merge(List<Term> terms, int line)
     {
@@ -35,7 +41,12 @@ internal sealed class Stoichiometry(ModelDescription model, Overrides overrides,
     }
 
     private static ModelException TooMany(int line) =>
-        Limits.Exceeded(line, "molecules of a species in one reaction", Limits.Stoichiometry, "Correct the stoichiometry or conversion factor.");
+        Limits.Exceeded(
+            line,
+            "molecules of a species in one reaction",
+            Limits.Stoichiometry,
+            "Correct the stoichiometry or conversion factor."
+        );
 
     private Term[] Side(ReactionDescription reaction, List<Participant> side)
     {
@@ -43,11 +54,19 @@ internal sealed class Stoichiometry(ModelDescription model, Overrides overrides,
         foreach (var participant in side)
         {
             if (model.Find(participant.Species) is not { Kind: SymbolKind.Species } species)
-                throw Refuse(reaction, participant, $"it is not a species of the model.{model.Suggest(participant.Species, SymbolKind.Species)}");
+                throw Refuse(
+                    reaction,
+                    participant,
+                    $"it is not a species of the model.{model.Suggest(participant.Species, SymbolKind.Species)}"
+                );
             if (overrides.IsBoundary(species))
                 continue;
             if (species.Rule is not null)
-                throw Refuse(reaction, participant, "an assignment rule defines that species. Make it a boundary species, or remove the rule.");
+                throw Refuse(
+                    reaction,
+                    participant,
+                    "an assignment rule defines that species. Make it a boundary species, or remove the rule."
+                );
             terms.Add(new Term(variables[species].Index, Count(reaction, participant, species)));
         }
         return Merge(terms, reaction.Line);
@@ -59,15 +78,26 @@ internal sealed class Stoichiometry(ModelDescription model, Overrides overrides,
         if (species.ConversionFactor is { } factor)
             count *= resolver.Resolve(factor, View.Running);
         if (!count.IsConstant)
-            throw Refuse(reaction, participant, "its stoichiometry or conversion factor changes during the run, which is not supported. Give a constant.");
+            throw Refuse(
+                reaction,
+                participant,
+                "its stoichiometry or conversion factor changes during the run, which is not supported. Give a constant."
+            );
         if (count.Value > Limits.Stoichiometry)
             throw TooMany(participant.Line);
         if (WholeNumbers.Snap(count.Value) is { } whole and >= 0)
             return (int)whole;
-        throw Refuse(reaction, participant, $"its stoichiometry{(species.ConversionFactor is null ? "" : " times its conversion factor")} is {Wording.Number(count.Value)}, "
-            + "and molecules react in whole numbers that are not negative. Rescale the reaction.");
+        throw Refuse(
+            reaction,
+            participant,
+            $"its stoichiometry{(species.ConversionFactor is null ? "" : " times its conversion factor")} is {Wording.Number(count.Value)}, "
+                + "and molecules react in whole numbers that are not negative. Rescale the reaction."
+        );
     }
 
     private static ModelException Refuse(ReactionDescription reaction, Participant participant, string why) =>
-        Wording.At(participant.Line, $"Reaction {Wording.Quote(reaction.Name)} lists {Wording.Quote(participant.Species)}, but {why}");
+        Wording.At(
+            participant.Line,
+            $"Reaction {Wording.Quote(reaction.Name)} lists {Wording.Quote(participant.Species)}, but {why}"
+        );
 }

@@ -10,9 +10,16 @@ internal static class SbmlSchema
     public static int Check(Element root, List<string> notices)
     {
         if (root.Name != "sbml")
-            throw Wording.At(root.Line, $"This is XML, but not SBML: its first element is {Wording.Quote(root.Name)}. Export the model as SBML Level 2 or 3.");
+            throw Wording.At(
+                root.Line,
+                $"This is XML, but not SBML: its first element is {Wording.Quote(root.Name)}. Export the model as SBML Level 2 or 3."
+            );
         if (root["level"] is not ("2" or "3"))
-            throw Wording.Unsupported(root.Line, $"SBML Level {Wording.Quote(root["level"] ?? "")}", "Convert the model to Level 2 or 3.");
+            throw Wording.Unsupported(
+                root.Line,
+                $"SBML Level {Wording.Quote(root["level"] ?? "")}",
+                "Convert the model to Level 2 or 3."
+            );
         var optional = new HashSet<string>();
         for (int i = 0; i < root.Attributes.Length; i += 2)
         {
@@ -26,17 +33,26 @@ internal static class SbmlSchema
                 continue;
             optional.Add(space);
             if (package is not ("layout" or "render" or "groups" or "l3v2extendedmath"))
-                notices.Add($"The SBML package {Wording.Quote(package)} is ignored; the file marks it as not required.");
+                notices.Add(
+                    $"The SBML package {Wording.Quote(package)} is ignored; the file marks it as not required."
+                );
         }
         Check(root, root.Namespace, optional);
         return root["level"] == "2" ? 2 : 3;
     }
 
     private static string PackageName(string space) =>
-        space.StartsWith(PackagePrefix, StringComparison.Ordinal) && space[PackagePrefix.Length..].Split('/') is [_, var name, ..] ? name : space;
+        space.StartsWith(PackagePrefix, StringComparison.Ordinal)
+        && space[PackagePrefix.Length..].Split('/') is [_, var name, ..]
+            ? name
+            : space;
 
     private static ModelException Package(int line, string space) =>
-        Wording.Unsupported(line, $"The SBML package {Wording.Quote(PackageName(space))}", "Flatten or convert the model to SBML core.");
+        Wording.Unsupported(
+            line,
+            $"The SBML package {Wording.Quote(PackageName(space))}",
+            "Flatten or convert the model to SBML core."
+        );
 
     // The recursion is as deep as the table of children, whatever the file holds.
     private static void Check(Element e, string core, HashSet<string> optional)
@@ -50,7 +66,10 @@ internal static class SbmlSchema
             if (child.Namespace != core && child.Namespace.StartsWith(PackagePrefix, StringComparison.Ordinal))
                 throw Package(child.Line, child.Namespace);
             if (Array.IndexOf(allowed, child.Name) < 0)
-                throw Wording.At(child.Line, $"SBML has no element {Wording.Quote(child.Name)} inside <{e.Name}>.{NearMatches.Suggest(child.Name, allowed)} Correct or remove it.");
+                throw Wording.At(
+                    child.Line,
+                    $"SBML has no element {Wording.Quote(child.Name)} inside <{e.Name}>.{NearMatches.Suggest(child.Name, allowed)} Correct or remove it."
+                );
             if (!e.Name.StartsWith("listOf", StringComparison.Ordinal))
             {
                 if (seen.Contains(child.Name))
@@ -70,51 +89,94 @@ internal static class SbmlSchema
             string name = e.Attributes[i];
             if (name.Split(' ') is [var space, .., var local])
             {
-                if (local != "required" && space.StartsWith(PackagePrefix, StringComparison.Ordinal) && !optional.Contains(space))
+                if (
+                    local != "required"
+                    && space.StartsWith(PackagePrefix, StringComparison.Ordinal)
+                    && !optional.Contains(space)
+                )
                     throw Package(e.Line, space);
             }
-            else if (allowed is not null && name is not ("id" or "name" or "metaid" or "sboTerm") && Array.IndexOf(allowed, name) < 0)
-                throw Wording.At(e.Line, $"SBML has no attribute {Wording.Quote(name)} on <{e.Name}>.{NearMatches.Suggest(name, allowed)} Correct or remove it.");
+            else if (
+                allowed is not null
+                && name is not ("id" or "name" or "metaid" or "sboTerm")
+                && Array.IndexOf(allowed, name) < 0
+            )
+                throw Wording.At(
+                    e.Line,
+                    $"SBML has no attribute {Wording.Quote(name)} on <{e.Name}>.{NearMatches.Suggest(name, allowed)} Correct or remove it."
+                );
         }
     }
 
-    private static string[] ChildrenOf(string element) => element switch
-    {
-        "sbml" => ["model"],
-        "model" =>
-        [
-            "listOfFunctionDefinitions", "listOfUnitDefinitions", "listOfCompartmentTypes", "listOfSpeciesTypes", "listOfCompartments", "listOfSpecies",
-            "listOfParameters", "listOfInitialAssignments", "listOfRules", "listOfConstraints", "listOfReactions", "listOfEvents",
-        ],
-        "listOfRules" => ["assignmentRule", "rateRule", "algebraicRule"],
-        "listOfSpecies" => ["species"],
-        "listOfReactants" or "listOfProducts" => ["speciesReference"],
-        "listOfModifiers" => ["modifierSpeciesReference"],
-        _ when element.StartsWith("listOf", StringComparison.Ordinal) => [char.ToLowerInvariant(element[6]) + element[7..^1]],
-        "unitDefinition" => ["listOfUnits"],
-        "reaction" => ["listOfReactants", "listOfProducts", "listOfModifiers", "kineticLaw"],
-        "speciesReference" => ["stoichiometryMath"],
-        "kineticLaw" => ["math", "listOfParameters", "listOfLocalParameters"],
-        "event" => ["trigger", "delay", "priority", "listOfEventAssignments"],
-        "constraint" => ["math", "message"],
-        "functionDefinition" or "initialAssignment" or "assignmentRule" or "rateRule" or "algebraicRule" or "stoichiometryMath"
-            or "trigger" or "delay" or "priority" or "eventAssignment" => ["math"],
-        _ => [],
-    };
+    private static string[] ChildrenOf(string element) =>
+        element switch
+        {
+            "sbml" => ["model"],
+            "model" =>
+            [
+                "listOfFunctionDefinitions",
+                "listOfUnitDefinitions",
+                "listOfCompartmentTypes",
+                "listOfSpeciesTypes",
+                "listOfCompartments",
+                "listOfSpecies",
+                "listOfParameters",
+                "listOfInitialAssignments",
+                "listOfRules",
+                "listOfConstraints",
+                "listOfReactions",
+                "listOfEvents",
+            ],
+            "listOfRules" => ["assignmentRule", "rateRule", "algebraicRule"],
+            "listOfSpecies" => ["species"],
+            "listOfReactants" or "listOfProducts" => ["speciesReference"],
+            "listOfModifiers" => ["modifierSpeciesReference"],
+            _ when element.StartsWith("listOf", StringComparison.Ordinal) =>
+            [
+                char.ToLowerInvariant(element[6]) + element[7..^1],
+            ],
+            "unitDefinition" => ["listOfUnits"],
+            "reaction" => ["listOfReactants", "listOfProducts", "listOfModifiers", "kineticLaw"],
+            "speciesReference" => ["stoichiometryMath"],
+            "kineticLaw" => ["math", "listOfParameters", "listOfLocalParameters"],
+            "event" => ["trigger", "delay", "priority", "listOfEventAssignments"],
+            "constraint" => ["math", "message"],
+            "functionDefinition"
+            or "initialAssignment"
+            or "assignmentRule"
+            or "rateRule"
+            or "algebraicRule"
+            or "stoichiometryMath"
+            or "trigger"
+            or "delay"
+            or "priority"
+            or "eventAssignment" => ["math"],
+            _ => [],
+        };
 
     // Only where a mistyped attribute would fall back on a default that changes the result.
-    private static string[]? AttributesOf(string element) => element switch
-    {
-        "compartment" => ["size", "spatialDimensions", "units", "outside", "constant", "compartmentType"],
-        "species" =>
-        [
-            "compartment", "initialAmount", "initialConcentration", "substanceUnits", "spatialSizeUnits", "hasOnlySubstanceUnits",
-            "boundaryCondition", "charge", "constant", "conversionFactor", "speciesType",
-        ],
-        "reaction" => ["reversible", "fast", "compartment"],
-        "speciesReference" => ["species", "stoichiometry", "constant"],
-        "event" => ["useValuesFromTriggerTime", "timeUnits"],
-        "trigger" => ["initialValue", "persistent"],
-        _ => null,
-    };
+    private static string[]? AttributesOf(string element) =>
+        element switch
+        {
+            "compartment" => ["size", "spatialDimensions", "units", "outside", "constant", "compartmentType"],
+            "species" =>
+            [
+                "compartment",
+                "initialAmount",
+                "initialConcentration",
+                "substanceUnits",
+                "spatialSizeUnits",
+                "hasOnlySubstanceUnits",
+                "boundaryCondition",
+                "charge",
+                "constant",
+                "conversionFactor",
+                "speciesType",
+            ],
+            "reaction" => ["reversible", "fast", "compartment"],
+            "speciesReference" => ["species", "stoichiometry", "constant"],
+            "event" => ["useValuesFromTriggerTime", "timeUnits"],
+            "trigger" => ["initialValue", "persistent"],
+            _ => null,
+        };
 }

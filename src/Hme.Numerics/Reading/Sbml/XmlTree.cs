@@ -71,8 +71,18 @@ internal static class XmlTree
         {
             int doctype = text.IndexOf("<!DOCTYPE", StringComparison.Ordinal);
             if (doctype >= 0 && e.LineNumber == 0)
-                throw Wording.Unsupported(SourceText.LineAt(text, doctype), "A DOCTYPE (DTD)", "SBML needs none: remove it. If this is a saved web page, download the model file itself.");
-            throw new ModelException(Wording.Located(e.LineNumber, $"The XML is not well formed: {Wording.Printable(e.Message, 300)} Repair it, or export the model again."), e);
+                throw Wording.Unsupported(
+                    SourceText.LineAt(text, doctype),
+                    "A DOCTYPE (DTD)",
+                    "SBML needs none: remove it. If this is a saved web page, download the model file itself."
+                );
+            throw new ModelException(
+                Wording.Located(
+                    e.LineNumber,
+                    $"The XML is not well formed: {Wording.Printable(e.Message, 300)} Repair it, or export the model again."
+                ),
+                e
+            );
         }
     }
 
@@ -81,7 +91,11 @@ internal static class XmlTree
     {
         for (int i = text.IndexOf('<'); i >= 0 && i + 1 < text.Length; i = text.IndexOf('<', i))
         {
-            string? close = text[++i] == '?' ? "?>" : text.AsSpan(i).StartsWith("!--") ? "-->" : text.AsSpan(i).StartsWith("![CDATA[") ? "]]>" : null;
+            string? close =
+                text[++i] == '?' ? "?>"
+                : text.AsSpan(i).StartsWith("!--") ? "-->"
+                : text.AsSpan(i).StartsWith("![CDATA[") ? "]]>"
+                : null;
             if (close is not null && (i = text.IndexOf(close, i, StringComparison.Ordinal)) < 0)
                 return;
             for (int attributes = 0; close is null && i < text.Length && text[i] != '>'; i++)
@@ -89,7 +103,12 @@ internal static class XmlTree
                 if (text[i] is not ('"' or '\''))
                     continue;
                 if (++attributes > Limits.XmlAttributes)
-                    throw Limits.Exceeded(SourceText.LineAt(text, i), "attributes of an XML element", Limits.XmlAttributes, "Export the model again.");
+                    throw Limits.Exceeded(
+                        SourceText.LineAt(text, i),
+                        "attributes of an XML element",
+                        Limits.XmlAttributes,
+                        "Export the model again."
+                    );
                 if ((i = text.IndexOf(text[i], i + 1)) < 0)
                     return;
             }
@@ -107,9 +126,19 @@ internal static class XmlTree
         {
             int line = ((IXmlLineInfo)reader).LineNumber;
             if (reader.Depth > Limits.XmlDepth)
-                throw Limits.Exceeded(line, "levels of nesting in XML", Limits.XmlDepth, "Simplify the formula or annotation.");
+                throw Limits.Exceeded(
+                    line,
+                    "levels of nesting in XML",
+                    Limits.XmlDepth,
+                    "Simplify the formula or annotation."
+                );
             if (reader.NodeType == XmlNodeType.Element && (nodes += 1 + reader.AttributeCount) > Limits.XmlNodes)
-                throw Limits.Exceeded(line, "XML elements and attributes", Limits.XmlNodes, "Remove annotations, or use a smaller model.");
+                throw Limits.Exceeded(
+                    line,
+                    "XML elements and attributes",
+                    Limits.XmlNodes,
+                    "Remove annotations, or use a smaller model."
+                );
             if (reader.NamespaceURI.Length > Limits.NameLength)
                 throw Limits.Exceeded(line, "characters in a name", Limits.NameLength, "Correct the XML namespace.");
             if (skippedDepth >= 0)
@@ -121,12 +150,18 @@ internal static class XmlTree
                 Flush(text, open[^1]);
                 open.RemoveAt(open.Count - 1);
             }
-            else if (reader.NodeType == XmlNodeType.Element && reader.LocalName is "notes" or "annotation" or "annotation-xml")
+            else if (
+                reader.NodeType == XmlNodeType.Element
+                && reader.LocalName is "notes" or "annotation" or "annotation-xml"
+            )
                 skippedDepth = reader.IsEmptyElement ? -1 : reader.Depth;
             else if (reader.NodeType == XmlNodeType.Element)
             {
                 Flush(text, open[^1]);
-                var element = new Element(reader.LocalName, reader.NamespaceURI, line) { Attributes = ReadAttributes(reader) };
+                var element = new Element(reader.LocalName, reader.NamespaceURI, line)
+                {
+                    Attributes = ReadAttributes(reader),
+                };
                 open[^1].Add(element);
                 if (!reader.IsEmptyElement)
                     open.Add(element);
@@ -156,7 +191,11 @@ internal static class XmlTree
             if (space == XmlnsNamespace)
                 continue;
             // No SBML package has a longer address, and a copy is made for each attribute.
-            attributes.Add(space.Length == 0 || space == own ? reader.LocalName : $"{space[..Math.Min(space.Length, 80)]} {reader.LocalName}");
+            attributes.Add(
+                space.Length == 0 || space == own
+                    ? reader.LocalName
+                    : $"{space[..Math.Min(space.Length, 80)]} {reader.LocalName}"
+            );
             attributes.Add(reader.Value.Trim());
         }
         reader.MoveToElement();

@@ -25,12 +25,16 @@ internal sealed class CsvRows(string text, char separator, int start, int startL
             do
             {
                 if (fields.Count > Limits.Species)
-                    throw Limits.Exceeded(Line, "columns in a start table", Limits.Species, "Put each state on a line of its own.");
+                    throw Limits.Exceeded(
+                        Line,
+                        "columns in a start table",
+                        Limits.Species,
+                        "Put each state on a line of its own."
+                    );
                 string value = ReadField();
                 if (value.Length > 0 || separator != ' ')
                     fields.Add(value);
-            }
-            while (position < text.Length && text[position++] != '\n');
+            } while (position < text.Length && text[position++] != '\n');
             nextLine++;
             if (fields.Exists(value => value.Length > 0))
                 return fields;
@@ -42,7 +46,15 @@ internal sealed class CsvRows(string text, char separator, int start, int startL
     {
         field.Clear();
         bool blank = true;
-        for (; position < text.Length && text[position] is var c && c != '\n' && c != separator && !(separator == ' ' && c == '\t'); position++)
+        for (
+            ;
+            position < text.Length
+                && text[position] is var c
+                && c != '\n'
+                && c != separator
+                && !(separator == ' ' && c == '\t');
+            position++
+        )
         {
             if (c == '"' && blank)
                 ReadQuoted();

@@ -35,13 +35,21 @@ internal sealed class StartTable
     public void Add(long[] counts, double probability, int row)
     {
         if ((cells += species.Length + 1) > Limits.TableCells)
-            throw Limits.Exceeded(0, "cells in a start table", Limits.TableCells, "Leave out the least likely states, or use a Poisson start.");
+            throw Limits.Exceeded(
+                0,
+                "cells in a start table",
+                Limits.TableCells,
+                "Leave out the least likely states, or use a Poisson start."
+            );
         if (counts.Length != species.Length)
             throw Refuse(row, $"There are {counts.Length} counts for {species.Length} species. Give one for each.");
         for (int i = 0; i < counts.Length; i++)
         {
             if (counts[i] is < 0 or > Limits.Count)
-                throw Refuse(row, $"The count of {Wording.Quote(species[i])} is {Wording.Number(counts[i])}. Give a number from 0 to 2^53.");
+                throw Refuse(
+                    row,
+                    $"The count of {Wording.Quote(species[i])} is {Wording.Number(counts[i])}. Give a number from 0 to 2^53."
+                );
         }
         if (!(probability >= 0 && probability <= 1 + SumTolerance))
             throw Refuse(row, $"The probability is {Wording.Number(probability)}. Give a number from 0 to 1.");
@@ -63,7 +71,9 @@ internal sealed class StartTable
         double sum = probabilities.Sum();
         // The slack lets 0.333333 three times pass, which is off by 1e-6 before rounding and by a little more after.
         if (Math.Abs(sum - 1) > SumTolerance * (1 + 1e-6))
-            throw new ModelException($"The start table's probabilities sum to {Wording.Number(sum)}, not 1. Add the missing states or digits, or divide each by the sum.");
+            throw new ModelException(
+                $"The start table's probabilities sum to {Wording.Number(sum)}, not 1. Add the missing states or digits, or divide each by the sum."
+            );
         return new StartDistribution(species, [.. states], [.. probabilities.Select(p => p / sum)], [], []);
     }
 
