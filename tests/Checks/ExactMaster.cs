@@ -9,15 +9,17 @@ internal static class ExactMaster
     /// <summary>Each species' distribution at one time. The cap must cost less than 1e-10 of the probability.</summary>
     public static Distribution[] Solve(ReactionNetwork network, double time, int cap)
     {
-        List<Cell> states = [new([.. network.Species.Select(s => (int)s.Initial)])];
-        var index = new Dictionary<Cell, int> { [states[0]] = 0 };
+        List<GridIndex> states = [new([.. network.Species.Select(s => (int)s.Initial)])];
+        var index = new Dictionary<GridIndex, int> { [states[0]] = 0 };
         var jumps = new List<(int From, int To, double Rate)>();
         for (int i = 0; i < states.Count; i++)
         {
             double[] counts = [.. states[i].Coordinates.Select(n => (double)n)];
             foreach (var reaction in network.Reactions.Where(r => r.CanFire(counts) && r.Law.Evaluate(counts, 0) > 0))
             {
-                var next = new Cell([.. states[i].Coordinates.Select((n, species) => n + reaction.ChangeOf(species))]);
+                var next = new GridIndex([
+                    .. states[i].Coordinates.Select((n, species) => n + reaction.ChangeOf(species)),
+                ]);
                 if (next.Coordinates.Max() <= cap && index.TryAdd(next, states.Count))
                     states.Add(next);
                 jumps.Add((i, index.GetValueOrDefault(next, -1), reaction.Law.Evaluate(counts, 0)));

@@ -7,35 +7,35 @@ namespace Hme.Checks;
 /// <summary>A block of whole tiles with given moments, on which single derivatives of the generated kernel can be taken.</summary>
 internal sealed class FilledWindow : IDisposable
 {
-    private readonly Job job;
-    private readonly Crew crew = new(1);
+    private readonly CompiledPlan compiled;
+    private readonly ThreadTeam team = new(1);
     private readonly Round round;
 
     /// <summary>Covers the labels from 0 up to at least <paramref name="extent"/>.</summary>
-    public FilledWindow(Job job, int[] extent, double[] reference, Func<int[], double[]> momentsOf)
+    public FilledWindow(CompiledPlan compiled, int[] extent, double[] reference, Func<int[], double[]> momentsOf)
     {
-        this.job = job;
+        this.compiled = compiled;
         IEnumerable<int[]> cells =
         [
             [],
         ];
-        foreach (var (length, side) in extent.Zip(job.Tiling.Sides))
+        foreach (var (length, side) in extent.Zip(compiled.Tiling.Sides))
             cells =
             [
                 .. cells.SelectMany(cell =>
                     Enumerable.Range(0, (length + side - 1) / side).Select(c => (int[])[.. cell, c])
                 ),
             ];
-        Cell[] tiles = [.. cells.Select(cell => new Cell(cell))];
+        GridIndex[] tiles = [.. cells.Select(cell => new GridIndex(cell))];
         foreach (var tile in tiles)
         {
-            for (int state = 0; state < job.StatesPerTile; state++)
+            for (int state = 0; state < compiled.StatesPerTile; state++)
             {
                 Labels.Add(new int[extent.Length]);
-                job.Tiling.LabelOf(tile, state, Labels[^1]);
+                compiled.Tiling.LabelOf(tile, state, Labels[^1]);
             }
         }
-        Seed[] seeds = [.. Labels.Select(label => new Seed(label, momentsOf(label)))];
+        AddedMoments[] seeds = [.. Labels.Select(label => new AddedMoments(label, momentsOf(label)))];
         Moments = [.. seeds.SelectMany(seed => seed.Moments)];
         round = new(0, Scheme.Euler, 1, 0, 1)
         {
@@ -43,7 +43,7 @@ internal sealed class FilledWindow : IDisposable
             Scale = [.. reference.Select(_ => 1.0)],
             RateCap = double.PositiveInfinity,
         };
-        Block = new(job, crew);
+        Block = new(compiled, team);
         Block.Begin(round with { Added = tiles, Seeds = seeds });
     }
 
@@ -69,8 +69,8 @@ internal sealed class FilledWindow : IDisposable
         Block.RunStage(0);
         Block.Finish();
         Block.Begin(round with { Commit = true });
-        int count = job.Layout.Moments.Length,
-            states = job.StatesPerTile;
+        int count = compiled.Layout.Moments.Length,
+            states = compiled.StatesPerTile;
         var tiles = Block.Save().Tiles;
         return
         [
@@ -80,5 +80,5 @@ internal sealed class FilledWindow : IDisposable
         ];
     }
 
-    public void Dispose() => crew.Dispose();
+    public void Dispose() => team.Dispose();
 }

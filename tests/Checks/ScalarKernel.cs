@@ -12,7 +12,7 @@ namespace Hme.Checks;
 /// </summary>
 internal sealed class ScalarKernel
 {
-    private readonly Layout layout;
+    private readonly MomentLayout layout;
     private readonly Monomial[] all;
     private readonly int[,] sum;
     private readonly int count;
@@ -24,10 +24,10 @@ internal sealed class ScalarKernel
     private readonly double[] weighted;
     private readonly double[] series;
 
-    public ScalarKernel(Job job, IReadOnlyList<int[]> labels, double[] reference)
+    public ScalarKernel(CompiledPlan compiled, IReadOnlyList<int[]> labels, double[] reference)
     {
-        layout = job.Layout;
-        var (partition, reactions) = (job.Partition, job.Plan.Network.Reactions);
+        layout = compiled.Layout;
+        var (partition, reactions) = (compiled.Partition, compiled.Plan.Network.Reactions);
         count = layout.Moments.Length;
         int degree = (int)reactions.Select((r, j) => layout.Degree(r.Law)).Max();
         all = Monomial.UpTo(partition.FastCount, layout.Order + degree);
@@ -48,7 +48,7 @@ internal sealed class ScalarKernel
         ];
         (extended, weighted, series) = (new double[all.Length], new double[count], new double[all.Length]);
 
-        var index = labels.Select((label, i) => (new Cell(label), i)).ToDictionary();
+        var index = labels.Select((label, i) => (new GridIndex(label), i)).ToDictionary();
         targets =
         [
             .. labels.Select(label =>
@@ -64,7 +64,8 @@ internal sealed class ScalarKernel
                 (
                     from alpha in layout.Moments
                     from beta in alpha.Divisors()
-                    where move.MovesLabel || job.Plan.FastModel == FastModel.Jump || alpha.Degree - beta.Degree <= 2
+                    where
+                        move.MovesLabel || compiled.Plan.FastModel == FastModel.Jump || alpha.Degree - beta.Degree <= 2
                     where (alpha - beta).At(move.Fast) != 0
                     select (places[alpha], places[beta], alpha.Choose(beta) * (alpha - beta).At(move.Fast))
                 ).ToArray()

@@ -117,13 +117,13 @@ internal static class SerializerTarget
             Reported = ["Y"],
             StatesPerBlock = 4,
         };
-        var job = new Job(plan);
-        var conductor = new Conductor(job);
-        var (id, start) = (conductor.Blocks.First(), conductor.Save());
-        var block = new Block(job, id);
-        block.Begin(conductor.Opening(id));
+        var compiled = new CompiledPlan(plan);
+        var controller = new SolveController(compiled);
+        var (id, start) = (controller.Blocks.First(), controller.Save());
+        var block = new Block(compiled, id);
+        block.Begin(controller.Opening(id));
         SavedBlock[] saved = [new(id, block.Save())];
-        var end = new ThreadEngine(1).Run(job, null, default);
+        var end = new ThreadEngine(1).Run(compiled, null, default);
         var entry = new JobEntry("0123456789ab", "m", 1, 2)
         {
             Failure = new(SetbackKind.Lost, "gone"),

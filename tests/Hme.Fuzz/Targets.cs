@@ -130,8 +130,8 @@ internal static class Targets
             reaction.CanFire(state);
             reaction.Law.Evaluate(state, 0);
             ExprPrinter.Print(reaction.Law, network.VariableName);
-            if (Array.Exists(reaction.Reactants, term => Blocking.CanBeBlocked(reaction, term)))
-                Blocking.Warning(network, i);
+            if (Array.Exists(reaction.Reactants, term => MissingReactants.CanBeBlocked(reaction, term)))
+                MissingReactants.Warning(network, i);
         }
         var formulas = network
             .Derived.Select(d => d.Amount)

@@ -7,10 +7,10 @@ namespace Hme.Actors.Clients;
 /// <summary>Runs each plan as a job of its own on a cluster. Nothing could resume such a job, so it ends with its caller.</summary>
 internal sealed class RemoteEngine(ClusterClient client) : IEngine
 {
-    public ConductorState Run(Job job, Action<double, long>? progress, CancellationToken cancellation) =>
-        Run(job.Plan, progress, cancellation).GetAwaiter().GetResult();
+    public SolveState Run(CompiledPlan compiled, Action<double, long>? progress, CancellationToken cancellation) =>
+        Run(compiled.Plan, progress, cancellation).GetAwaiter().GetResult();
 
-    private async Task<ConductorState> Run(
+    private async Task<SolveState> Run(
         Numerics.Partitioning.Plan plan,
         Action<double, long>? progress,
         CancellationToken cancellation

@@ -95,6 +95,6 @@ internal sealed class Bundle
         return halos;
     }
 
-    private Cell CellAt(int at, int axes) =>
+    private GridIndex CellAt(int at, int axes) =>
         new(Array.ConvertAll(numbers[at..(at + axes)], coordinate => (int)coordinate));
 }

@@ -43,14 +43,14 @@ internal sealed class ActorEngine(
 
     private CheckpointEntry[] Checkpoints => Array.Find(services.Ledger.Jobs, job => job.Id == id)?.Checkpoints ?? [];
 
-    public ConductorState Run(Job job, Action<double, long>? progress, CancellationToken cancellation)
+    public SolveState Run(CompiledPlan compiled, Action<double, long>? progress, CancellationToken cancellation)
     {
         // The default budget follows the memory of the coordinator's node, and changes no step.
-        (report, fingerprint) = (progress, Seal.Checksum(Seal.Pack(job.Plan with { MaxStates = 1 })));
-        return Run(job, plans++, cancellation).GetAwaiter().GetResult();
+        (report, fingerprint) = (progress, Seal.Checksum(Seal.Pack(compiled.Plan with { MaxStates = 1 })));
+        return Run(compiled, plans++, cancellation).GetAwaiter().GetResult();
     }
 
-    public void Advanced(Round round, Totals totals, int blocks, int shards)
+    public void Advanced(Round round, SolveTotals totals, int blocks, int shards)
     {
         services.Metrics.RoundOpened();
         report?.Invoke(round.Time, totals.States);
@@ -115,7 +115,7 @@ internal sealed class ActorEngine(
             await services.Archive.DeleteCheckpointsBefore(id, oldest.Serial);
     }
 
-    private async Task<ConductorState> Run(Job job, int index, CancellationToken cancellation)
+    private async Task<SolveState> Run(CompiledPlan compiled, int index, CancellationToken cancellation)
     {
         if (
             replaying
@@ -129,14 +129,14 @@ internal sealed class ActorEngine(
             var (checkpoint, manifest) = await NewestCheckpoint(cancellation);
             var epoch = new Epoch(
                 this,
-                job,
-                manifest is null ? new Conductor(job) : new Conductor(job, manifest.Conductor),
+                compiled,
+                manifest is null ? new SolveController(compiled) : new SolveController(compiled, manifest.Conductor),
                 manifest?.Parts,
                 workers
             );
             if (checkpoint is not null)
                 Announce(checkpoint);
-            if (epoch.Conductor.Stop != Stop.Running || await Drive(epoch, cancellation) is not { } setback)
+            if (epoch.Conductor.Stop != StopReason.Running || await Drive(epoch, cancellation) is not { } setback)
             {
                 var finished = new FinishedPlan(fingerprint, epoch.Conductor.Save());
                 retries.Advanced();

@@ -148,7 +148,7 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         if (spec.Solve is not { } solve)
         {
             Show(job => job with { Activity = "one plan" });
-            return new(null, engine.Run(new Job(spec.Plan!), null, stop.Token));
+            return new(null, engine.Run(new CompiledPlan(spec.Plan!), null, stop.Token));
         }
         // Pilot runs and simulations use this node's own threads, whatever the client has.
         var options = solve.Options with

@@ -19,4 +19,4 @@ internal sealed record JobSpec(SolveSpec? Solve, Plan? Plan)
 internal sealed record SolveSpec(ReactionNetwork Network, double[] Times, SolveOptions Options);
 
 /// <summary>The solution of a solve, or the last state of a plan.</summary>
-internal sealed record JobResult(Solution? Solution, ConductorState? State);
+internal sealed record JobResult(Solution? Solution, SolveState? State);

@@ -6,7 +6,7 @@ namespace Hme.Actors.Stepping;
 /// <summary>Adds the distributions that the shards' entities fitted at an output time, in the order of the shards.</summary>
 internal sealed class Aggregator(int shards) : UntypedActor
 {
-    private readonly SortedList<int, Report> reports = [];
+    private readonly SortedList<int, RoundReport> reports = [];
 
     protected override void OnReceive(object message)
     {
@@ -14,7 +14,7 @@ internal sealed class Aggregator(int shards) : UntypedActor
         reports[report.Index] = report.Report;
         if (reports.Count < shards)
             return;
-        Context.Parent.Tell(Report.Merge([.. reports.Values]));
+        Context.Parent.Tell(RoundReport.Merge([.. reports.Values]));
         Context.Stop(Self);
     }
 }

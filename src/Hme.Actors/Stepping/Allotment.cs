@@ -5,7 +5,7 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>Turns the conductor's rounds into one order for each shard, and moves the cuts as the window drifts.</summary>
-internal sealed class Allotment(Job job, Conductor conductor, int shards)
+internal sealed class Allotment(CompiledPlan compiled, SolveController controller, int shards)
 {
     /// <summary>The excess over the mean load at which the cuts are reconsidered, and the gain for which blocks move.</summary>
     private const double Imbalance = 1.015;
@@ -15,7 +15,7 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
 
     private readonly int[] blocks = new int[shards];
     private readonly long[] states = new long[shards];
-    private readonly Speeds speeds = new(shards, job.DerivativeCost);
+    private readonly Speeds speeds = new(shards, compiled.DerivativeCost);
     private Placement placement = new([]);
     private long nextLook;
 
@@ -26,8 +26,8 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     /// <summary>The orders that start an epoch: from nothing, or from the <paramref name="parts"/> of a checkpoint.</summary>
     public Order?[] First(PartEntry[]? parts)
     {
-        Adopt(Placement.Balance(conductor.TilesByBlock(), speeds.Shares(0), job.BlockShape));
-        var orders = Orders(parts is null ? conductor.Blocks : [], [], everyShard: true);
+        Adopt(Placement.Balance(controller.TilesByBlock(), speeds.Shares(0), compiled.BlockShape));
+        var orders = Orders(parts is null ? controller.Blocks : [], [], everyShard: true);
         var loads = (parts ?? []).Index().ToLookup(part => part.Index % shards, part => part.Item);
         return [.. orders.Select((order, shard) => order! with { Placement = placement, Load = [.. loads[shard]] })];
     }
@@ -35,14 +35,14 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     /// <summary>The orders for the round just opened; null for a shard with nothing to do.</summary>
     public Order?[] Next(bool mayMove)
     {
-        foreach (var block in conductor.NewBlocks)
+        foreach (var block in controller.NewBlocks)
             blocks[placement.ShardOf(block)]++;
-        foreach (var block in conductor.EndedBlocks)
+        foreach (var block in controller.EndedBlocks)
             blocks[placement.ShardOf(block)]--;
-        var ended = conductor.EndedBlocks.ToLookup(placement.ShardOf);
+        var ended = controller.EndedBlocks.ToLookup(placement.ShardOf);
         bool moved = mayMove && Rebalance();
         var orders = Orders(
-            conductor.NewBlocks,
+            controller.NewBlocks,
             [.. Enumerable.Range(0, shards).Select(shard => ended[shard].ToArray())],
             everyShard: moved
         );
@@ -52,20 +52,20 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     public void Record(ShardReport report)
     {
         states[report.Index] = report.States;
-        speeds.Record(report, conductor.Round.Stages);
+        speeds.Record(report, controller.Round.Stages);
     }
 
-    private Order?[] Orders(IEnumerable<Cell> fresh, Cell[][] ended, bool everyShard)
+    private Order?[] Orders(IEnumerable<GridIndex> fresh, GridIndex[][] ended, bool everyShard)
     {
-        var openings = fresh.ToLookup(placement.ShardOf, block => new Opening(block, conductor.Opening(block)));
+        var openings = fresh.ToLookup(placement.ShardOf, block => new Opening(block, controller.Opening(block)));
         var orders = new Order?[shards];
-        double statesPerBlock = (double)conductor.Totals.States / Blocks;
+        double statesPerBlock = (double)controller.Totals.States / Blocks;
         for (int shard = 0; shard < shards; shard++)
         {
             var gone = ended.ElementAtOrDefault(shard) ?? [];
             if (everyShard || blocks[shard] > 0 || gone.Length > 0)
                 orders[shard] = new(
-                    conductor.Round,
+                    controller.Round,
                     [.. openings[shard]],
                     gone,
                     blocks[shard],
@@ -82,11 +82,11 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
         long start = Stopwatch.GetTimestamp();
         if (shards == 1 || start < nextLook)
             return false;
-        double[] shares = speeds.Shares(conductor.Totals.States);
+        double[] shares = speeds.Shares(controller.Totals.States);
         if (states.Zip(shares, (held, share) => held / share).Max() <= Imbalance * states.Sum())
             return false;
-        var weights = conductor.TilesByBlock();
-        var better = Placement.Balance(weights, shares, job.BlockShape, placement);
+        var weights = controller.TilesByBlock();
+        var better = Placement.Balance(weights, shares, compiled.BlockShape, placement);
         bool worthwhile = better.Heaviest(weights, shares) * Imbalance < placement.Heaviest(weights, shares);
         if (worthwhile)
             Adopt(better);
@@ -101,7 +101,7 @@ internal sealed class Allotment(Job job, Conductor conductor, int shards)
     {
         placement = chosen;
         Array.Clear(blocks);
-        foreach (var block in conductor.Blocks)
+        foreach (var block in controller.Blocks)
             blocks[placement.ShardOf(block)]++;
     }
 }

@@ -139,12 +139,12 @@ internal sealed class BlockEntity : UntypedActor
         string ShardId,
         string EntityId,
         ShardScope Scope,
-        Cell Block,
+        GridIndex Block,
         Round? Opening,
         BlockState? Saved
     );
 
-    internal sealed record Attached(Cell Block);
+    internal sealed record Attached(GridIndex Block);
 
     /// <summary>The block belongs to another shard from this round on.</summary>
     internal sealed record Depart(Round Round);

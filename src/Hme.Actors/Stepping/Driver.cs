@@ -10,8 +10,8 @@ namespace Hme.Actors.Stepping;
 /// <summary>One try at a plan, on a fixed set of workers, from the start or from the <paramref name="Parts"/> of a checkpoint.</summary>
 internal sealed record Epoch(
     IEpochOwner Owner,
-    Job Job,
-    Conductor Conductor,
+    CompiledPlan Job,
+    SolveController Conductor,
     PartEntry[]? Parts,
     UniqueAddress[] Workers
 )
@@ -34,7 +34,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
     private readonly Allotment allotment = new(epoch.Job, epoch.Conductor, epoch.Workers.Length);
     private readonly IActorRef?[] keepers = new IActorRef?[epoch.Workers.Length];
     private readonly ShardOpened[] roster = new ShardOpened[epoch.Workers.Length];
-    private readonly List<Report> reports = [];
+    private readonly List<RoundReport> reports = [];
     private readonly CheckpointPace pace = epoch.Owner.Pace;
     private IActorRef? aggregator;
     private OpenCheckpoint? checkpoint;
@@ -89,7 +89,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
             case ShardReport report when report.Round == epoch.Conductor.Round.Number:
                 Collect(report);
                 break;
-            case Report merged:
+            case RoundReport merged:
                 Advance(merged);
                 break;
             case ShardSaved saved when saved.Checkpoint == checkpoint?.Serial:
@@ -127,10 +127,10 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
 
     private void Open(Order?[] orders, long serial)
     {
-        var conductor = epoch.Conductor;
+        var controller = epoch.Conductor;
         int shards = allotment.ShardsInUse;
         aggregator =
-            conductor.Round.Scheme == Scheme.Output
+            controller.Round.Scheme == Scheme.Output
                 ? Context.ActorOf(Props.Create(() => new Aggregator(shards)))
                 : null;
         // Other nodes come first, since their orders have further to go.
@@ -139,7 +139,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
             if (orders[shard] is { } order)
                 Send(keepers[shard]!, serial == 0 ? order : order with { Checkpoint = serial });
         }
-        epoch.Owner.Advanced(conductor.Round, conductor.Totals, allotment.Blocks, shards);
+        epoch.Owner.Advanced(controller.Round, controller.Totals, allotment.Blocks, shards);
     }
 
     private void Collect(ShardReport report)
@@ -153,17 +153,17 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
         }
         reports.Add(report.Report);
         if (reports.Count == allotment.ShardsInUse)
-            Advance(Report.Merge(reports));
+            Advance(RoundReport.Merge(reports));
     }
 
-    private void Advance(Report all)
+    private void Advance(RoundReport all)
     {
-        var conductor = epoch.Conductor;
+        var controller = epoch.Conductor;
         reports.Clear();
-        conductor.Absorb(all);
-        if (conductor.Stop != Stop.Running)
+        controller.Absorb(all);
+        if (controller.Stop != StopReason.Running)
         {
-            epoch.Owner.Advanced(conductor.Round, conductor.Totals, 0, 0);
+            epoch.Owner.Advanced(controller.Round, controller.Totals, 0, 0);
             End(null);
             return;
         }
@@ -171,9 +171,9 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
         var orders = allotment.Next(mayMove: !due);
         if (due)
         {
-            pace.Began(conductor.Totals.States);
+            pace.Began(controller.Totals.States);
             var commit = epoch.Owner.BeginCheckpoint(out long serial);
-            checkpoint = new(serial, commit, conductor.Save(), allotment.ShardsInUse);
+            checkpoint = new(serial, commit, controller.Save(), allotment.ShardsInUse);
         }
         Open(orders, due ? checkpoint!.Serial : 0);
     }
@@ -236,7 +236,7 @@ internal sealed class Driver(Epoch epoch) : Correspondent, IWithTimers
     private sealed record OpenCheckpoint(
         long Serial,
         Func<CheckpointManifest, Task> Commit,
-        ConductorState Conductor,
+        SolveState Conductor,
         int Shards
     )
     {

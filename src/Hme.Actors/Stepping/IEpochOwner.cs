@@ -10,7 +10,7 @@ internal interface IEpochOwner
 
     CheckpointPace Pace { get; }
 
-    void Advanced(Round round, Totals totals, int blocks, int shards);
+    void Advanced(Round round, SolveTotals totals, int blocks, int shards);
 
     /// <summary>Tells the log and the client something about the job.</summary>
     void Note(string news);

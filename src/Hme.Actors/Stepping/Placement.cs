@@ -3,9 +3,9 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>Blocks that come before <paramref name="Pivot"/>, comparing <paramref name="Axis"/> first, lie on the low side. Without a pivot all do.</summary>
-internal sealed record Cut(int Axis, Cell? Pivot)
+internal sealed record Cut(int Axis, GridIndex? Pivot)
 {
-    public static int Compare(Cell a, Cell b, int axis) =>
+    public static int Compare(GridIndex a, GridIndex b, int axis) =>
         axis < a.Coordinates.Length && a.Coordinates[axis] != b.Coordinates[axis]
             ? a.Coordinates[axis].CompareTo(b.Coordinates[axis])
             : a.CompareTo(b);
@@ -22,7 +22,7 @@ internal sealed record Placement(Cut[] Cuts)
 
     /// <summary>Gives each shard its share of the blocks' weights.</summary>
     public static Placement Balance(
-        IReadOnlyDictionary<Cell, long> weights,
+        IReadOnlyDictionary<GridIndex, long> weights,
         double[] shares,
         int[] blockShape,
         Placement? before = null
@@ -32,7 +32,7 @@ internal sealed record Placement(Cut[] Cuts)
         Bisect([.. weights.Keys], 0, shares.Length);
         return new(cuts);
 
-        void Bisect(Cell[] blocks, int low, int high)
+        void Bisect(GridIndex[] blocks, int low, int high)
         {
             if (high - low == 1)
                 return;
@@ -54,7 +54,7 @@ internal sealed record Placement(Cut[] Cuts)
         }
     }
 
-    public int ShardOf(Cell block)
+    public int ShardOf(GridIndex block)
     {
         var (low, high) = (0, Cuts.Length + 1);
         while (high - low > 1)
@@ -68,10 +68,10 @@ internal sealed record Placement(Cut[] Cuts)
     }
 
     /// <summary>The largest weight on a shard for its share, which sets the pace.</summary>
-    public double Heaviest(IReadOnlyDictionary<Cell, long> weights, double[] shares) =>
+    public double Heaviest(IReadOnlyDictionary<GridIndex, long> weights, double[] shares) =>
         weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum() / shares[shard.Key]);
 
-    private static int LongestAxis(Cell[] blocks, int[] blockShape, int? present)
+    private static int LongestAxis(GridIndex[] blocks, int[] blockShape, int? present)
     {
         return blocks.Length == 0 || blockShape.Length == 0 ? 0 : Enumerable.Range(0, blockShape.Length).MaxBy(Length);
 

@@ -23,7 +23,7 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     /// <summary>A line breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
 
-    private readonly Dictionary<Cell, IActorRef> entities = [];
+    private readonly Dictionary<GridIndex, IActorRef> entities = [];
     private readonly List<Arrivals> early = [];
     private readonly List<SavedBlock> departed = [];
     private readonly CancellationTokenSource closing = new();
@@ -47,7 +47,7 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     protected override void PreStart()
     {
         Context.SetReceiveTimeout(Abandoned);
-        background = Task.Run(() => open.Compiled ?? new Job(open.Plan)).PipeTo(Self);
+        background = Task.Run(() => open.Compiled ?? new CompiledPlan(open.Plan)).PipeTo(Self);
 
         // The driver cannot ping a keeper that it has not heard from, and a large model compiles for long.
         Timers.StartPeriodicTimer(nameof(Ping), new Ping(), TimeSpan.FromSeconds(1));
@@ -63,8 +63,8 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
     {
         switch (message)
         {
-            case Job job:
-                Announce(job);
+            case CompiledPlan compiled:
+                Announce(compiled);
                 break;
             case Roster roster:
                 Meet(roster.Shards);
@@ -118,12 +118,12 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         Context.Stop(Self);
     }
 
-    private void Announce(Job job)
+    private void Announce(CompiledPlan compiled)
     {
         Timers.CancelAll();
         var (self, path) = (Self, Serialization.SerializedActorPath(Self));
         checkpoints = new(worker.Archive, open, closing.Token);
-        inbox = new(scope = new(job, Self, closing.Token));
+        inbox = new(scope = new(compiled, Self, closing.Token));
         worker.Lines.Register(path, inbox.Deliver, failure => self.Tell(new Status.Failure(failure)), closing.Token);
         Send(driver, new ShardOpened(open.Index, path, worker.Lines.Address));
     }
@@ -167,13 +167,13 @@ internal sealed class ShardKeeper(OpenShard open, IActorRef driver, string shard
         OpenIfReady();
     }
 
-    private IActorRef Dismiss(Cell block) =>
+    private IActorRef Dismiss(GridIndex block) =>
         entities.Remove(block, out var entity)
             ? Context.Unwatch(entity)
             : throw new InvalidOperationException($"Block {block} is not on its shard.");
 
     /// <summary>The id is never reused, so a block that ends and soon starts again cannot meet its old entity.</summary>
-    private void Attach(Cell block, Round? opening, BlockState? state) =>
+    private void Attach(GridIndex block, Round? opening, BlockState? state) =>
         worker.Region.Tell(
             new BlockEntity.Attach(
                 shardId,

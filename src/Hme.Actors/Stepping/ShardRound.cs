@@ -15,15 +15,15 @@ namespace Hme.Actors.Stepping;
 internal sealed class ShardRound(
     Order order,
     Placement placement,
-    IReadOnlyDictionary<Cell, IActorRef> entities,
+    IReadOnlyDictionary<GridIndex, IActorRef> entities,
     Outbox outbox,
-    Action<Report, long> report
+    Action<RoundReport, long> report
 )
 {
     /// <summary>Reports of an output round hold histograms, so they are merged as they come.</summary>
     private const int MostUnmerged = 64;
 
-    private readonly List<Report> reports = [];
+    private readonly List<RoundReport> reports = [];
     private int missing = order.Blocks;
     private long states;
 
@@ -34,10 +34,10 @@ internal sealed class ShardRound(
     public Outbox Outbox => outbox;
 
     /// <summary>The block's entity if it is on this shard, and otherwise the index of its shard.</summary>
-    public (IActorRef? Entity, int Shard) Find(Cell block) =>
+    public (IActorRef? Entity, int Shard) Find(GridIndex block) =>
         entities.TryGetValue(block, out var entity) ? (entity, -1) : (null, placement.ShardOf(block));
 
-    public void Add(Report part, long blockStates)
+    public void Add(RoundReport part, long blockStates)
     {
         lock (reports)
         {
@@ -45,7 +45,7 @@ internal sealed class ShardRound(
             states += blockStates;
             if (--missing > 0 && reports.Count < MostUnmerged)
                 return;
-            var merged = Report.Merge(reports);
+            var merged = RoundReport.Merge(reports);
             reports.Clear();
             if (missing > 0)
                 reports.Add(merged);

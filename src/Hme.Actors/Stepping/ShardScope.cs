@@ -5,14 +5,14 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>What a shard's entities share for an epoch. It counts their unfinished messages, which tells long work from a stall.</summary>
-internal sealed class ShardScope(Job job, IActorRef keeper, CancellationToken closing)
+internal sealed class ShardScope(CompiledPlan compiled, IActorRef keeper, CancellationToken closing)
 {
     private long posted;
     private long handled;
     private long handledBefore;
     private long busy;
 
-    public Job Job => job;
+    public CompiledPlan Job => compiled;
 
     public IActorRef Keeper => keeper;
 

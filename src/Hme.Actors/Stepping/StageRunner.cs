@@ -8,7 +8,7 @@ namespace Hme.Actors.Stepping;
 internal sealed class StageRunner
 {
     private readonly PriorityQueue<Halo, (long Round, int Stage)> early = new();
-    private readonly HashSet<Cell> awaited = [];
+    private readonly HashSet<GridIndex> awaited = [];
     private Block? block;
     private Round? round;
 
@@ -47,7 +47,7 @@ internal sealed class StageRunner
         return true;
     }
 
-    public Report Finish()
+    public RoundReport Finish()
     {
         round = null;
         return block!.Finish();

@@ -12,7 +12,7 @@ internal sealed record OpenShard(string JobId, int Index, Plan Plan) : IMessage
 {
     /// <summary>Saves the driver's own node from compiling the plan twice.</summary>
     [NotSent]
-    public Job? Compiled { get; init; }
+    public CompiledPlan? Compiled { get; init; }
 }
 
 /// <summary>A shard's keeper is at the actor <paramref name="Path"/>, and takes halos through its node's <paramref name="Gateway"/>.</summary>
@@ -27,7 +27,7 @@ internal sealed record Roster(ShardOpened[] Shards) : IMessage;
 /// <param name="Ended">Its blocks that have left the window.</param>
 /// <param name="Blocks">How many blocks it holds in this round, counting those that are on their way to it.</param>
 /// <param name="States">About how many slow states those are.</param>
-internal sealed record Order(Round Round, Opening[] New, Cell[] Ended, int Blocks, long States) : IMessage
+internal sealed record Order(Round Round, Opening[] New, GridIndex[] Ended, int Blocks, long States) : IMessage
 {
     /// <summary>Present when it changes. Blocks that now belong to another shard go there.</summary>
     public Placement? Placement { get; init; }
@@ -39,12 +39,12 @@ internal sealed record Order(Round Round, Opening[] New, Cell[] Ended, int Block
     public long Checkpoint { get; init; }
 }
 
-internal sealed record Opening(Cell Block, Round Round);
+internal sealed record Opening(GridIndex Block, Round Round);
 
 /// <summary>Blocks that come from another shard or from a checkpoint, as they stand at the start of a round.</summary>
 internal sealed record Arrivals(long Round, SavedBlock[] Blocks) : IMessage;
 
-internal sealed record ShardReport(int Index, long Round, long States, Report Report) : IMessage
+internal sealed record ShardReport(int Index, long Round, long States, RoundReport Report) : IMessage
 {
     /// <summary>How long its entities computed in this round, divided among the node's threads.</summary>
     public double Seconds { get; init; }

@@ -49,11 +49,11 @@ internal sealed record JobEntry(string Id, string Model, double EndTime, long Su
 internal sealed record CheckpointEntry(long Serial, long Plan, long Manifest, CheckpointView View);
 
 /// <summary>The conductor and the parts of a checkpoint, and how many <paramref name="Workers"/> held them.</summary>
-internal sealed record CheckpointManifest(ConductorState Conductor, PartEntry[] Parts, int Workers);
+internal sealed record CheckpointManifest(SolveState Conductor, PartEntry[] Parts, int Workers);
 
 internal sealed record PartEntry(long Number, long Checksum);
 
-internal sealed record SavedBlock(Cell Block, BlockState State)
+internal sealed record SavedBlock(GridIndex Block, BlockState State)
 {
     public long Bytes => State.Tiles.Sum(tile => 32 + (8L * tile.Values.Length)) + (24L * State.Known.Length);
 }
@@ -80,4 +80,4 @@ internal sealed record CheckpointPart(SavedBlock[] Blocks)
 }
 
 /// <summary>The outcome of one of a job's plans, which a replay takes in place of running it again.</summary>
-internal sealed record FinishedPlan(long Plan, ConductorState State);
+internal sealed record FinishedPlan(long Plan, SolveState State);

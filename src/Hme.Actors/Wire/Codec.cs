@@ -39,7 +39,7 @@ internal sealed record Codec(string Layout, Action<WireWriter, object?> Write, F
             (w, v) => w.Packed(v.Span),
             r => r.Packed<double>()
         ),
-        [typeof(Cell)] = Of("cell", (w, v) => w.Packed<int>(v.Coordinates), r => new Cell(r.Packed<int>())),
+        [typeof(GridIndex)] = Of("cell", (w, v) => w.Packed<int>(v.Coordinates), r => new GridIndex(r.Packed<int>())),
         [typeof(Expr)] = Of("formula", FormulaCodec.Write, FormulaCodec.Read),
     };
 

@@ -43,8 +43,8 @@ internal static class Soundness
             case Round round:
                 Require(round.Number >= 0 && round.Stages >= 0, "a round has a negative count");
                 break;
-            case Bins bins:
-                Require(bins.Values.Length == BinSet.PageSize, "a page of a histogram has the wrong size");
+            case HistogramPage bins:
+                Require(bins.Values.Length == SparseHistograms.PageSize, "a page of a histogram has the wrong size");
                 break;
             case Placement placement:
                 Require(Array.TrueForAll(placement.Cuts, cut => cut.Axis >= 0), "a cut has a negative axis");
@@ -141,7 +141,7 @@ internal static class Soundness
             "the plan names a species that the model lacks"
         );
         Require(
-            plan.Order is >= 0 and <= Numerics.Equations.Layout.MaxOrder
+            plan.Order is >= 0 and <= Numerics.Equations.MomentLayout.MaxOrder
                 && plan.StatesPerBlock >= 0
                 && plan.Widths.All(width => width >= 0),
             "the plan's order or block size is out of range"

@@ -73,10 +73,10 @@ internal static class Dispatcher
         }
         if (
             line.Errors.Count > 0
-            || Mistakes.WithoutValue(line) is not null
+            || UsageErrors.WithoutValue(line) is not null
             || line.CommandResult.Command is not HmeCommand chosen
         )
-            throw new UsageException(Mistakes.Describe(line));
+            throw new UsageException(UsageErrors.Describe(line));
         return chosen.Run(line, terminal, cancellation);
     }
 

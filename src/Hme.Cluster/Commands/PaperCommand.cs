@@ -101,7 +101,7 @@ internal sealed class PaperCommand : HmeCommand
             );
         if (outputs[^1] / method.Step > MostSteps)
             throw new UsageException(
-                $"--time and --step ask for more than {Digits.Count((long)MostSteps)} Euler steps."
+                $"--time and --step ask for more than {NumberText.Count((long)MostSteps)} Euler steps."
             );
         string target = line.Text(folder)!;
         ResultFolder.Check(target);

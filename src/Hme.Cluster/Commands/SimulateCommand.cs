@@ -81,7 +81,7 @@ internal sealed class SimulateCommand : HmeCommand
                 };
 
         var network = model.Load(line);
-        return Runner.Run(
+        return SolveRunner.Run(
             network,
             run.Folder(line),
             RunInputs.Of(line),

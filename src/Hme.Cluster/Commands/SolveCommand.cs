@@ -87,6 +87,6 @@ internal sealed class SolveCommand : HmeCommand
         var request = new SolveRequest(model.Load(line), times, options, run.Folder(line), RunInputs.Of(line));
         return actors.AreChosen(line)
             ? actors.Solve(line, request, terminal, cancellation)
-            : Runner.Solve(new ThreadHost(), request, terminal, cancellation);
+            : SolveRunner.Solve(new ThreadHost(), request, terminal, cancellation);
     }
 }

@@ -45,7 +45,7 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
             bool over = false;
             try
             {
-                int code = Runner.Solve(
+                int code = SolveRunner.Solve(
                     host,
                     new(solve.Network, solve.Times, solve.Options, results, ticket.Inputs),
                     terminal,

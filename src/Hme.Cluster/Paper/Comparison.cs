@@ -1,7 +1,7 @@
 namespace Hme.Cluster.Paper;
 
 /// <summary>The three answers at one time, and their total variation distances from the exact one.</summary>
-internal sealed record Comparison(PaperFit Fit, Snapshot Exact, Snapshot Defaults)
+internal sealed record Comparison(PaperReconstruction Fit, Snapshot Exact, Snapshot Defaults)
 {
     public double SlowDistance(Snapshot hme)
     {

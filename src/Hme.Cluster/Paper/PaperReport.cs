@@ -15,17 +15,17 @@ internal static class PaperReport
     {
         var page = new HtmlPage(run.Network.Name);
         page.Verdict(
-            Assessment.Status(run.Solution.Status),
+            StatusText.Status(run.Solution.Status),
             "The HME beside the CME from the same start.",
             run.Solution.Explanation,
-            Assessment.Facts(run.Solution, run.Seconds)
+            StatusText.Facts(run.Solution, run.Seconds)
         );
         page.List("Warnings", run.Solution.Warnings);
         page.Section("Total variation distance from the CME");
         page.Table(study.Distances());
         foreach (var comparison in study.Comparisons)
         {
-            string time = "τ = " + Digits.Exact(comparison.Exact.Time);
+            string time = "τ = " + NumberText.Exact(comparison.Exact.Time);
             page.Section("At " + time);
             page.Figures([Regions(study.Example, comparison.Fit.Region, time), .. Joints(comparison, time)]);
         }

@@ -10,7 +10,7 @@ internal sealed record PaperStudy(
     PaperExample Example,
     PaperMethod Method,
     Comparison[] Comparisons,
-    Totals Totals,
+    SolveTotals Totals,
     WindowSample[] Window
 )
 {
@@ -23,24 +23,28 @@ internal sealed record PaperStudy(
         CancellationToken cancellation
     )
     {
-        var job = new Job(method.Plan(example, times));
+        var compiled = new CompiledPlan(method.Plan(example, times));
         var end = engine.Run(
-            job,
+            compiled,
             (time, states) => progress?.Report(new("Algorithm 1", times[^1] > 0 ? time / times[^1] : 1, states)),
             cancellation
         );
-        if (end.Stop != Stop.Finished)
+        if (end.Stop != StopReason.Finished)
         {
             throw new SolveException(
-                $"Algorithm 1 stopped at time {Digits.Rounded(end.Round.Time, 6)}. "
+                $"Algorithm 1 stopped at time {NumberText.Rounded(end.Round.Time, 6)}. "
                     + (
-                        end.Stop == Stop.Diverged
+                        end.Stop == StopReason.Diverged
                             ? "Its moments diverged; try a shorter --step or another --order."
                             : end.Message
                     )
             );
         }
-        var fits = Array.ConvertAll(Outcome.Snapshots(job, end), solved => new PaperFit(example, method, solved));
+        var fits = Array.ConvertAll(SnapshotAssembly.Snapshots(compiled, end), solved => new PaperReconstruction(
+            example,
+            method,
+            solved
+        ));
 
         var network = example.SpeciesNetwork();
         var options = new SolveOptions
@@ -74,7 +78,7 @@ internal sealed record PaperStudy(
     {
         string explanation =
             $"Algorithm 1 with one slow state in each block: order {Method.Order}, {Method.FastModel.ToString().ToLowerInvariant()}, "
-            + $"{Method.Closure.ToString().ToLowerInvariant()} closure, Euler steps of {Digits.Exact(Method.Step)}; a new state starts "
+            + $"{Method.Closure.ToString().ToLowerInvariant()} closure, Euler steps of {NumberText.Exact(Method.Step)}; a new state starts "
             + (Method.PrintedStart ? "as the paper prints it." : "empty.");
         return new(
             [.. Comparisons.Select(c => c.Fit.Snapshot)],
@@ -123,25 +127,25 @@ internal sealed record PaperStudy(
 
     private static string[] Row(Comparison c, string settings, Snapshot hme, double total) =>
         [
-            Digits.Exact(hme.Time),
+            NumberText.Exact(hme.Time),
             settings,
-            Digits.Rounded(c.SlowDistance(hme), 3),
-            Digits.Rounded(c.JointDistance(hme), 3),
-            Digits.Rounded(total, 7),
+            NumberText.Rounded(c.SlowDistance(hme), 3),
+            NumberText.Rounded(c.JointDistance(hme), 3),
+            NumberText.Rounded(total, 7),
         ];
 
     private IEnumerable<string> Warnings()
     {
         const double Notable = 1e-4;
         if (Method.PrintedStart)
-            yield return $"The printed rule for a new state created probability {Digits.Rounded(Totals.Created, 4)}.";
+            yield return $"The printed rule for a new state created probability {NumberText.Rounded(Totals.Created, 4)}.";
         if (Totals.Lost > Notable)
-            yield return $"Probability {Digits.Rounded(Totals.Lost, 2)} left the window. Raise --limit, or lower --threshold.";
+            yield return $"Probability {NumberText.Rounded(Totals.Lost, 2)} left the window. Raise --limit, or lower --threshold.";
         if (Math.Abs(Comparisons[^1].Fit.Total + Totals.Lost - Totals.Created - 1) > Notable)
             yield return "Euler's method made some p(d) negative, and they are left out. Take a shorter --step.";
         if (Comparisons.Max(c => c.Fit.FallenBack) is > Notable and var fallen)
-            yield return $"Slow states with probability up to {Digits.Rounded(fallen, 2)} have moments that no distribution on Ω* has; they were fitted at a lower order.";
+            yield return $"Slow states with probability up to {NumberText.Rounded(fallen, 2)} have moments that no distribution on Ω* has; they were fitted at a lower order.";
         if (Comparisons.Max(c => c.Fit.Unplaced) is > 0 and var unplaced)
-            yield return $"Slow states with probability up to {Digits.Rounded(unplaced, 2)} have no state in Ω*, and are left out of the distributions.";
+            yield return $"Slow states with probability up to {NumberText.Rounded(unplaced, 2)} have no state in Ω*, and are left out of the distributions.";
     }
 }

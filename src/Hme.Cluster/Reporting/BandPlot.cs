@@ -13,7 +13,7 @@ internal static class BandPlot
 
     public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, bool hasQuantiles)
     {
-        var shown = TimeChoice.Spread(snapshots, MostTimes);
+        var shown = PlottedTimes.Spread(snapshots, MostTimes);
         var mean = Course(shown, species, m => m.Mean);
         var low = Course(shown, species, m => hasQuantiles ? m.Quantile(0.05) : m.Mean - m.StandardDeviation);
         var high = Course(shown, species, m => hasQuantiles ? m.Quantile(0.95) : m.Mean + m.StandardDeviation);

@@ -19,7 +19,7 @@ internal static class DistributionPlot
 
     public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species)
     {
-        var shown = TimeChoice.Few(snapshots, MostCurves);
+        var shown = PlottedTimes.Few(snapshots, MostCurves);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
         var range = PlotBins.Covering(marginals, MostBins);
         var curves = new double[shown.Length][];
@@ -40,11 +40,11 @@ internal static class DistributionPlot
             new("probability", 0, top)
         );
         if (range.Width > 1)
-            chart.Caption = $"Averaged over bins of {Digits.Count(range.Width)} counts.";
+            chart.Caption = $"Averaged over bins of {NumberText.Count(range.Width)} counts.";
         var spikes = new List<string>();
         for (int i = 0; i < curves.Length; i++)
         {
-            string time = "t = " + Digits.Rounded(shown[i].Time, 6);
+            string time = "t = " + NumberText.Rounded(shown[i].Time, 6);
             var style = i switch
             {
                 0 => LineStyle.Solid,
@@ -88,9 +88,9 @@ internal static class DistributionPlot
             long first = range.Min + (i * range.Width);
             string counts =
                 range.Width == 1
-                    ? Digits.Count(first)
-                    : $"{Digits.Count(first)} to {Digits.Count(first + range.Width - 1)}";
-            return $"p({counts}) = {Digits.Rounded(heights[i] * range.Width, 3)}";
+                    ? NumberText.Count(first)
+                    : $"{NumberText.Count(first)} to {NumberText.Count(first + range.Width - 1)}";
+            return $"p({counts}) = {NumberText.Rounded(heights[i] * range.Width, 3)}";
         }
         return null;
     }

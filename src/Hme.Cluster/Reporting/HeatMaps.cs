@@ -13,7 +13,7 @@ internal static class HeatMaps
     /// <summary>One species' distribution at every output time. It needs two times or more.</summary>
     public static Chart OverTime(IReadOnlyList<Snapshot> snapshots, int species)
     {
-        var shown = TimeChoice.Spread(snapshots, MostTimes);
+        var shown = PlottedTimes.Spread(snapshots, MostTimes);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
         var counts = PlotBins.Covering(marginals, MostCounts);
         var columns = Array.ConvertAll(marginals, counts.Heights);
@@ -42,13 +42,14 @@ internal static class HeatMaps
         var joint = snapshot.Joint!;
         var (across, up) = Ranges(joint);
         var chart = new Chart(
-            $"Joint distribution at t = {Digits.Rounded(snapshot.Time, 6)}",
+            $"Joint distribution at t = {NumberText.Rounded(snapshot.Time, 6)}",
             Axis(Label(joint.First), across),
             Axis(Label(joint.Second), up)
         );
         Fill(chart, across.Edges(), up.Edges(), Cells(joint, across, up), "probability");
         if (across.Width * up.Width > 1)
-            chart.Caption = $"Averaged over cells of {Digits.Count(across.Width)} × {Digits.Count(up.Width)} counts.";
+            chart.Caption =
+                $"Averaged over cells of {NumberText.Count(across.Width)} × {NumberText.Count(up.Width)} counts.";
         return chart;
 
         string Label(string name) => name + (network.SpeciesNames.Contains(name) ? " (molecules)" : " (firings)");

@@ -30,7 +30,7 @@ internal sealed class HtmlPage
     }
 
     /// <summary>The box that opens a report. <paramref name="status"/> also picks its colour.</summary>
-    public void Verdict(string status, string headline, string explanation, List<Fact> facts)
+    public void Verdict(string status, string headline, string explanation, List<SummaryLine> facts)
     {
         html.Append("<section id=\"verdict\" class=\"")
             .AppendText(status)

@@ -16,10 +16,10 @@ internal static class RunReport
         var snapshots = solution.Snapshots;
         var page = new HtmlPage(run.Network.Name);
         page.Verdict(
-            Assessment.Status(solution.Status),
-            Assessment.Headline(solution),
+            StatusText.Status(solution.Status),
+            StatusText.Headline(solution),
             solution.Explanation,
-            Assessment.Facts(solution, run.Seconds)
+            StatusText.Facts(solution, run.Seconds)
         );
         page.List("Warnings", solution.Warnings);
         page.List("Assumed in reading the model", run.Network.Notices);
@@ -34,14 +34,14 @@ internal static class RunReport
         {
             page.Section("Further species");
             page.Paragraph(
-                $"The first {MostSpecies} of {Digits.Count(species)} species are drawn. The CSV files hold all; choose others with --species."
+                $"The first {MostSpecies} of {NumberText.Count(species)} species are drawn. The CSV files hold all; choose others with --species."
             );
         }
         if (snapshots[0].Joint is { } joint)
         {
             page.Section($"{joint.First} and {joint.Second} together");
             page.Figures(
-                Array.ConvertAll(TimeChoice.Few(snapshots, MostJoints), snapshot =>
+                Array.ConvertAll(PlottedTimes.Few(snapshots, MostJoints), snapshot =>
                     HeatMaps.Joint(snapshot, run.Network)
                 )
             );
@@ -60,7 +60,7 @@ internal static class RunReport
         var last = snapshots[^1].Marginals[species];
         page.Section(last.Species);
         page.Paragraph(
-            $"At time {Digits.Exact(snapshots[^1].Time)} the mean is {Digits.Rounded(last.Mean, 5)} and the standard deviation {Digits.Rounded(last.StandardDeviation, 5)}."
+            $"At time {NumberText.Exact(snapshots[^1].Time)} the mean is {NumberText.Rounded(last.Mean, 5)} and the standard deviation {NumberText.Rounded(last.StandardDeviation, 5)}."
         );
 
         bool counted = true;

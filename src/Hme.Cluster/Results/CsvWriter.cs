@@ -25,7 +25,7 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
     }
 
     /// <summary>A number that many rows repeat, formatted once.</summary>
-    public static byte[] Field(double value) => Encoding.UTF8.GetBytes(Digits.Exact(value));
+    public static byte[] Field(double value) => Encoding.UTF8.GetBytes(NumberText.Exact(value));
 
     public void Header(params string[] names)
     {

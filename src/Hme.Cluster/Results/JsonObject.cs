@@ -13,7 +13,7 @@ internal sealed class JsonObject
     public JsonObject Add(string name, long value) => Member(name, value.ToString(CultureInfo.InvariantCulture));
 
     public JsonObject Add(string name, double? value) =>
-        Member(name, value is { } number && double.IsFinite(number) ? Digits.Exact(number) : "null");
+        Member(name, value is { } number && double.IsFinite(number) ? NumberText.Exact(number) : "null");
 
     public JsonObject Add(string name, IEnumerable<string> values)
     {

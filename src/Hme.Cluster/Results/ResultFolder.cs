@@ -39,14 +39,14 @@ internal static class ResultFolder
     )
     {
         using var stage = new StagedFolder(folder);
-        Table(Marginals, Tables.Marginals, snapshots);
-        Table(Moments, Tables.Moments, snapshots);
+        Table(Marginals, ResultTables.Marginals, snapshots);
+        Table(Moments, ResultTables.Moments, snapshots);
         if (snapshots[0].Joint is not null)
-            Table(Joint, Tables.Joint, snapshots);
+            Table(Joint, ResultTables.Joint, snapshots);
         if (exact is not null)
-            Table(ExactJoint, Tables.Joint, exact);
+            Table(ExactJoint, ResultTables.Joint, exact);
         if (HaveSlowStates(snapshots))
-            Table(SlowStates, Tables.SlowStates, snapshots);
+            Table(SlowStates, ResultTables.SlowStates, snapshots);
         stage.Write(Report, report);
         stage.Write(Summary, summary + "\n");
         cancellation.ThrowIfCancellationRequested();

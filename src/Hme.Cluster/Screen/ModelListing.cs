@@ -15,13 +15,13 @@ internal static class ModelListing
         Section(
             "Species, in molecules at time 0",
             network.Species.Select(s =>
-                $"{s.Name} = {Digits.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"
+                $"{s.Name} = {NumberText.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"
             )
         );
         Section("Species given by rules", network.Derived.Select(d => $"{d.Name} := {Formula(d.Amount)}"));
         Section(
             "Parameters that events set, at time 0",
-            network.Parameters.Select(p => $"{p.Name} = {Digits.Exact(p.Initial)}")
+            network.Parameters.Select(p => $"{p.Name} = {NumberText.Exact(p.Initial)}")
         );
         Section(
             "Reactions and propensities",
@@ -40,9 +40,11 @@ internal static class ModelListing
             Enumerable
                 .Range(0, network.Reactions.Length)
                 .Where(j =>
-                    network.Reactions[j].Reactants.Any(term => Blocking.CanBeBlocked(network.Reactions[j], term))
+                    network
+                        .Reactions[j]
+                        .Reactants.Any(term => MissingReactants.CanBeBlocked(network.Reactions[j], term))
                 )
-                .Select(j => Blocking.Warning(network, j))
+                .Select(j => MissingReactants.Warning(network, j))
         );
 
         string Formula(Expr formula) => ExprPrinter.Print(formula, network.VariableName);

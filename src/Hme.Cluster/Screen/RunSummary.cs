@@ -17,9 +17,9 @@ internal static class RunSummary
         foreach (string warning in solution.Warnings)
             terminal.Warning(warning);
 
-        terminal.Print($"{Assessment.Status(solution.Status)}: {Assessment.Headline(solution)}");
+        terminal.Print($"{StatusText.Status(solution.Status)}: {StatusText.Headline(solution)}");
         terminal.Print(solution.Explanation);
-        foreach (var fact in Assessment.Facts(solution, seconds))
+        foreach (var fact in StatusText.Facts(solution, seconds))
             terminal.Print($"  {fact.Name}{Gap(fact.Name, 17)}{fact.Value}");
         terminal.Print();
         PrintMoments(terminal, solution.Snapshots[^1]);
@@ -34,7 +34,7 @@ internal static class RunSummary
 
     private static void PrintMoments(Terminal terminal, Snapshot last)
     {
-        string heading = "at time " + Digits.Exact(last.Time);
+        string heading = "at time " + NumberText.Exact(last.Time);
         int shown = Math.Min(last.Marginals.Count, MostSpecies),
             width = heading.Length;
         for (int i = 0; i < shown; i++)
@@ -43,11 +43,11 @@ internal static class RunSummary
         for (int i = 0; i < shown; i++)
             Row(
                 last.Marginals[i].Species,
-                Digits.Rounded(last.Marginals[i].Mean, 6),
-                Digits.Rounded(last.Marginals[i].StandardDeviation, 6)
+                NumberText.Rounded(last.Marginals[i].Mean, 6),
+                NumberText.Rounded(last.Marginals[i].StandardDeviation, 6)
             );
         if (shown < last.Marginals.Count)
-            terminal.Print($"  and {Digits.Count(last.Marginals.Count - shown)} more in {ResultFolder.Moments}");
+            terminal.Print($"  and {NumberText.Count(last.Marginals.Count - shown)} more in {ResultFolder.Moments}");
 
         void Row(string name, string mean, string sd) =>
             terminal.Print($"  {name}{Gap(name, width)}{Gap(mean, 11)}{mean}{Gap(sd, 11)}{sd}");

@@ -8,15 +8,15 @@ internal sealed class PartEmitter
 {
     private const int MaxBuffers = 16;
 
-    private readonly Schedule schedule;
+    private readonly TapeSchedule schedule;
     private readonly int part;
     private readonly VectorSet vectors;
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
-    private readonly Dictionary<Node, LocalBuilder> locals = [];
+    private readonly Dictionary<TapeNode, LocalBuilder> locals = [];
     private readonly LocalBuilder?[] buffers = new LocalBuilder[MaxBuffers];
 
-    public PartEmitter(Schedule schedule, int part, VectorSet vectors)
+    public PartEmitter(TapeSchedule schedule, int part, VectorSet vectors)
     {
         (this.schedule, this.part, this.vectors) = (schedule, part, vectors);
         method = new(
@@ -53,7 +53,7 @@ internal sealed class PartEmitter
         return (VectorLoop.Part)method.CreateDelegate(typeof(VectorLoop.Part), null);
     }
 
-    private void LoadBuffers(Node node)
+    private void LoadBuffers(TapeNode node)
     {
         if (node.Access != Access.None && buffers[node.Buffer] is null)
         {
@@ -70,7 +70,7 @@ internal sealed class PartEmitter
         }
     }
 
-    private void Statement(Node node)
+    private void Statement(TapeNode node)
     {
         if (node.IsEffect)
         {
@@ -94,7 +94,7 @@ internal sealed class PartEmitter
         il.Emit(OpCodes.Stobj, vectors.Vector);
     }
 
-    private void Address(Node node)
+    private void Address(TapeNode node)
     {
         if (node.Access == Access.None)
             il.Emit(OpCodes.Ldarg_2);
@@ -112,7 +112,7 @@ internal sealed class PartEmitter
         il.Emit(OpCodes.Add);
     }
 
-    private void Value(Node node)
+    private void Value(TapeNode node)
     {
         if (schedule.PartOf(node) == part)
         {
@@ -140,7 +140,7 @@ internal sealed class PartEmitter
         }
     }
 
-    private void Compute(Node node)
+    private void Compute(TapeNode node)
     {
         if (node.Op is Op.Add or Op.Subtract && !node.IsLiteral && (Fuse(node, 1) || Fuse(node, 0)))
             return;
@@ -158,7 +158,7 @@ internal sealed class PartEmitter
     }
 
     /// <summary>Emits a sum or difference as one multiply-add, if the given side is a product that nothing else uses.</summary>
-    private bool Fuse(Node node, int side)
+    private bool Fuse(TapeNode node, int side)
     {
         var product = node.Args[side];
         if (product.Op != Op.Multiply || schedule.IsStatement(product))

@@ -8,8 +8,8 @@ internal sealed class Tape
     /// <summary>Beyond this, compiling alone would take many seconds.</summary>
     public const int MaxNodes = 600_000;
 
-    private readonly Dictionary<Node, Node> known = [];
-    private readonly List<Node> nodes = [];
+    private readonly Dictionary<TapeNode, TapeNode> known = [];
+    private readonly List<TapeNode> nodes = [];
 
     public Tape()
     {
@@ -17,28 +17,29 @@ internal sealed class Tape
         One = Constant(1);
     }
 
-    public Node Zero { get; }
+    public TapeNode Zero { get; }
 
     /// <summary>The number 1, and the mask that is always set.</summary>
-    public Node One { get; }
+    public TapeNode One { get; }
 
-    public IReadOnlyList<Node> Nodes => nodes;
+    public IReadOnlyList<TapeNode> Nodes => nodes;
 
-    public Node Constant(double value) => Intern(new(this, Op.Constant, [], value == 0 ? 0 : value));
+    public TapeNode Constant(double value) => Intern(new(this, Op.Constant, [], value == 0 ? 0 : value));
 
-    public Node Plane(int buffer, int offset) => Intern(new(this, Op.Variable, [], 0, Access.Plane, buffer, offset));
+    public TapeNode Plane(int buffer, int offset) =>
+        Intern(new(this, Op.Variable, [], 0, Access.Plane, buffer, offset));
 
-    public Node Uniform(int buffer, int offset) =>
+    public TapeNode Uniform(int buffer, int offset) =>
         Intern(new(this, Op.Variable, [], 0, Access.Uniform, buffer, offset));
 
     /// <summary>Effects run in the order of these calls, and a value is read no later than the first effect that needs it.</summary>
-    public void Write(Access access, int buffer, int offset, Node value)
+    public void Write(Access access, int buffer, int offset, TapeNode value)
     {
         if (access == Access.Store || !value.Is(0))
             nodes.Add(new(this, Op.Variable, [value], 0, access, buffer, offset) { Id = nodes.Count });
     }
 
-    public Node Make(Op op, params Node[] args)
+    public TapeNode Make(Op op, params TapeNode[] args)
     {
         var (a, b) = (args[0], args[^1]);
         if (op == Op.If)
@@ -78,7 +79,7 @@ internal sealed class Tape
     /// <param name="formula">The formula.</param>
     /// <param name="input">Gives the node of a variable, of time, or of any part that is known already; otherwise null.</param>
     /// <param name="literally">Forbids every rewriting that could change a last digit.</param>
-    public Node Formula(Expr formula, Func<Expr, Node?> input, bool literally = false)
+    public TapeNode Formula(Expr formula, Func<Expr, TapeNode?> input, bool literally = false)
     {
         if ((formula.IsConstant ? Constant(formula.Value) : input(formula)) is { } given)
             return given;
@@ -91,16 +92,16 @@ internal sealed class Tape
             Op.Less or Op.LessOrEqual or Op.Equal => One.Where(Make(op, args)),
             Op.And or Op.Or or Op.Not => One.Where(Make(op, Array.ConvertAll(args, Truth))),
             Op.If => Make(op, Truth(args[0]), args[1], args[2]),
-            _ => literally ? Intern(new(this, op, args, Node.Literal)) : Make(op, args),
+            _ => literally ? Intern(new(this, op, args, TapeNode.Literal)) : Make(op, args),
         };
     }
 
-    public Node Truth(Node number) =>
+    public TapeNode Truth(TapeNode number) =>
         number.Op == Op.If && number.Args[1].Is(1) && number.Args[2].Is(0)
             ? number.Args[0]
             : !Make(Op.Equal, number, Zero);
 
-    private Node Power(Node a, Node b)
+    private TapeNode Power(TapeNode a, TapeNode b)
     {
         if (!b.IsConstant)
             return a.IsConstant && a.Value > 0
@@ -117,7 +118,7 @@ internal sealed class Tape
         return half * half * (n % 2 == 1 ? a : One);
     }
 
-    private Node Intern(Node node)
+    private TapeNode Intern(TapeNode node)
     {
         if (known.TryGetValue(node, out var found))
             return found;

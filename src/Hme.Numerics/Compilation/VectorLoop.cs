@@ -19,7 +19,7 @@ internal sealed unsafe class VectorLoop
 
     public VectorLoop(Tape tape, VectorSet vectors)
     {
-        var schedule = new Schedule(tape, PartSize);
+        var schedule = new TapeSchedule(tape, PartSize);
         (Operations, scratchSize) = (schedule.Operations, schedule.Slots * Strip);
         parts = new Part[schedule.Parts.Count];
         for (int i = 0; i < parts.Length; i++)

@@ -13,7 +13,7 @@ internal static class FixedPoint
 
     /// <summary>For a reported quantity, which must not be clipped in silence.</summary>
     public static Int128 Reported(double value, string name) =>
-        Math.Abs(value) < Largest ? From(value) : throw Listing.TooWide(name);
+        Math.Abs(value) < Largest ? From(value) : throw DistributionLimits.TooWide(name);
 
     public static double ToDouble(Int128 value) => (double)value / One;
 }

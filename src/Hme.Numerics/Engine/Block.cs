@@ -8,7 +8,7 @@ namespace Hme.Numerics.Engine;
 /// The tiles that one owner advances: an actor, or in one process the whole window. It reads only its own moments and
 /// its neighbours' halos, and each tile's result is the same however tiles are grouped.
 /// </summary>
-internal sealed unsafe class Block : IShared
+internal sealed unsafe class Block : IParallelWork
 {
     /// <summary>Below this many numbers, handing a stage to other threads costs more than it saves.</summary>
     private const int SharedFrom = 30_000;
@@ -16,126 +16,127 @@ internal sealed unsafe class Block : IShared
     /// <summary>A register larger than this does not stay in the second-level cache beside the others and the mail.</summary>
     private const int CachedNumbers = 30_000;
 
-    private readonly Job job;
-    private readonly Wiring wiring;
-    private readonly Crew? crew;
-    private readonly Workspace[] workspaces;
-    private readonly Findings[] findings;
-    private readonly TileFits?[] fits;
-    private Round round = new(0, Scheme.Survey, 0, 0, 0);
+    private readonly CompiledPlan compiled;
+    private readonly TileConnections connections;
+    private readonly ThreadTeam? team;
+    private readonly TileWorkspace[] workspaces;
+    private readonly RoundReportBuilder[] findings;
+    private readonly TileReconstruction?[] fits;
+    private Round round = new(0, Scheme.Diagnostics, 0, 0, 0);
     private Stepper? stepper;
     private int stage;
     private bool exceedsCache;
 
-    public Block(Job job, Cell id)
-        : this(job, id, crew: null) { }
+    public Block(CompiledPlan compiled, GridIndex id)
+        : this(compiled, id, team: null) { }
 
     /// <summary>The whole window, with its tiles shared among threads.</summary>
-    public Block(Job job, Crew crew)
-        : this(job, null, crew) { }
+    public Block(CompiledPlan compiled, ThreadTeam team)
+        : this(compiled, null, team) { }
 
     /// <summary>A block as it stood after <see cref="Begin"/> of <paramref name="round"/>.</summary>
-    public Block(Job job, Cell id, BlockState saved, Round round)
-        : this(job, id)
+    public Block(CompiledPlan compiled, GridIndex id, BlockState saved, Round round)
+        : this(compiled, id)
     {
-        Array.ForEach(saved.Known, wiring.Add);
+        Array.ForEach(saved.Known, connections.Add);
         foreach (var tile in saved.Tiles)
             (
-                wiring.TileAt(tile.Cell)
+                connections.TileAt(tile.Cell)
                 ?? throw new SolveException("A checkpoint does not fit its plan: a tile lies outside its block.")
             ).Restore(tile.Values);
         Open(round);
     }
 
-    private Block(Job job, Cell? id, Crew? crew)
+    private Block(CompiledPlan compiled, GridIndex? id, ThreadTeam? team)
     {
-        (this.job, this.crew) = (job, crew);
-        wiring = new(job, id);
-        workspaces = new Workspace[crew?.Size ?? 1];
-        findings = Array.ConvertAll(workspaces, _ => new Findings(job));
-        fits = new TileFits[workspaces.Length];
+        (this.compiled, this.team) = (compiled, team);
+        connections = new(compiled, id);
+        workspaces = new TileWorkspace[team?.Size ?? 1];
+        findings = Array.ConvertAll(workspaces, _ => new RoundReportBuilder(compiled));
+        fits = new TileReconstruction[workspaces.Length];
     }
 
     /// <summary>The blocks whose halos this one needs in the open round.</summary>
-    public IReadOnlyList<Cell> Sources => wiring.Sources;
+    public IReadOnlyList<GridIndex> Sources => connections.Sources;
 
-    public IReadOnlyList<Cell> Targets => wiring.Targets;
+    public IReadOnlyList<GridIndex> Targets => connections.Targets;
 
-    public long States => (long)wiring.Tiles.Count * job.StatesPerTile;
+    public long States => (long)connections.Tiles.Count * compiled.StatesPerTile;
 
     /// <summary>Lets a long output round be given up between tiles.</summary>
     public CancellationToken Cancellation { get; init; }
 
     public void Begin(Round next)
     {
-        for (int i = 0; next.Commit && i < wiring.Tiles.Count; i++)
-            wiring.Tiles[i].Commit();
+        for (int i = 0; next.Commit && i < connections.Tiles.Count; i++)
+            connections.Tiles[i].Commit();
         if (round.Reference.Length > 0 && !round.Reference.AsSpan().SequenceEqual(next.Reference))
-            new ReferenceShift(job, round.Reference, next.Reference).Apply(wiring.Tiles);
+            new ReferenceShift(compiled, round.Reference, next.Reference).Apply(connections.Tiles);
         foreach (var cell in next.Removed)
-            wiring.Remove(cell);
+            connections.Remove(cell);
         foreach (var cell in next.Added)
-            wiring.Add(cell);
+            connections.Add(cell);
         foreach (var seed in next.Seeds)
         {
-            if (wiring.TileAt(job.Tiling.TileOf(seed.Label)) is not { } tile)
+            if (connections.TileAt(compiled.Tiling.TileOf(seed.Label)) is not { } tile)
                 continue;
-            for (int m = 0, state = job.Tiling.StateOf(seed.Label); m < seed.Moments.Length; m++)
-                tile.State[(m * job.Tiling.Stride) + state] += seed.Moments[m];
+            for (int m = 0, state = compiled.Tiling.StateOf(seed.Label); m < seed.Moments.Length; m++)
+                tile.State[(m * compiled.Tiling.Stride) + state] += seed.Moments[m];
         }
         Open(next);
     }
 
     /// <summary>Call between <see cref="Begin"/> and the first stage.</summary>
     public BlockState Save() =>
-        new(wiring.KnownCells, [.. wiring.Tiles.ConvertAll(tile => new TileState(tile.Cell, tile.Save()))]);
+        new(connections.KnownCells, [.. connections.Tiles.ConvertAll(tile => new TileState(tile.Cell, tile.Save()))]);
 
     /// <summary>Runs a stage. Any but the first needs every source's halo of the stage before.</summary>
     public void RunStage(int stage)
     {
         this.stage = stage;
         bool shared =
-            crew is { Size: > 1 }
-            && wiring.Tiles.Count > 1
+            team is { Size: > 1 }
+            && connections.Tiles.Count > 1
             && (round.Scheme == Scheme.Output ? States > 200 : Weight() >= SharedFrom);
         int workers = shared ? workspaces.Length : 1;
         for (int worker = 0; worker < workers; worker++)
-            (workspaces[worker] = job.Rent()).Prepare(round, stage);
+            (workspaces[worker] = compiled.Rent()).Prepare(round, stage);
         if (shared)
-            crew!.Share(this, wiring.Tiles.Count);
-        for (int tile = 0; !shared && tile < wiring.Tiles.Count; tile++)
+            team!.Share(this, connections.Tiles.Count);
+        for (int tile = 0; !shared && tile < connections.Tiles.Count; tile++)
             Run(0, tile);
         for (int worker = workers - 1; worker >= 0; worker--)
-            job.Return(workspaces[worker]);
+            compiled.Return(workspaces[worker]);
     }
 
     /// <summary>What a stage sends to one of the <see cref="Targets"/>. The stage after next overwrites it.</summary>
-    public ReadOnlyMemory<double> Halo(int target, int stage) => wiring.Outbox(target).Read(stage);
+    public ReadOnlyMemory<double> Halo(int target, int stage) => connections.Outbox(target).Read(stage);
 
     /// <summary>Takes a source's halo, once this block has run the same stage.</summary>
-    public void Receive(Cell source, int stage, ReadOnlySpan<double> halo) => wiring.Inbox(source).Write(stage, halo);
+    public void Receive(GridIndex source, int stage, ReadOnlySpan<double> halo) =>
+        connections.Inbox(source).Write(stage, halo);
 
     /// <summary>Ends the round, which needs every source's halo of the last stage. An output round runs its fits here.</summary>
-    public Report Finish()
+    public RoundReport Finish()
     {
         RunStage(round.Stages);
-        var reports = new List<Report>(findings.Length);
+        var reports = new List<RoundReport>(findings.Length);
         for (int worker = 0; worker < findings.Length; worker++)
         {
             if (round.Scheme != Scheme.Output && (worker == 0 || !findings[worker].IsEmpty))
                 reports.Add(findings[worker].Take());
             else if (round.Scheme == Scheme.Output && (worker == 0 || fits[worker] is not null))
-                reports.Add((fits[worker] ?? new(job, round)).Report());
+                reports.Add((fits[worker] ?? new(compiled, round)).Report());
             fits[worker] = null;
         }
-        return Report.Merge(reports);
+        return RoundReport.Merge(reports);
     }
 
     public void Run(int worker, int item)
     {
-        var (tile, workspace) = (wiring.Tiles[item], workspaces[worker]);
-        if (stage > 0 && exceedsCache && item + 1 < wiring.Tiles.Count)
-            Planes.Prefetch(wiring.Tiles[item + 1].Pending, tile.Size);
+        var (tile, workspace) = (connections.Tiles[item], workspaces[worker]);
+        if (stage > 0 && exceedsCache && item + 1 < connections.Tiles.Count)
+            VectorArithmetic.Prefetch(connections.Tiles[item + 1].Pending, tile.Size);
         if (stage > 0)
             workspace.Collect(tile);
         else if (stepper is not null)
@@ -148,26 +149,26 @@ internal sealed unsafe class Block : IShared
 
     private long Weight() =>
         States
-        * job.Layout.Moments.Length
-        * (2 + job.Layout.Channels.Count)
+        * compiled.Layout.Moments.Length
+        * (2 + compiled.Layout.Channels.Count)
         * (round.Scheme == Scheme.Imex ? 8 : 1)
         / 4;
 
     private void Open(Round next)
     {
         (round, stepper) = (next, Stepper.For(next));
-        wiring.Connect(next);
-        exceedsCache = States * job.Layout.Moments.Length > CachedNumbers;
+        connections.Connect(next);
+        exceedsCache = States * compiled.Layout.Moments.Length > CachedNumbers;
     }
 
-    private void SlowDown(Tile tile, Workspace workspace)
+    private void SlowDown(Tile tile, TileWorkspace workspace)
     {
-        if (!tile.IsSurveyed)
-            workspace.Survey(tile, tile.State, tile.Rates, 0, []);
-        tile.IsSurveyed = true;
-        int stride = job.Tiling.Stride,
-            last = job.Layout.RatePlanes - 1;
-        Planes.SlowDown(
+        if (!tile.HasRates)
+            workspace.Diagnose(tile, tile.State, tile.Rates, 0, []);
+        tile.HasRates = true;
+        int stride = compiled.Tiling.Stride,
+            last = compiled.Layout.RatePlanes - 1;
+        VectorArithmetic.SlowDown(
             tile.Fixed,
             stride,
             round.RateCap,
@@ -177,12 +178,12 @@ internal sealed unsafe class Block : IShared
         );
     }
 
-    private void Conclude(int worker, Tile tile, Workspace workspace)
+    private void Conclude(int worker, Tile tile, TileWorkspace workspace)
     {
         Cancellation.ThrowIfCancellationRequested();
         if (round.Scheme == Scheme.Output)
         {
-            (fits[worker] ??= new(job, round)).Add(tile);
+            (fits[worker] ??= new(compiled, round)).Add(tile);
             return;
         }
         stepper?.Finish(tile, workspace);

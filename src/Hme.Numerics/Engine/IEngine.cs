@@ -7,5 +7,5 @@ internal interface IEngine
 {
     /// <summary>Runs the job until its conductor stops, and calls <paramref name="progress"/> with the time reached and the window's size.</summary>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
-    ConductorState Run(Job job, Action<double, long>? progress, CancellationToken cancellation);
+    SolveState Run(CompiledPlan compiled, Action<double, long>? progress, CancellationToken cancellation);
 }

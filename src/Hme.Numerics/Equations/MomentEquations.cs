@@ -5,7 +5,7 @@ namespace Hme.Numerics.Equations;
 
 /// <summary>Which reactions a derivative holds.</summary>
 [Flags]
-internal enum Reactions
+internal enum ReactionSubset
 {
     /// <summary>Those that move the label.</summary>
     Slow = 1,
@@ -23,9 +23,9 @@ internal enum Reactions
 internal sealed class MomentEquations
 {
     private readonly Tape tape = new();
-    private readonly Layout layout;
+    private readonly MomentLayout layout;
     private readonly StateMoments moments;
-    private readonly Propensities propensities;
+    private readonly PropensityExpansion propensities;
 
     /// <summary>The jump moments Σ_j v_j^γ a_j, by channel and γ; the fast reactions come first. Reactions are summed here once, and not in every moment.</summary>
     private readonly JumpMoment?[][] jumps;
@@ -33,24 +33,29 @@ internal sealed class MomentEquations
     /// <summary>The sum of the slow reactions' propensities.</summary>
     private Polynomial outflow = new();
 
-    private MomentEquations(Layout layout, int stride)
+    private MomentEquations(MomentLayout layout, int stride)
     {
         this.layout = layout;
-        moments = new(tape, layout, stride, tape.Uniform(Buffers.Uniforms, Layout.Gain) * tape.Plane(Buffers.Fixed, 0));
+        moments = new(
+            tape,
+            layout,
+            stride,
+            tape.Uniform(KernelBuffers.Uniforms, MomentLayout.Gain) * tape.Plane(KernelBuffers.Fixed, 0)
+        );
         propensities = new(tape, layout, stride, moments);
         jumps = new JumpMoment?[1 + layout.Channels.Count][];
         for (int i = 0; i < jumps.Length; i++)
             jumps[i] = new JumpMoment?[layout.Moments.Length];
     }
 
-    public static Tape Write(Layout layout, int stride, Reactions which)
+    public static Tape Write(MomentLayout layout, int stride, ReactionSubset which)
     {
         var equations = new MomentEquations(layout, stride);
         var (tape, count) = (equations.tape, layout.Moments.Length);
-        int channels = which.HasFlag(Reactions.Slow) ? layout.Channels.Count : 0;
+        int channels = which.HasFlag(ReactionSubset.Slow) ? layout.Channels.Count : 0;
         for (int j = 0; j < layout.ChannelOf.Length; j++)
         {
-            if (which.HasFlag(layout.ChannelOf[j] < 0 ? Reactions.Fast : Reactions.Slow))
+            if (which.HasFlag(layout.ChannelOf[j] < 0 ? ReactionSubset.Fast : ReactionSubset.Slow))
                 equations.AddReaction(j);
         }
 
@@ -61,13 +66,13 @@ internal sealed class MomentEquations
             for (int channel = 0; channel < channels; channel++)
                 tape.Write(
                     Access.Store,
-                    Buffers.Work,
+                    KernelBuffers.Work,
                     (((1 + channel) * count) + m) * stride,
                     equations.Gained(channel, alpha)
                 );
             tape.Write(
                 Access.Store,
-                Buffers.Work,
+                KernelBuffers.Work,
                 m * stride,
                 equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha)
             );
@@ -78,7 +83,7 @@ internal sealed class MomentEquations
     /// <summary>Whether a law is finite and not negative on all counts, so that it needs no guard.</summary>
     /// <remarks>Variables past the first <paramref name="variables"/> are parameters, and may have any sign.</remarks>
     public static bool IsSafe(Expr law, int variables) =>
-        Layout.IsPlain(law)
+        MomentLayout.IsPlain(law)
         && !law.Reads(i => i >= variables)
         && Interval.Of(law, new double[variables], Array.ConvertAll(new double[variables], _ => 1e18), default).Low
             >= 0;
@@ -101,7 +106,7 @@ internal sealed class MomentEquations
     }
 
     /// <summary>Σ_j E[a_j (x + v_j)^α] over a channel's reactions, term by term. For the fast ones it leaves out x^α, which they also take away.</summary>
-    private Node Gained(int channel, Monomial alpha)
+    private TapeNode Gained(int channel, Monomial alpha)
     {
         var gained = tape.Zero;
         foreach (var beta in alpha.Divisors())
@@ -112,14 +117,14 @@ internal sealed class MomentEquations
         return gained;
     }
 
-    private Node Weigh(Polynomial propensity, Monomial beta) =>
+    private TapeNode Weigh(Polynomial propensity, Monomial beta) =>
         propensity.Sum(tape, gamma => moments.Partial(beta + gamma));
 
     /// <summary>
     /// Any true distribution has E[a] E[a x²] ≥ E[a x]², and the factor is then 1. Where a closure breaks that by half, the
     /// reaction fades out as E[a] nears 0: switching it off at once would make the steps chatter.
     /// </summary>
-    private Node Ramp(int j, Polynomial propensity)
+    private TapeNode Ramp(int j, Polynomial propensity)
     {
         var ramp = tape.One;
         for (int i = 0; i < layout.Partition.FastCount && layout.Order > 1 && layout.NeedsClosureFor(j); i++)
@@ -150,7 +155,7 @@ internal sealed class MomentEquations
         {
             foreach (var coefficient in law.Terms.Values)
                 on &=
-                    (Layout.IsPlain(reaction.Law) ? tape.One : coefficient.Abs().Below(double.PositiveInfinity))
+                    (MomentLayout.IsPlain(reaction.Law) ? tape.One : coefficient.Abs().Below(double.PositiveInfinity))
                     & (law.Degree == 0 ? coefficient.Above(0) : tape.One);
         }
         return law.Map(coefficient => coefficient.Where(on));

@@ -8,13 +8,13 @@ internal sealed class Polynomial
     /// <summary>Past this the closure's coefficients lose all their digits.</summary>
     private const int MaxDegree = 40;
 
-    private readonly Dictionary<Monomial, Node> terms = [];
+    private readonly Dictionary<Monomial, TapeNode> terms = [];
 
     public Polynomial() { }
 
-    public Polynomial(Monomial monomial, Node coefficient) => Add(monomial, coefficient);
+    public Polynomial(Monomial monomial, TapeNode coefficient) => Add(monomial, coefficient);
 
-    public Dictionary<Monomial, Node> Terms => terms;
+    public Dictionary<Monomial, TapeNode> Terms => terms;
 
     public int Degree { get; private set; }
 
@@ -44,9 +44,9 @@ internal sealed class Polynomial
         return product;
     }
 
-    public static Polynomial operator *(Node factor, Polynomial a) => a.Map(coefficient => factor * coefficient);
+    public static Polynomial operator *(TapeNode factor, Polynomial a) => a.Map(coefficient => factor * coefficient);
 
-    public void Add(Monomial monomial, Node coefficient)
+    public void Add(Monomial monomial, TapeNode coefficient)
     {
         if (coefficient.Is(0))
             return;
@@ -54,7 +54,7 @@ internal sealed class Polynomial
         Degree = Math.Max(Degree, monomial.Degree);
     }
 
-    public Polynomial Map(Func<Node, Node> change)
+    public Polynomial Map(Func<TapeNode, TapeNode> change)
     {
         var mapped = new Polynomial();
         foreach (var (monomial, coefficient) in terms)
@@ -77,7 +77,7 @@ internal sealed class Polynomial
     }
 
     /// <summary>The sum of each coefficient times what <paramref name="valueOf"/> gives for its monomial.</summary>
-    public Node Sum(Tape tape, Func<Monomial, Node> valueOf)
+    public TapeNode Sum(Tape tape, Func<Monomial, TapeNode> valueOf)
     {
         var sum = tape.Zero;
         foreach (var (monomial, coefficient) in terms)

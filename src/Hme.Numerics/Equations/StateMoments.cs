@@ -10,21 +10,21 @@ internal sealed class StateMoments
     private const double Outlier = 8;
 
     private readonly Tape tape;
-    private readonly Layout layout;
+    private readonly MomentLayout layout;
     private readonly int stride;
-    private readonly Node factor;
-    private readonly Node inverse;
-    private readonly Dictionary<Monomial, Node> partial = [];
-    private readonly Dictionary<Monomial, Node> cumulants = [];
+    private readonly TapeNode factor;
+    private readonly TapeNode inverse;
+    private readonly Dictionary<Monomial, TapeNode> partial = [];
+    private readonly Dictionary<Monomial, TapeNode> cumulants = [];
 
     /// <param name="tape">Where the operations go.</param>
     /// <param name="layout">The moments held.</param>
     /// <param name="stride">The length of a plane.</param>
     /// <param name="factor">Multiplies every partial moment, and so the whole derivative.</param>
-    public StateMoments(Tape tape, Layout layout, int stride, Node factor)
+    public StateMoments(Tape tape, MomentLayout layout, int stride, TapeNode factor)
     {
         (this.tape, this.layout, this.stride, this.factor) = (tape, layout, stride, factor);
-        Probability = tape.Plane(Buffers.Source, 0);
+        Probability = tape.Plane(KernelBuffers.Source, 0);
         IsActive = Probability.Abs().Above(layout.Inert);
 
         // 1/p, but bounded where p is too small to carry the state's moments, as when rounding takes it through zero.
@@ -34,22 +34,22 @@ internal sealed class StateMoments
             if (layout.Moments[m].Degree == 1 || layout.Moments[m].Powers.Contains(layout.Order))
                 size = size.Max(
                     Math.Pow(Outlier, -layout.Moments[m].Degree)
-                        * tape.Uniform(Buffers.Uniforms, layout.Weights + m)
+                        * tape.Uniform(KernelBuffers.Uniforms, layout.Weights + m)
                         * Stored(layout.Moments[m]).Abs()
                 );
         }
-        var floor = Probability.Abs().Max(size.Min(tape.Uniform(Buffers.Uniforms, Layout.Significance)));
+        var floor = Probability.Abs().Max(size.Min(tape.Uniform(KernelBuffers.Uniforms, MomentLayout.Significance)));
         inverse = (Probability / (floor * floor)).Where(IsActive);
     }
 
-    public Node Probability { get; }
+    public TapeNode Probability { get; }
 
     /// <summary>Set where the probability is large enough for conditional moments to mean something.</summary>
-    public Node IsActive { get; }
+    public TapeNode IsActive { get; }
 
-    public Node Stored(Monomial alpha) => tape.Plane(Buffers.Source, layout.PlaceOf(alpha) * stride);
+    public TapeNode Stored(Monomial alpha) => tape.Plane(KernelBuffers.Source, layout.PlaceOf(alpha) * stride);
 
-    public Node Partial(Monomial alpha)
+    public TapeNode Partial(Monomial alpha)
     {
         if (!partial.TryGetValue(alpha, out var moment))
             partial[alpha] = moment =
@@ -59,10 +59,10 @@ internal sealed class StateMoments
         return moment;
     }
 
-    public Node Mean(int variable) => Conditional(Monomial.Unit(layout.Partition.FastCount, variable));
+    public TapeNode Mean(int variable) => Conditional(Monomial.Unit(layout.Partition.FastCount, variable));
 
     /// <summary>The mean of x raised to the given powers.</summary>
-    public Node AtMean(Monomial alpha)
+    public TapeNode AtMean(Monomial alpha)
     {
         var product = tape.One;
         for (int i = 0; i < alpha.Powers.Length; i++)
@@ -71,7 +71,7 @@ internal sealed class StateMoments
     }
 
     /// <summary>The conditional variance of a weighted sum of the fast variables.</summary>
-    public Node Variance(double[] weights)
+    public TapeNode Variance(double[] weights)
     {
         var variance = tape.Zero;
         for (int i = 0; i < weights.Length && layout.Order > 1; i++)
@@ -89,10 +89,10 @@ internal sealed class StateMoments
         return variance;
     }
 
-    private Node Conditional(Monomial alpha) => alpha.Degree == 0 ? tape.One : inverse * Stored(alpha);
+    private TapeNode Conditional(Monomial alpha) => alpha.Degree == 0 ? tape.One : inverse * Stored(alpha);
 
     /// <summary>Moments and cumulants are tied by E[x^(γ+e)] = Σ_β C(γ, β) κ_(β+e) E[x^(γ−β)].</summary>
-    private Node Cumulant(Monomial alpha)
+    private TapeNode Cumulant(Monomial alpha)
     {
         if (cumulants.TryGetValue(alpha, out var cumulant))
             return cumulant;
@@ -106,7 +106,7 @@ internal sealed class StateMoments
         return cumulants[alpha] = cumulant;
     }
 
-    private Node FromCumulants(Monomial alpha)
+    private TapeNode FromCumulants(Monomial alpha)
     {
         var (e, gamma) = (alpha.FirstFactor, alpha - alpha.FirstFactor);
         var moment = tape.Zero;
@@ -119,7 +119,7 @@ internal sealed class StateMoments
     }
 
     /// <summary>Solves E[(x − mean)^α] = 0 for its leading term.</summary>
-    private Node FromCentre(Monomial alpha)
+    private TapeNode FromCentre(Monomial alpha)
     {
         var moment = tape.Zero;
         foreach (var beta in alpha.Divisors())

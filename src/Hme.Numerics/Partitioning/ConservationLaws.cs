@@ -17,7 +17,7 @@ internal static class ConservationLaws
         var (chosen, lines) = (new List<long[]>(), new List<string>());
         foreach (var law in Positive(size, changes).Concat(Basis(size, changes)))
         {
-            if (new Lattice(size, [.. chosen, law]).Rank == chosen.Count)
+            if (new IntegerLattice(size, [.. chosen, law]).Rank == chosen.Count)
                 continue;
             chosen.Add(law);
             if (Array.FindIndex(law, w => w != 0) != Array.FindLastIndex(law, w => w != 0))
@@ -75,7 +75,7 @@ internal static class ConservationLaws
     /// <summary>Echelon form of [changes | identity]: the vectors whose first part vanishes hold the laws in their second.</summary>
     private static IEnumerable<long[]> Basis(int size, long[][] changes)
     {
-        var independent = new Lattice(size, changes);
+        var independent = new IntegerLattice(size, changes);
         int rank = independent.Rank;
         var rows = new long[size][];
         for (int i = 0; i < size; i++)
@@ -85,7 +85,7 @@ internal static class ConservationLaws
                 rows[i][k] = independent[k][i];
             rows[i][rank + i] = 1;
         }
-        var echelon = new Lattice(rank + size, rows);
+        var echelon = new IntegerLattice(rank + size, rows);
         for (int k = rank; k < echelon.Rank; k++)
             yield return echelon[k][rank..];
     }
@@ -100,7 +100,7 @@ internal static class ConservationLaws
             largest = 0;
         for (int i = 0; i < sum.Length; i++)
         {
-            divisor = Lattice.Gcd(divisor, sum[i] = (a[i] * timesA) + (b[i] * timesB));
+            divisor = IntegerLattice.Gcd(divisor, sum[i] = (a[i] * timesA) + (b[i] * timesB));
             largest = Math.Max(largest, sum[i]);
         }
         for (int i = 0; i < sum.Length; i++)

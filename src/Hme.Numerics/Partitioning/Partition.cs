@@ -10,7 +10,7 @@ internal sealed class Partition
 {
     /// <summary>The counts in the order of the lattice: the slow ones first.</summary>
     private readonly List<int> order = [];
-    private readonly Lattice lattice;
+    private readonly IntegerLattice lattice;
     private readonly long[] origin;
 
     public Partition(Plan plan)
@@ -39,7 +39,7 @@ internal sealed class Partition
 
         var changes = Array.ConvertAll(network.Reactions, Change);
         Starts = Array.ConvertAll(plan.Start.States, row => StartState(network, plan.Start, row));
-        lattice = new Lattice(Names.Length, Generators(plan, changes).ConvertAll(Reorder));
+        lattice = new IntegerLattice(Names.Length, Generators(plan, changes).ConvertAll(Reorder));
         origin = Reorder(Starts[0]);
         lattice.Reduce(origin);
         while (Axes < lattice.Rank && lattice.Pivot(Axes) < slowCount)
@@ -48,7 +48,7 @@ internal sealed class Partition
         Slow = new string[slowCount];
         for (int i = 0; i < slowCount; i++)
             Slow[i] = Names[order[i]];
-        Counts = new Affine[Names.Length];
+        Counts = new LinearForm[Names.Length];
         for (int row = 0; row < Names.Length; row++)
             Counts[order[row]] = AffineOf(row);
         Moves = Array.ConvertAll(changes, change => Split(lattice.Reduce(Reorder(change))));
@@ -66,10 +66,10 @@ internal sealed class Partition
     public int FastCount { get; }
 
     /// <summary>Each count in terms of the label and the fast variables.</summary>
-    public Affine[] Counts { get; }
+    public LinearForm[] Counts { get; }
 
     /// <summary>Each reaction's u and v.</summary>
-    public Point[] Moves { get; }
+    public LatticePoint[] Moves { get; }
 
     /// <summary>The counts in each row of the start table; those that start as Poisson are 0.</summary>
     public long[][] Starts { get; }
@@ -85,7 +85,7 @@ internal sealed class Partition
         }
         foreach (var derived in network.Derived)
         {
-            if (Array.IndexOf(reported, derived.Name) >= 0 && !Affine.IsLinear(derived.Amount))
+            if (Array.IndexOf(reported, derived.Name) >= 0 && !LinearForm.IsLinear(derived.Amount))
                 formulas.Add(derived.Amount);
         }
         var species = new List<int>();
@@ -108,7 +108,7 @@ internal sealed class Partition
     /// <summary>The count that leads a coordinate; the label's coordinates come first.</summary>
     public int Leader(int coordinate) => order[lattice.Pivot(coordinate)];
 
-    public Point Locate(long[] counts) => Split(lattice.Reduce(Reorder(counts)));
+    public LatticePoint Locate(long[] counts) => Split(lattice.Reduce(Reorder(counts)));
 
     /// <summary>Writes the counts of a label, with the fast variables at 0.</summary>
     public void CountsAt(ReadOnlySpan<int> label, Span<double> counts)
@@ -167,7 +167,7 @@ internal sealed class Partition
         return rows;
     }
 
-    private Affine AffineOf(int row)
+    private LinearForm AffineOf(int row)
     {
         var weights = new double[lattice.Rank];
         for (int k = 0; k < weights.Length; k++)
@@ -175,7 +175,7 @@ internal sealed class Partition
         return new(origin[row], weights[..Axes], weights[Axes..]);
     }
 
-    private Point Split(long[] coordinates)
+    private LatticePoint Split(long[] coordinates)
     {
         var (label, fast) = (new int[Axes], new double[lattice.Rank - Axes]);
         for (int k = 0; k < coordinates.Length; k++)
@@ -197,7 +197,7 @@ internal sealed class Partition
 }
 
 /// <summary>A state or a move, as its label and fast parts.</summary>
-internal sealed record Point(int[] Label, double[] Fast)
+internal sealed record LatticePoint(int[] Label, double[] Fast)
 {
     public bool MovesLabel => Array.Exists(Label, step => step != 0);
 }

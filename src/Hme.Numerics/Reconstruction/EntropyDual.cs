@@ -125,7 +125,7 @@ internal sealed unsafe class EntropyDual
         double* q = stackalloc double[Width];
         Restrict(Theta, row.First, -logTotal, q);
         fixed (double* start = Room(row.Count))
-            Exponential.Row(q, degree, row.Start, step, row.Count, start);
+            PolynomialExponential.Row(q, degree, row.Start, step, row.Count, start);
         return values.AsSpan(0, row.Count);
     }
 
@@ -165,8 +165,8 @@ internal sealed unsafe class EntropyDual
             Restrict(theta, row.First, -logTotal, q);
             fixed (double* start = Room(row.Count))
             {
-                Exponential.Row(q, degree, row.Start, Step, row.Count, start);
-                Exponential.PowerSums(start, row.Start, Step, row.Count, highest, powers);
+                PolynomialExponential.Row(q, degree, row.Start, Step, row.Count, start);
+                PolynomialExponential.PowerSums(start, row.Start, Step, row.Count, highest, powers);
             }
             double factor = 1;
             for (int i = 0; i <= across; i++, factor *= row.First)

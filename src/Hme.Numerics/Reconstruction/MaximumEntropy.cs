@@ -77,7 +77,7 @@ internal sealed class MaximumEntropy(int order)
                 : Reach(tried, Math.Min(mean - min, max - mean) / deviation);
             double from = Math.Max(min, Math.Floor(mean - (below * deviation) - 1)),
                 to = Math.Min(max, Math.Ceiling(mean + (above * deviation) + 1));
-            if (!(to - from < Listing.MaxSupport))
+            if (!(to - from < DistributionLimits.MaxSupport))
                 continue;
             (low, high) = ((long)from, (long)to);
             if (
@@ -92,7 +92,7 @@ internal sealed class MaximumEntropy(int order)
                 return true;
             }
         }
-        return deviation < Listing.MaxSupport / 20 && SetPair(0);
+        return deviation < DistributionLimits.MaxSupport / 20 && SetPair(0);
     }
 
     /// <summary>The fit's values, which sum to <paramref name="total"/>. A smooth wide fit may be given at every 2^Level-th point.</summary>

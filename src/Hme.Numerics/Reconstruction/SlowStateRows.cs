@@ -8,32 +8,37 @@ internal sealed unsafe class SlowStateRows
 {
     private readonly Round round;
     private readonly int order;
-    private readonly Affine[] slow;
-    private readonly Affine[] fast;
-    private readonly Projection[] projections;
+    private readonly LinearForm[] slow;
+    private readonly LinearForm[] fast;
+    private readonly MomentProjection[] projections;
 
-    public SlowStateRows(Job job, Round round)
+    public SlowStateRows(CompiledPlan compiled, Round round)
     {
-        var partition = job.Partition;
-        (this.round, order) = (round, job.Layout.Order);
+        var partition = compiled.Partition;
+        (this.round, order) = (round, compiled.Layout.Order);
         slow = Array.ConvertAll(partition.Slow, name => partition.Counts[Array.IndexOf(partition.Names, name)]);
-        fast = new Affine[partition.FastCount];
+        fast = new LinearForm[partition.FastCount];
         for (int i = 0; i < fast.Length; i++)
             fast[i] = partition.Counts[partition.Leader(partition.Axes + i)];
-        projections = Array.ConvertAll(fast, count => new Projection(job.Layout, job.Tiling.Stride, null, count.Fast));
+        projections = Array.ConvertAll(fast, count => new MomentProjection(
+            compiled.Layout,
+            compiled.Tiling.Stride,
+            null,
+            count.Fast
+        ));
     }
 
     public List<double[]> Rows { get; } = [];
 
-    public static SlowStateTable Table(Job job, double[][] rows)
+    public static SlowStateTable Table(CompiledPlan compiled, double[][] rows)
     {
-        List<string> columns = [.. job.Partition.Slow, "p"];
-        for (int i = 0; i < job.Partition.FastCount; i++)
+        List<string> columns = [.. compiled.Partition.Slow, "p"];
+        for (int i = 0; i < compiled.Partition.FastCount; i++)
         {
-            for (int k = 1; k <= job.Layout.Order; k++)
+            for (int k = 1; k <= compiled.Layout.Order; k++)
                 columns.Add(
                     (k == 1 ? "mean_" : $"central{k}_")
-                        + job.Partition.Names[job.Partition.Leader(job.Partition.Axes + i)]
+                        + compiled.Partition.Names[compiled.Partition.Leader(compiled.Partition.Axes + i)]
                 );
         }
         var sorted = (double[][])rows.Clone();

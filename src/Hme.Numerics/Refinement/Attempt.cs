@@ -7,34 +7,35 @@ using static System.FormattableString;
 namespace Hme.Numerics.Refinement;
 
 /// <summary>One plan, and what came of it.</summary>
-internal sealed class Attempt(Job job, ConductorState state)
+internal sealed class Attempt(CompiledPlan compiled, SolveState state)
 {
     /// <summary>Below this probability a blocked reaction or a doubtful fit is not worth a warning.</summary>
     private const double Notable = 1e-6;
 
-    public Job Job { get; } = job;
+    public CompiledPlan Compiled { get; } = compiled;
 
-    public ConductorState State { get; } = state;
+    public SolveState State { get; } = state;
 
-    public bool Finished => State.Stop == Stop.Finished;
+    public bool Finished => State.Stop == StopReason.Finished;
 
-    public bool IsExact => Job.Layout.Order == 0;
+    public bool IsExact => Compiled.Layout.Order == 0;
 
-    public Snapshot[] Snapshots { get; } = state.Stop == Stop.Finished ? Outcome.Snapshots(job, state) : [];
+    public Snapshot[] Snapshots { get; } =
+        state.Stop == StopReason.Finished ? SnapshotAssembly.Snapshots(compiled, state) : [];
 
     public double Lost => Math.Abs(State.Totals.Lost);
 
     /// <summary>Operations spent, as the conductor counts them.</summary>
-    public double Work => State.Totals.StateDerivatives * Job.DerivativeCost;
+    public double Work => State.Totals.StateDerivatives * Compiled.DerivativeCost;
 
     /// <summary>Why an unfinished attempt stopped, and what to try.</summary>
     public string Failure =>
         State.Stop switch
         {
-            Stop.TooManyStates => Invariant(
-                $"The solve needed more than {Job.Plan.MaxStates} slow states at time {State.Round.Time:G4}. Raise --max-states, name fewer species in --slow, or use --method simulation."
+            StopReason.TooManyStates => Invariant(
+                $"The solve needed more than {Compiled.Plan.MaxStates} slow states at time {State.Round.Time:G4}. Raise --max-states, name fewer species in --slow, or use --method simulation."
             ),
-            Stop.TooMuchWork => Invariant($"The work budget ran out at time {State.Round.Time:G4}."),
+            StopReason.TooMuchWork => Invariant($"The work budget ran out at time {State.Round.Time:G4}."),
             _ => Invariant($"The steps shrank to nothing at time {State.Round.Time:G4}: ")
                 + (
                     IsExact
@@ -43,12 +44,12 @@ internal sealed class Attempt(Job job, ConductorState state)
                 ),
         };
 
-    public Account Account(SolutionStatus status, string explanation) =>
+    public SolutionDetails Account(SolutionStatus status, string explanation) =>
         new(status, IsExact ? SolutionMethod.Exact : SolutionMethod.Hybrid, explanation)
         {
             LostProbability = Lost,
-            Slow = Job.Partition.Slow,
-            Order = Job.Layout.Order,
+            Slow = Compiled.Partition.Slow,
+            Order = Compiled.Layout.Order,
             SlowStates = State.Totals.PeakStates,
             Steps = State.Totals.Steps,
             Window = State.History,
@@ -57,17 +58,17 @@ internal sealed class Attempt(Job job, ConductorState state)
     /// <summary>What the reader should know of this attempt's answer for the given species.</summary>
     public List<string> Warnings(ReactionNetwork model, Predicate<string> isUsed, double notable = Notable)
     {
-        var (warnings, plan) = (new List<string>(), Job.Plan);
+        var (warnings, plan) = (new List<string>(), Compiled.Plan);
         for (int j = 0; j < model.Reactions.Length; j++)
         {
-            if (State.Maxima[Maxima.Blocked + j] > Notable)
-                warnings.Add(Blocking.Warning(plan.Network, j));
+            if (State.Maxima[DiagnosticMaxima.Blocked + j] > Notable)
+                warnings.Add(MissingReactants.Warning(plan.Network, j));
             foreach (var reactant in plan.Network.Reactions[j].Reactants)
             {
                 string name = plan.Network.Species[reactant.Species].Name;
                 if (
-                    Job.Partition.Counts[reactant.Species].IsFast
-                    && Blocking.CanBeBlocked(plan.Network.Reactions[j], reactant)
+                    Compiled.Partition.Counts[reactant.Species].IsFast
+                    && MissingReactants.CanBeBlocked(plan.Network.Reactions[j], reactant)
                     && MayRunOut(name, reactant.Count, notable)
                 )
                     warnings.Add(
@@ -75,7 +76,7 @@ internal sealed class Attempt(Job job, ConductorState state)
                     );
             }
         }
-        double slowed = State.Maxima[Maxima.Slowed];
+        double slowed = State.Maxima[DiagnosticMaxima.Slowed];
         if (
             slowed > Math.Max(Notable, 0.02 * plan.Accuracy)
             || Array.Exists(Snapshots, snapshot =>
@@ -87,34 +88,34 @@ internal sealed class Attempt(Job job, ConductorState state)
                     $"Rare states with {Math.Max(slowed, Lost):G2} of the probability were not followed. If they lead to large counts, the means and standard deviations miss that: lower --tolerance to check."
                 )
             );
-        if (Job.Layout.Order == 1)
+        if (Compiled.Layout.Order == 1)
             warnings.Add(
                 "Order 1 solves for means alone, so the spread of the fast species is a guess. Use --order 2 or more."
             );
-        if (State.Maxima[Maxima.SwitchedOff] > notable)
+        if (State.Maxima[DiagnosticMaxima.SwitchedOff] > notable)
             warnings.Add(
                 Invariant(
-                    $"A reaction's expected propensity was negative in slow states with up to {State.Maxima[Maxima.SwitchedOff]:G2} of the probability, and it was switched off there."
+                    $"A reaction's expected propensity was negative in slow states with up to {State.Maxima[DiagnosticMaxima.SwitchedOff]:G2} of the probability, and it was switched off there."
                 )
             );
         for (int output = 0; output < plan.Reported.Length; output++)
         {
             string name = plan.Reported[output];
-            if (isUsed(name) && Outcome.Doubt(State, output) > notable)
+            if (isUsed(name) && SnapshotAssembly.Doubt(State, output) > notable)
                 warnings.Add(
                     Invariant(
-                        $"For {100 * Outcome.FallenBack(State, output):G3}% of the probability, no distribution of '{name}' has all {Job.Layout.Order} solved moments, so fewer were used. Name '{name}' in --slow to check it."
+                        $"For {100 * SnapshotAssembly.FallenBack(State, output):G3}% of the probability, no distribution of '{name}' has all {Compiled.Layout.Order} solved moments, so fewer were used. Name '{name}' in --slow to check it."
                     )
                 );
             if (
                 isUsed(name)
                 && Array.Exists(Snapshots, snapshot => snapshot.Marginals[output].Probabilities.Length == 0)
             )
-                warnings.Add(Listing.Fractional(name));
+                warnings.Add(DistributionLimits.Fractional(name));
         }
         if (
             plan.Joint.Length > 0
-            && Outcome.FallenBack(State, JointFits.Output) is var fallen
+            && SnapshotAssembly.FallenBack(State, JointReconstruction.Output) is var fallen
             && fallen > 100 * notable
         )
             warnings.Add(
@@ -133,7 +134,7 @@ internal sealed class Attempt(Job job, ConductorState state)
         && last * marginal.Max > 0.002 * Math.Abs(marginal.Mean);
 
     private bool MayRunOut(string name, int needed, double notable) =>
-        Array.IndexOf(Job.Plan.Reported, name) is var output
+        Array.IndexOf(Compiled.Plan.Reported, name) is var output
         && (
             output < 0
             || Array.Exists(Snapshots, snapshot =>

@@ -20,7 +20,7 @@ internal static class FixedPartition
         if (!attempt.Finished)
             throw new SolveException(attempt.Failure);
         var warnings = attempt.Warnings(session.Network, _ => true);
-        if (attempt.Job.Partition.Slow[slow.Length..] is { Length: > 0 } added)
+        if (attempt.Compiled.Partition.Slow[slow.Length..] is { Length: > 0 } added)
             warnings.Add(
                 $"{string.Join(", ", added)} joined the slow species, since an event or a reported rule depends on exact counts."
             );
@@ -40,7 +40,7 @@ internal static class FixedPartition
     private static int[] Widths(Session session, string[] slow)
     {
         var (bounds, widths) = (Bounds.Widths(session.NewPlan([])), new int[slow.Length]);
-        Profile? profile = null;
+        PilotStatistics? profile = null;
         for (int i = 0; i < slow.Length; i++)
         {
             int species = session.Network.IndexOf(slow[i]);

@@ -43,7 +43,7 @@ internal sealed record Label(int[] Counts)
     }
 
     /// <summary>The plan for this label, with what is known of its window; null if an observer would see nothing.</summary>
-    public Candidate? ToCandidate(Session session, Profile profile)
+    public Candidate? ToCandidate(Session session, PilotStatistics profile)
     {
         var network = session.Network;
         var (species, reactions) = (new List<Species>(network.Species), new List<Reaction>(network.Reactions));
@@ -80,7 +80,7 @@ internal sealed record Label(int[] Counts)
     /// <summary>The copy is born with a small share of the species' births and decays as fast as the species does.</summary>
     private bool AddTag(
         ReactionNetwork network,
-        Profile profile,
+        PilotStatistics profile,
         List<Species> species,
         List<Reaction> reactions,
         List<Axis> axes,
@@ -111,7 +111,7 @@ internal sealed record Label(int[] Counts)
     /// <summary>The clock is reset when a slow species that drives the timed one changes, and ticks only in slow states that outlast its relaxation.</summary>
     private Clock? AddClock(
         ReactionNetwork network,
-        Profile profile,
+        PilotStatistics profile,
         List<Species> species,
         List<Reaction> reactions,
         List<Axis> axes,
@@ -137,8 +137,8 @@ internal sealed record Label(int[] Counts)
                 : network.Reactions[j].Law.Substitute(i => Holds(i) ? Expr.Variable(i) : profile.Mean[i]);
         }
         var lasts = Expr.Make(Op.Less, resetRate, decay * Math.Sqrt(Ticks / 3.0));
-        foreach (var glimpse in profile.Glimpses)
-            lasting += glimpse.Weight * lasts.Evaluate(glimpse.State, 0);
+        foreach (var sampled in profile.States)
+            lasting += sampled.Weight * lasts.Evaluate(sampled.State, 0);
         if (resets.Count == 0 || lasting < 0.02 || decay == 0)
             return null;
         int clock = species.Count;

@@ -7,7 +7,7 @@ namespace Hme.Numerics.Refinement;
 internal sealed record Proposal(Label Label, double Promise);
 
 /// <summary>Proposes labels: the first from the pilot, and better ones for a quantity that has not converged.</summary>
-internal sealed class Labels(Session session, Profile profile)
+internal sealed class Labels(Session session, PilotStatistics profile)
 {
     private const int FewCopies = 64;
 
@@ -45,7 +45,7 @@ internal sealed class Labels(Session session, Profile profile)
                         || Array.Exists(r.Reactants, t =>
                             t.Species == i
                             && profile.Low[i] < t.Count + 10 + (profile.Span[i] / 4)
-                            && Blocking.CanBeBlocked(r, t)
+                            && MissingReactants.CanBeBlocked(r, t)
                         )
                     )
                 )

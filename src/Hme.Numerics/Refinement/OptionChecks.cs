@@ -13,8 +13,8 @@ internal static class OptionChecks
         Threads(options.Threads, options.TimeLimit);
         Require(options.Tolerance is >= 1e-9 and < 1, "--tolerance lies between 1e-9 and 1.");
         Require(
-            options.Order is null or (>= 1 and <= Layout.MaxOrder),
-            $"--order lies between 1 and {Layout.MaxOrder}."
+            options.Order is null or (>= 1 and <= MomentLayout.MaxOrder),
+            $"--order lies between 1 and {MomentLayout.MaxOrder}."
         );
         Require(options.MaxStates is null or >= 1, "--max-states must be at least 1.");
         Require(options.StatesPerBlock is null or >= 1, "--states-per-actor must be at least 1.");

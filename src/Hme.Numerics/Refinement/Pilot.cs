@@ -4,7 +4,7 @@ using Hme.Numerics.Simulation;
 namespace Hme.Numerics.Refinement;
 
 /// <summary>A short seeded simulation. Its budget is counted in steps, so the same model always gets the same pilot.</summary>
-internal sealed class Pilot : IPathOwner
+internal sealed class Pilot : IPathRecorder
 {
     private const int GridTimes = 16;
     private const int CheckedOutputs = 8;
@@ -20,14 +20,14 @@ internal sealed class Pilot : IPathOwner
     private readonly PathBatch? batch;
     private int launched;
 
-    private Pilot(Process process)
+    private Pilot(CompiledSampler sampler)
     {
-        states = Array.ConvertAll(process.Problem.Times, _ => new List<double[]>());
-        batch = new(process, this);
+        states = Array.ConvertAll(sampler.Problem.Times, _ => new List<double[]>());
+        batch = new(sampler, this);
     }
 
     /// <summary>Where paths are too long to sample, the moments with nothing slow stand in for them, if <paramref name="thorough"/>.</summary>
-    public static Profile Run(Session session, bool thorough)
+    public static PilotStatistics Run(Session session, bool thorough)
     {
         var asked = session.Problem;
         var problem = new Problem(
@@ -37,13 +37,13 @@ internal sealed class Pilot : IPathOwner
             asked.Joint.Length == 2 ? (asked.Joint[0], asked.Joint[1]) : null,
             asked.Start
         );
-        var process = new Process(problem, new() { Seed = 0x504C54 });
-        var pilot = new Pilot(process);
+        var sampler = new CompiledSampler(problem, new() { Seed = 0x504C54 });
+        var pilot = new Pilot(sampler);
         bool complete = pilot.Sample(thorough ? MaxSteps : 3 * LaunchSteps, session.Deadline);
         session.Cancellation.ThrowIfCancellationRequested();
-        if (!complete && thorough && FromMoments(session, process) is { } standIns)
-            return new(process, standIns, isSampled: false, isComplete: true);
-        return new(process, pilot.states, complete, complete);
+        if (!complete && thorough && FromMoments(session, sampler) is { } standIns)
+            return new(sampler, standIns, isSampled: false, isComplete: true);
+        return new(sampler, pilot.states, complete, complete);
     }
 
     public long NextPath() => launched < MaxPaths && (batch?.Steps ?? 0) < LaunchSteps ? launched++ : -1;
@@ -70,13 +70,13 @@ internal sealed class Pilot : IPathOwner
         return [.. times];
     }
 
-    private static List<double[]>[]? FromMoments(Session session, Process process)
+    private static List<double[]>[]? FromMoments(Session session, CompiledSampler sampler)
     {
         const int StandIns = 32;
-        string[] names = [.. Array.ConvertAll(process.Network.Species, s => s.Name), .. process.Counters];
+        string[] names = [.. Array.ConvertAll(sampler.Network.Species, s => s.Name), .. sampler.Counters];
         var plan = session.NewPlan([]) with
         {
-            Times = process.Problem.Times,
+            Times = sampler.Problem.Times,
             Order = 2,
             Accuracy = 1e-2,
             Reported = names,
@@ -84,7 +84,7 @@ internal sealed class Pilot : IPathOwner
             MaxWork = Costs.PerSecond,
         };
         if (
-            session.TryRun(plan with { Joint = process.Counters.Length > 0 ? plan.Joint : [] }, "Surveying")
+            session.TryRun(plan with { Joint = sampler.Counters.Length > 0 ? plan.Joint : [] }, "Surveying")
             is not { Finished: true } attempt
         )
             return null;
@@ -109,7 +109,7 @@ internal sealed class Pilot : IPathOwner
             batch.Advance(4096);
 
             // The first transient may be far busier than the rest, so an early forecast must be far over the budget.
-            double forecast = states[^1].Count > 0 ? 0 : batch.Steps * Process.Lanes / batch.PathsInFlight;
+            double forecast = states[^1].Count > 0 ? 0 : batch.Steps * CompiledSampler.Lanes / batch.PathsInFlight;
             if (
                 batch.Steps > budget
                 || deadline.IsCancellationRequested

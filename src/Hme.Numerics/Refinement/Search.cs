@@ -25,7 +25,7 @@ internal sealed class Search
 
     private readonly Session session;
     private readonly Dictionary<string, Option?> options = [];
-    private Profile? profile;
+    private PilotStatistics? profile;
     private double budget;
 
     public Search(Session session)
@@ -68,7 +68,7 @@ internal sealed class Search
         Log.Add(Invariant($"all slow: {attempt.State.Totals.PeakStates} states, {attempt.State.Totals.Steps} steps"));
     }
 
-    public void Run(Profile pilot, double work)
+    public void Run(PilotStatistics pilot, double work)
     {
         (profile, budget) = (pilot, work);
         var labels = new Labels(session, pilot);
@@ -150,26 +150,26 @@ internal sealed class Search
             return known;
         if (
             label.ToCandidate(session, profile!) is not { } candidate
-            || Prepare(candidate, Orders()[0], withJoint: true) is not { } job
+            || Prepare(candidate, Orders()[0], withJoint: true) is not { } compiled
         )
             return options[label.Key] = null;
-        if (job.Layout.Order == 0 && session.Options.ForbidsExact)
+        if (compiled.Layout.Order == 0 && session.Options.ForbidsExact)
             return options[label.Key] = null;
-        if (job.Layout.Order == 0 && label.Counts.Length < profile!.High.Length)
+        if (compiled.Layout.Order == 0 && label.Counts.Length < profile!.High.Length)
             return options[label.Key] = Find(new Labels(session, profile).All);
-        double cost = Costs.Solve(candidate, job, profile!);
+        double cost = Costs.Solve(candidate, compiled, profile!);
         if (
-            job.Layout.Order > 0
+            compiled.Layout.Order > 0
             && Orders() is [_, var second, ..]
             && Prepare(candidate, second, withJoint: true) is { } higher
         )
-            cost += Costs.Solve(candidate, job = higher, profile!);
+            cost += Costs.Solve(candidate, compiled = higher, profile!);
 
         // The prediction of the window is rough, so only a label far over the limit is ruled out unseen.
         return options[label.Key] =
-            Costs.States(candidate, job) > 4 * session.MaxStates(job)
+            Costs.States(candidate, compiled) > 4 * session.MaxStates(compiled)
                 ? null
-                : new(candidate, job.Layout.Order == 0) { Cost = cost };
+                : new(candidate, compiled.Layout.Order == 0) { Cost = cost };
     }
 
     private int[] Orders() =>
@@ -184,7 +184,7 @@ internal sealed class Search
             int top => [2, 4, top],
         };
 
-    private Job? Prepare(Candidate candidate, int order, bool withJoint)
+    private CompiledPlan? Prepare(Candidate candidate, int order, bool withJoint)
     {
         string[] joint = withJoint || session.Problem.Counters.Length > 0 ? session.Problem.Joint : [];
         var plan = candidate.Plan with
@@ -196,8 +196,8 @@ internal sealed class Search
         };
         try
         {
-            var job = new Job(plan);
-            return job.Layout.Moments.Length <= MaxMoments || order <= 2 ? job : null;
+            var compiled = new CompiledPlan(plan);
+            return compiled.Layout.Moments.Length <= MaxMoments || order <= 2 ? compiled : null;
         }
         catch (ModelException limit) when (limit.IsSizeLimit)
         {
@@ -218,8 +218,8 @@ internal sealed class Search
         foreach (int order in Orders())
         {
             if (
-                Prepare(option.Candidate, order, pending.Exists(target => target.IsJoint)) is not { } job
-                || Solve(option, job, ladder) is not { } attempt
+                Prepare(option.Candidate, order, pending.Exists(target => target.IsJoint)) is not { } compiled
+                || Solve(option, compiled, ladder) is not { } attempt
             )
                 break;
             ladder.Add(attempt);
@@ -264,19 +264,19 @@ internal sealed class Search
     }
 
     /// <summary>Runs one plan, giving up at several times its predicted work. A label that is given up may be tried again at its new price.</summary>
-    private Attempt? Solve(Option option, Job job, List<Attempt> ladder)
+    private Attempt? Solve(Option option, CompiledPlan compiled, List<Attempt> ladder)
     {
         double predicted =
             ladder.Count == 0
-                ? Costs.Solve(option.Candidate, job, profile!)
-                : 2 * Costs.Spent(ladder[^1]) * job.DerivativeCost / ladder[^1].Job.DerivativeCost;
+                ? Costs.Solve(option.Candidate, compiled, profile!)
+                : 2 * Costs.Spent(ladder[^1]) * compiled.DerivativeCost / ladder[^1].Compiled.DerivativeCost;
         if (ladder.Count > 0 && predicted > 2 * budget)
             return null;
         double allowance = Math.Min(budget, Math.Max(8 * predicted, 2 * option.Cost) + (0.1 * Costs.PerSecond));
         string name = option.IsExact
             ? "all slow"
-            : $"{(job.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", job.Partition.Slow))} slow, order {job.Layout.Order}";
-        if (session.TryRun(job.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
+            : $"{(compiled.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", compiled.Partition.Slow))} slow, order {compiled.Layout.Order}";
+        if (session.TryRun(compiled.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;
         budget -= Costs.Spent(attempt);
@@ -288,7 +288,7 @@ internal sealed class Search
         if (attempt.Finished)
             return attempt;
         Failure = attempt.Failure;
-        if (attempt.State.Stop == Stop.TooMuchWork && ladder.Count == 0)
+        if (attempt.State.Stop == StopReason.TooMuchWork && ladder.Count == 0)
             (option.IsTried, option.Cost) = (
                 false,
                 allowance * Math.Clamp(session.Problem.End / attempt.State.Round.Time, 2, 30)

@@ -66,13 +66,13 @@ internal sealed class Session : IDisposable
             : Network.Species.Length + Array.IndexOf(Problem.Counters, name);
 
     /// <summary>The user's limit, or else what fits in memory. A fixed partition is the user's own choice, so it gets more.</summary>
-    public long MaxStates(Job job) =>
+    public long MaxStates(CompiledPlan compiled) =>
         Options.MaxStates
         ?? (long)(
             Math.Min(
                 Options.Slow is null ? RefinementBytes : double.MaxValue,
                 0.6 * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes
-            ) / job.BytesPerState
+            ) / compiled.BytesPerState
         );
 
     /// <summary>Runs a plan that refinement chose. A limit that it meets is no fault of the user's, and gives null.</summary>
@@ -91,7 +91,7 @@ internal sealed class Session : IDisposable
     /// <summary>Returns null if the time limit passed.</summary>
     public Attempt? Run(Plan plan, string activity)
     {
-        var job = new Job(plan with { MaxStates = MaxStates(new(plan)) });
+        var compiled = new CompiledPlan(plan with { MaxStates = MaxStates(new(plan)) });
         long reported = 0;
         void Report(double time, long states)
         {
@@ -102,8 +102,8 @@ internal sealed class Session : IDisposable
         }
         try
         {
-            var state = engine.Run(job, Report, Deadline);
-            return state.Stop == Stop.Fault ? throw new ModelException(state.Message!) : new(job, state);
+            var state = engine.Run(compiled, Report, Deadline);
+            return state.Stop == StopReason.Fault ? throw new ModelException(state.Message!) : new(compiled, state);
         }
         catch (OperationCanceledException) when (!Cancellation.IsCancellationRequested)
         {

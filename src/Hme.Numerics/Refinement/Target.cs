@@ -36,13 +36,16 @@ internal sealed class Target(string[] names, Expr quantity)
     public List<Label> Footholds { get; } = [];
 
     /// <summary>Estimates the error of the last of some solves of one label at rising orders, and keeps that answer if it is the best.</summary>
-    public double Judge(Label label, List<Attempt> ladder, Profile? profile)
+    public double Judge(Label label, List<Attempt> ladder, PilotStatistics? profile)
     {
         var last = ladder[^1];
-        double estimate = last.Lost + last.Job.Plan.Accuracy;
+        double estimate = last.Lost + last.Compiled.Plan.Accuracy;
         if (
             !last.IsExact
-            && (last.Job.Layout.NeedsClosure || Array.Exists(Names, name => Observable.Of(last.Job, name).IsFast))
+            && (
+                last.Compiled.Layout.NeedsClosure
+                || Array.Exists(Names, name => ReportedQuantity.Of(last.Compiled, name).IsFast)
+            )
         )
             estimate += Math.Max(Convergence(ladder), Floor = Mismatch(last, profile!));
         if (estimate < Estimate || Best is null || (Estimate >= 1 && ReferenceEquals(Label, label)))
@@ -51,7 +54,7 @@ internal sealed class Target(string[] names, Expr quantity)
     }
 
     private static Distribution MarginalOf(Attempt attempt, int time, string name) =>
-        attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Job.Plan.Reported, name)];
+        attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Compiled.Plan.Reported, name)];
 
     /// <summary>The gap between the last two orders; where the gaps shrink slowly, the sum of the geometric series that they suggest.</summary>
     private double Convergence(List<Attempt> ladder)
@@ -94,13 +97,16 @@ internal sealed class Target(string[] names, Expr quantity)
     }
 
     /// <summary>The errors that all orders may share: fits that fell back, a comb, and a distance from the pilot beyond chance.</summary>
-    private double Mismatch(Attempt attempt, Profile profile)
+    private double Mismatch(Attempt attempt, PilotStatistics profile)
     {
-        double worst = attempt.State.Maxima[Equations.Maxima.SwitchedOff];
+        double worst = attempt.State.Maxima[Equations.DiagnosticMaxima.SwitchedOff];
         foreach (string name in Names)
         {
-            worst = Math.Max(worst, Outcome.Doubt(attempt.State, Array.IndexOf(attempt.Job.Plan.Reported, name)));
-            long spacing = Observable.Of(attempt.Job, name).Linear?.Spacing ?? 0;
+            worst = Math.Max(
+                worst,
+                SnapshotAssembly.Doubt(attempt.State, Array.IndexOf(attempt.Compiled.Plan.Reported, name))
+            );
+            long spacing = ReportedQuantity.Of(attempt.Compiled, name).Linear?.Spacing ?? 0;
             for (int t = 0; t < attempt.Snapshots.Length; t++)
             {
                 var (time, marginal) = (attempt.Snapshots[t].Time, MarginalOf(attempt, t, name));

@@ -71,10 +71,10 @@ internal static class Verdict
         var groups = search.Targets.GroupBy(target => target.Best!.IsExact ? "" : target.Label!.Key).ToList();
         foreach (var group in groups)
         {
-            var last = group.Aggregate((a, b) => b.Best!.Job.Layout.Order > a.Best!.Job.Layout.Order ? b : a);
+            var last = group.Aggregate((a, b) => b.Best!.Compiled.Layout.Order > a.Best!.Compiled.Layout.Order ? b : a);
             string how = last.Best!.IsExact
                 ? "every species was kept discrete, as the exact master equation was affordable"
-                : Describe(session, search.First, last.Label!, last.Best.Job.Layout.Order);
+                : Describe(session, search.First, last.Label!, last.Best.Compiled.Layout.Order);
             parts.Add(groups.Count == 1 ? $"Here {how}." : $"For {List([.. group])}, {how}.");
         }
         return string.Join(' ', parts);

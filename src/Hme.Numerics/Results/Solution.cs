@@ -29,7 +29,7 @@ public enum SolutionMethod
 /// <summary>The distributions at each output time, and an account of how they were reached.</summary>
 public sealed class Solution
 {
-    internal Solution(Snapshot[] snapshots, Account account)
+    internal Solution(Snapshot[] snapshots, SolutionDetails account)
     {
         Snapshots = snapshots;
         Account = account;
@@ -56,7 +56,7 @@ public sealed class Solution
     /// <summary>What the reader of the result should know.</summary>
     public IReadOnlyList<string> Warnings => Account.Warnings;
 
-    internal Account Account { get; }
+    internal SolutionDetails Account { get; }
 
     /// <summary>The answer at one of the output times.</summary>
     /// <exception cref="KeyNotFoundException">The time was not an output time.</exception>
@@ -66,7 +66,7 @@ public sealed class Solution
 }
 
 /// <summary>How a solution was reached. Where several solves contributed, the figures describe the largest.</summary>
-internal sealed record Account(SolutionStatus Status, SolutionMethod Method, string Explanation)
+internal sealed record SolutionDetails(SolutionStatus Status, SolutionMethod Method, string Explanation)
 {
     public double? ErrorEstimate { get; init; }
 

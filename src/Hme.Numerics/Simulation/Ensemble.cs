@@ -5,13 +5,13 @@ namespace Hme.Numerics.Simulation;
 
 /// <summary>Runs many paths on several threads and turns them into a solution.</summary>
 internal sealed class Ensemble(
-    Process process,
+    CompiledSampler sampler,
     long runs,
     int threads,
     IProgress<SolveProgress>? progress,
     CancellationToken deadline,
     CancellationToken cancellation
-) : IShared
+) : IParallelWork
 {
     /// <summary>99% of samples of n paths are within this / √n of the true distribution in KS distance (Dvoretzky, Kiefer and Wolfowitz).</summary>
     public const double Noise = 1.63;
@@ -21,7 +21,7 @@ internal sealed class Ensemble(
     /// <summary>After the time limit, running paths get this long to end: dropping them would favour paths with few jumps.</summary>
     private const int GraceMilliseconds = 2000;
 
-    private readonly Worker[] workers = new Worker[(int)Math.Min(threads, 1 + ((runs - 1) / Process.Lanes))];
+    private readonly Worker[] workers = new Worker[(int)Math.Min(threads, 1 + ((runs - 1) / CompiledSampler.Lanes))];
     private long launched;
     private long finished;
     private volatile bool failed;
@@ -30,8 +30,8 @@ internal sealed class Ensemble(
 
     public Solution Run(string explanation)
     {
-        using (var crew = new Crew(workers.Length))
-            crew.Share(this, workers.Length);
+        using (var team = new ThreadTeam(workers.Length))
+            team.Share(this, workers.Length);
         cancellation.ThrowIfCancellationRequested();
         var sample = workers[0].Sample;
         for (int i = 1; i < workers.Length; i++)
@@ -42,16 +42,16 @@ internal sealed class Ensemble(
             );
         var snapshots = sample.Snapshots();
         var warnings = new List<string>();
-        for (int j = 0; j < process.Network.Reactions.Length; j++)
+        for (int j = 0; j < sampler.Network.Reactions.Length; j++)
         {
-            if (!process.Diffuses && Array.Exists(workers, worker => worker.Batch.WasBlocked(j)))
-                warnings.Add(Blocking.Warning(process.Network, j));
+            if (!sampler.Diffuses && Array.Exists(workers, worker => worker.Batch.WasBlocked(j)))
+                warnings.Add(MissingReactants.Warning(sampler.Network, j));
         }
         warnings.AddRange(
             snapshots
                 .SelectMany(s => s.Marginals)
                 .Where(m => m.Probabilities.Length == 0)
-                .Select(m => Listing.Fractional(m.Species))
+                .Select(m => DistributionLimits.Fractional(m.Species))
                 .Distinct()
         );
         if (sample.Paths < runs)
@@ -63,7 +63,7 @@ internal sealed class Ensemble(
         double dropped = 1 - ((double)sample.Paths / Math.Min(runs, launched));
         var status =
             sample.Paths < runs ? SolutionStatus.ToleranceNotMet
-            : process.Diffuses ? SolutionStatus.Unchecked
+            : sampler.Diffuses ? SolutionStatus.Unchecked
             : SolutionStatus.Ok;
         return new(
             snapshots,
@@ -76,11 +76,11 @@ internal sealed class Ensemble(
         );
     }
 
-    void IShared.Run(int worker, int item)
+    void IParallelWork.Run(int worker, int item)
     {
         try
         {
-            Serve((workers[item] = new(this, process)).Batch, reports: worker == 0);
+            Serve((workers[item] = new(this, sampler)).Batch, reports: worker == 0);
         }
         catch
         {
@@ -116,18 +116,18 @@ internal sealed class Ensemble(
             ? path - 1
             : -1;
 
-    private sealed class Worker : IPathOwner
+    private sealed class Worker : IPathRecorder
     {
         private readonly Ensemble ensemble;
         private readonly int last;
 
-        public Worker(Ensemble ensemble, Process process)
+        public Worker(Ensemble ensemble, CompiledSampler sampler)
         {
-            (this.ensemble, last, Sample) = (ensemble, process.Problem.Times.Length - 1, new(process));
-            Batch = new(process, this);
+            (this.ensemble, last, Sample) = (ensemble, sampler.Problem.Times.Length - 1, new(sampler));
+            Batch = new(sampler, this);
         }
 
-        public Sample Sample { get; }
+        public PathTallies Sample { get; }
 
         public PathBatch Batch { get; }
 

@@ -9,40 +9,40 @@ namespace Hme.Numerics.Simulation;
 /// </summary>
 internal static class ExactStep
 {
-    public static Tape Write(Process process)
+    public static Tape Write(CompiledSampler sampler)
     {
-        var step = new StepTape(process);
-        var (tape, reactions) = (step.Tape, process.Network.Reactions);
-        var edges = new Node[reactions.Length + 1];
+        var step = new StepTape(sampler);
+        var (tape, reactions) = (step.Tape, sampler.Network.Reactions);
+        var edges = new TapeNode[reactions.Length + 1];
         edges[0] = tape.Zero;
         for (int j = 0; j < reactions.Length; j++)
         {
             var present = step.Present(reactions[j]);
-            int thinned = Array.IndexOf(process.Thinned, reactions[j]);
+            int thinned = Array.IndexOf(sampler.Thinned, reactions[j]);
             edges[j + 1] =
                 edges[j]
                 + (
                     thinned < 0
                         ? step.Propensity(j, step.State, step.Time, present)
-                        : step.Input(process.Bounds + thinned).Where(present)
+                        : step.Input(sampler.Bounds + thinned).Where(present)
                 );
         }
 
-        var (horizon, wasFaulty) = (step.Input(Process.Horizon), step.Faulty);
-        var arrival = step.Time + (step.Input(Process.Exponential) / edges[^1].Abs());
+        var (horizon, wasFaulty) = (step.Input(CompiledSampler.Horizon), step.Faulty);
+        var arrival = step.Time + (step.Input(CompiledSampler.Exponential) / edges[^1].Abs());
         var early = horizon.Above(arrival);
         var time = tape.Make(Op.If, wasFaulty, step.Time, tape.Make(Op.If, early, arrival, horizon));
         var pick = tape.Make(
             Op.If,
             early,
-            step.Input(Process.Uniform) * edges[^1],
+            step.Input(CompiledSampler.Uniform) * edges[^1],
             tape.Constant(double.PositiveInfinity)
         );
         for (int j = 0; j < reactions.Length; j++)
         {
             var reached = j == 0 ? tape.One : !edges[j].Above(pick);
             var end =
-                Array.IndexOf(process.Thinned, reactions[j]) < 0
+                Array.IndexOf(sampler.Thinned, reactions[j]) < 0
                     ? edges[j + 1]
                     : edges[j] + step.Propensity(j, step.State, time, step.Present(reactions[j]));
             step.Fire(j, tape.One.Where(reached & end.Above(pick)));

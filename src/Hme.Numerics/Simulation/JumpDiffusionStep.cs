@@ -15,26 +15,26 @@ internal static class JumpDiffusionStep
     /// <summary>The fewest steps, when laws drift in time.</summary>
     private const int DriftSteps = 2000;
 
-    public static Tape Write(Process process)
+    public static Tape Write(CompiledSampler sampler)
     {
-        var step = new StepTape(process);
-        var (tape, reactions) = (step.Tape, process.Network.Reactions);
-        var counts = new Node[step.State.Length];
+        var step = new StepTape(sampler);
+        var (tape, reactions) = (step.Tape, sampler.Network.Reactions);
+        var counts = new TapeNode[step.State.Length];
         for (int i = 0; i < counts.Length; i++)
-            counts[i] = i < process.Network.Species.Length ? step.State[i].Max(0) : step.State[i];
+            counts[i] = i < sampler.Network.Species.Length ? step.State[i].Max(0) : step.State[i];
 
         var (edges, flows, diffuses) = (
-            new Node[reactions.Length + 1],
-            new Node[reactions.Length],
-            new Node[reactions.Length]
+            new TapeNode[reactions.Length + 1],
+            new TapeNode[reactions.Length],
+            new TapeNode[reactions.Length]
         );
-        var turnover = Array.ConvertAll(process.Network.Species, _ => tape.Zero);
+        var turnover = Array.ConvertAll(sampler.Network.Species, _ => tape.Zero);
         edges[0] = tape.Zero;
         for (int j = 0; j < reactions.Length; j++)
         {
-            bool? jumps = Jumps(process, reactions[j]);
+            bool? jumps = Jumps(sampler, reactions[j]);
             bool mayDip = reactions[j]
-                .Law.Reads(i => Array.Exists(reactions, r => Jumps(process, r) != true && r.ChangeOf(i) != 0));
+                .Law.Reads(i => Array.Exists(reactions, r => Jumps(sampler, r) != true && r.ChangeOf(i) != 0));
             var rate = step.Propensity(
                 j,
                 counts,
@@ -44,31 +44,34 @@ internal static class JumpDiffusionStep
             );
             var fast = jumps is { } given
                 ? tape.Constant(given ? 0 : 1)
-                : DiffusionError(process, reactions[j], rate, counts).Below(process.Options.Threshold);
+                : DiffusionError(sampler, reactions[j], rate, counts).Below(sampler.Options.Threshold);
             (edges[j + 1], flows[j], diffuses[j]) = (edges[j] + rate.Where(!fast), rate.Where(fast), fast);
             foreach (var term in reactions[j].Change)
                 turnover[term.Species] += Math.Abs(term.Count) * flows[j];
         }
 
-        bool drifts = Array.Exists(reactions, r => Process.DriftsInTime(r.Law));
+        bool drifts = Array.Exists(reactions, r => CompiledSampler.DriftsInTime(r.Law));
         var longest = tape.Constant(
-            process.Options.Step ?? (drifts ? process.Problem.End / DriftSteps : double.MaxValue)
+            sampler.Options.Step ?? (drifts ? sampler.Problem.End / DriftSteps : double.MaxValue)
         );
-        for (int i = 0; i < turnover.Length && process.Options.Step is null; i++)
+        for (int i = 0; i < turnover.Length && sampler.Options.Step is null; i++)
             longest = turnover[i].Is(0)
                 ? longest
                 : longest.Min(Share(counts[i].Max(1)) * counts[i].Max(1) / turnover[i].Abs());
-        var (horizon, wait) = (step.Input(Process.Horizon), step.Input(Process.Exponential) / edges[^1].Abs());
+        var (horizon, wait) = (
+            step.Input(CompiledSampler.Horizon),
+            step.Input(CompiledSampler.Exponential) / edges[^1].Abs()
+        );
         var arrival = step.Time + wait.Min(longest);
         var early = horizon.Above(arrival);
         var time = tape.Make(Op.If, step.Faulty, step.Time, tape.Make(Op.If, early, arrival, horizon));
         var pick = tape.Make(
             Op.If,
             early & longest.Above(wait),
-            step.Input(Process.Uniform) * edges[^1],
+            step.Input(CompiledSampler.Uniform) * edges[^1],
             tape.Constant(double.PositiveInfinity)
         );
-        var (half, middle) = (0.5 * (time - step.Time), (Node[])counts.Clone());
+        var (half, middle) = (0.5 * (time - step.Time), (TapeNode[])counts.Clone());
         for (int j = 0; j < reactions.Length; j++)
         {
             foreach (var term in reactions[j].Change)
@@ -83,7 +86,7 @@ internal static class JumpDiffusionStep
             step.Fire(
                 j,
                 mean
-                    + (mean.Sqrt() * step.Input(process.Normals + j))
+                    + (mean.Sqrt() * step.Input(sampler.Normals + j))
                     + tape.One.Where(!edges[j].Above(pick) & edges[j + 1].Above(pick))
             );
         }
@@ -91,14 +94,14 @@ internal static class JumpDiffusionStep
     }
 
     /// <summary>The midpoint rule errs by the square of the share, and that must stay well under the noise of 1 / √count.</summary>
-    private static Node Share(Node count) => (0.3 / count.Sqrt().Sqrt()).Min(count.Tape.Constant(Turnover));
+    private static TapeNode Share(TapeNode count) => (0.3 / count.Sqrt().Sqrt()).Min(count.Tape.Constant(Turnover));
 
     /// <summary>Whether a fixed partition makes the reaction jump; null if the partition follows the path.</summary>
-    private static bool? Jumps(Process process, Reaction reaction) =>
-        process.Options.Slow is not { } slow
+    private static bool? Jumps(CompiledSampler sampler, Reaction reaction) =>
+        sampler.Options.Slow is not { } slow
             ? null
-            : Array.Exists(process.Problem.SlowNames(slow), name =>
-                process.Network.IndexOf(name) is >= 0 and var species
+            : Array.Exists(sampler.Problem.SlowNames(slow), name =>
+                sampler.Network.IndexOf(name) is >= 0 and var species
                     ? reaction.ChangeOf(species) != 0
                     : name == reaction.Name
             );
@@ -107,11 +110,11 @@ internal static class JumpDiffusionStep
     /// The leading term of the pathwise bound of Ganguly, Altıntan and Koeppl (2015), log N^ρ / N^m, read off the current
     /// state: N^ρ is the number of firings over the run, and 1 / N^m the size of one firing relative to the counts.
     /// </summary>
-    private static Node DiffusionError(Process process, Reaction reaction, Node rate, Node[] counts)
+    private static TapeNode DiffusionError(CompiledSampler sampler, Reaction reaction, TapeNode rate, TapeNode[] counts)
     {
         var size = rate.Tape.Zero;
         foreach (var term in reaction.Change)
             size += Math.Abs(term.Count) / counts[term.Species].Max(1e-9);
-        return size * rate.Tape.Make(Op.Log, (process.Problem.End * rate) + Math.E);
+        return size * rate.Tape.Make(Op.Log, (sampler.Problem.End * rate) + Math.E);
     }
 }

@@ -6,7 +6,7 @@ using Hme.Numerics.Model;
 namespace Hme.Numerics.Simulation;
 
 /// <summary>Hands out paths, and takes their states at the output times.</summary>
-internal interface IPathOwner
+internal interface IPathRecorder
 {
     /// <summary>The number of the next path to run, or −1.</summary>
     long NextPath();
@@ -21,10 +21,10 @@ internal sealed unsafe class PathBatch
     public const long MaxSteps = 4_000_000_000;
 
     private const int PaceSteps = 1 << 20;
-    private const int Lanes = Process.Lanes;
+    private const int Lanes = CompiledSampler.Lanes;
 
-    private readonly Process process;
-    private readonly IPathOwner owner;
+    private readonly CompiledSampler sampler;
+    private readonly IPathRecorder owner;
     private readonly RandomLanes random = new(Lanes);
     private readonly StartSampler start;
     private readonly AlignedBuffer memory;
@@ -33,23 +33,23 @@ internal sealed unsafe class PathBatch
     private readonly double[] state;
     private int running;
 
-    public PathBatch(Process process, IPathOwner owner)
+    public PathBatch(CompiledSampler sampler, IPathRecorder owner)
     {
-        (this.process, this.owner, start, state) = (
-            process,
+        (this.sampler, this.owner, start, state) = (
+            sampler,
             owner,
-            new(process.Problem),
-            new double[process.Variables]
+            new(sampler.Problem),
+            new double[sampler.Variables]
         );
-        int half = (process.Variables + 1) * Lanes,
-            inputs = process.InputCount * Lanes,
-            flags = 8 * (1 + process.Network.Reactions.Length);
+        int half = (sampler.Variables + 1) * Lanes,
+            inputs = sampler.InputCount * Lanes,
+            flags = 8 * (1 + sampler.Network.Reactions.Length);
         memory = new((2 * half) + inputs + flags + 4);
         buffers = (double**)(memory.Start + (2 * half) + inputs + flags);
-        buffers[Process.Before] = memory.Start;
-        buffers[Process.After] = memory.Start + half;
-        buffers[Process.Inputs] = memory.Start + (2 * half);
-        buffers[Process.Flags] = memory.Start + (2 * half) + inputs;
+        buffers[CompiledSampler.Before] = memory.Start;
+        buffers[CompiledSampler.After] = memory.Start + half;
+        buffers[CompiledSampler.Inputs] = memory.Start + (2 * half);
+        buffers[CompiledSampler.Flags] = memory.Start + (2 * half) + inputs;
         for (int lane = 0; lane < Lanes; lane++)
         {
             lanes[lane] = new();
@@ -70,14 +70,14 @@ internal sealed unsafe class PathBatch
         {
             double sum = 0;
             for (int lane = 0; lane < Lanes; lane++)
-                sum += lanes[lane].Path < 0 ? 0 : Variable(process.Variables, lane) / process.Problem.End;
+                sum += lanes[lane].Path < 0 ? 0 : Variable(sampler.Variables, lane) / sampler.Problem.End;
             return sum;
         }
     }
 
     /// <summary>Whether some path met a state in which this reaction's law was positive but its reactants were short.</summary>
     public bool WasBlocked(int reaction) =>
-        Vector512.Load(buffers[Process.Flags] + (8 * (1 + reaction))) != Vector512<double>.Zero;
+        Vector512.Load(buffers[CompiledSampler.Flags] + (8 * (1 + reaction))) != Vector512<double>.Zero;
 
     /// <summary>Takes up to <paramref name="count"/> steps.</summary>
     public void Advance(int count)
@@ -87,14 +87,14 @@ internal sealed unsafe class PathBatch
             Steps += Jump((int)(last - Steps));
             for (int lane = 0; lane < Lanes; lane++)
             {
-                if (Input(Process.Status, lane) != 0 && lanes[lane].Path >= 0)
-                    Attend(lane, (Attention)Input(Process.Status, lane));
+                if (Input(CompiledSampler.Status, lane) != 0 && lanes[lane].Path >= 0)
+                    Attend(lane, (LaneStatus)Input(CompiledSampler.Status, lane));
             }
         }
         for (int lane = 0; lane < Lanes; lane++)
         {
             if (lanes[lane].Path >= 0 && Steps - lanes[lane].LastCheck >= PaceSteps)
-                CheckPace(lanes[lane], Variable(process.Variables, lane));
+                CheckPace(lanes[lane], Variable(sampler.Variables, lane));
         }
     }
 
@@ -104,7 +104,7 @@ internal sealed unsafe class PathBatch
         double gain = time - lane.CheckedTime;
         if (
             Steps - lane.FirstStep > MaxSteps
-            || (gain <= lane.Gain && (process.Problem.End - time) * PaceSteps > 100.0 * MaxSteps * gain)
+            || (gain <= lane.Gain && (sampler.Problem.End - time) * PaceSteps > 100.0 * MaxSteps * gain)
         )
         {
             throw new SolveException(
@@ -120,29 +120,30 @@ internal sealed unsafe class PathBatch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Jump(int count)
     {
-        double* inputs = buffers[Process.Inputs],
-            flags = buffers[Process.Flags];
+        double* inputs = buffers[CompiledSampler.Inputs],
+            flags = buffers[CompiledSampler.Flags];
         Vector512<double>.Zero.Store(flags);
         int steps = 0,
-            normals = process.Normals,
-            planes = process.InputCount;
+            normals = sampler.Normals,
+            planes = sampler.InputCount;
         while (steps < count && Vector512.Load(flags) == Vector512<double>.Zero)
         {
-            random.Draw(inputs + (Process.Uniform * Lanes), inputs + (Process.Exponential * Lanes));
+            random.Draw(inputs + (CompiledSampler.Uniform * Lanes), inputs + (CompiledSampler.Exponential * Lanes));
             for (int plane = normals; plane < planes; plane += 2)
                 random.DrawNormals(inputs + (plane * Lanes), inputs + ((plane + 1) * Lanes));
-            process.Step.Run(buffers, Lanes);
-            double* after = buffers[Process.After];
-            buffers[Process.After] = buffers[Process.Before];
-            buffers[Process.Before] = after;
+            sampler.Step.Run(buffers, Lanes);
+            double* after = buffers[CompiledSampler.After];
+            buffers[CompiledSampler.After] = buffers[CompiledSampler.Before];
+            buffers[CompiledSampler.Before] = after;
             steps++;
         }
         return steps;
     }
 
-    private ref double Variable(int variable, int lane) => ref buffers[Process.Before][(variable * Lanes) + lane];
+    private ref double Variable(int variable, int lane) =>
+        ref buffers[CompiledSampler.Before][(variable * Lanes) + lane];
 
-    private ref double Input(int plane, int lane) => ref buffers[Process.Inputs][(plane * Lanes) + lane];
+    private ref double Input(int plane, int lane) => ref buffers[CompiledSampler.Inputs][(plane * Lanes) + lane];
 
     /// <summary>Puts the next path that outlasts time 0 in a lane, or parks the lane behind a negative horizon.</summary>
     private void Launch(int index)
@@ -150,26 +151,26 @@ internal sealed unsafe class PathBatch
         var lane = lanes[index];
         while ((lane.Path = owner.NextPath()) >= 0)
         {
-            start.Draw(random.Seed(index, process.Options.Seed, lane.Path), state);
+            start.Draw(random.Seed(index, sampler.Options.Seed, lane.Path), state);
             (lane.Output, lane.FirstStep, lane.Triggers) = (
                 0,
                 Steps,
-                EventCascade.Triggers(process.Network, state, null)
+                EventCascade.Triggers(sampler.Network, state, null)
             );
             (lane.LastCheck, lane.CheckedTime, lane.Gain) = (Steps, 0, -1);
             if (Settle(index, 0))
                 return;
         }
-        Input(Process.Horizon, index) = -1;
+        Input(CompiledSampler.Horizon, index) = -1;
         running--;
     }
 
-    private void Attend(int lane, Attention attention)
+    private void Attend(int lane, LaneStatus attention)
     {
         for (int i = 0; i < state.Length; i++)
             state[i] = Variable(i, lane);
-        double time = Variable(process.Variables, lane);
-        if (attention == Attention.Fault)
+        double time = Variable(sampler.Variables, lane);
+        if (attention == LaneStatus.Fault)
             CheckLaws(time);
         if (!Settle(lane, time))
             Launch(lane);
@@ -177,13 +178,13 @@ internal sealed unsafe class PathBatch
 
     private void CheckLaws(double time)
     {
-        var (network, counts) = (process.Network, (double[])state.Clone());
+        var (network, counts) = (sampler.Network, (double[])state.Clone());
         for (int i = 0; i < network.Species.Length; i++)
             counts[i] = Math.Max(0, counts[i]);
         foreach (var reaction in network.Reactions)
         {
             if (
-                (process.Diffuses || reaction.CanFire(counts))
+                (sampler.Diffuses || reaction.CanFire(counts))
                 && !Counts.IsPropensity(reaction.Law.Evaluate(counts, time))
             )
                 throw new ModelException(Counts.BadPropensity(network, reaction, counts, time));
@@ -196,28 +197,28 @@ internal sealed unsafe class PathBatch
     /// <summary>Fires events, records outputs and sets the next horizon. Returns false once the path has ended.</summary>
     private bool Settle(int index, double time)
     {
-        var (lane, times) = (lanes[index], process.Problem.Times);
-        if (EventCascade.Fire(process.Network, state, lane.Triggers, time) is { } fault)
+        var (lane, times) = (lanes[index], sampler.Problem.Times);
+        if (EventCascade.Fire(sampler.Network, state, lane.Triggers, time) is { } fault)
             throw new ModelException(fault);
         if (time >= times[lane.Output])
             owner.Record(lane.Path, lane.Output++, state);
         if (lane.Output == times.Length)
             return false;
-        double horizon = Math.Min(times[lane.Output], process.Timeline.NextStop(time));
-        if (process.MixedTriggers.Length > 0)
+        double horizon = Math.Min(times[lane.Output], sampler.Timeline.NextStop(time));
+        if (sampler.MixedTriggers.Length > 0)
             horizon = Math.Min(horizon, NextMixedSwitch(time, horizon));
-        Input(Process.Horizon, index) = process.Thinned.Length > 0 ? Bound(index, time, horizon) : horizon;
+        Input(CompiledSampler.Horizon, index) = sampler.Thinned.Length > 0 ? Bound(index, time, horizon) : horizon;
         for (int i = 0; i < state.Length; i++)
             Variable(i, index) = state[i];
-        Variable(process.Variables, index) = time;
+        Variable(sampler.Variables, index) = time;
         for (int e = 0; e < lane.Triggers.Length; e++)
-            Input(Process.Triggers + e, index) = lane.Triggers[e] ? 1 : 0;
+            Input(CompiledSampler.Triggers + e, index) = lane.Triggers[e] ? 1 : 0;
         return true;
     }
 
     private double NextMixedSwitch(double time, double horizon) =>
         new Timeline(
-            Array.ConvertAll(process.MixedTriggers, trigger => trigger.Substitute(i => state[i])),
+            Array.ConvertAll(sampler.MixedTriggers, trigger => trigger.Substitute(i => state[i])),
             horizon,
             time
         ).NextSwitch(time);
@@ -230,20 +231,20 @@ internal sealed unsafe class PathBatch
         var (low, high) = ((double[])state.Clone(), (double[])state.Clone());
         for (int halvings = 0; ; halvings++, horizon = Math.Max(Math.BitIncrement(time), time + ((horizon - time) / 2)))
         {
-            for (int b = 0; b < process.Boxed.Length; b++)
+            for (int b = 0; b < sampler.Boxed.Length; b++)
             {
-                int i = process.Boxed[b];
+                int i = sampler.Boxed[b];
                 double room = halvings < 3 ? 2 + (state[i] / 8) : 0;
-                (Input(process.Boxes + (2 * b), lane), Input(process.Boxes + (2 * b) + 1, lane)) = (low[i], high[i]) = (
+                (Input(sampler.Boxes + (2 * b), lane), Input(sampler.Boxes + (2 * b) + 1, lane)) = (low[i], high[i]) = (
                     Math.Max(0, state[i] - room),
                     state[i] + room
                 );
             }
             double excess = 0;
-            for (int r = 0; r < process.Thinned.Length; r++)
+            for (int r = 0; r < sampler.Thinned.Length; r++)
             {
-                var reaction = process.Thinned[r];
-                double bound = Input(process.Bounds + r, lane) = reaction.CanFire(high)
+                var reaction = sampler.Thinned[r];
+                double bound = Input(sampler.Bounds + r, lane) = reaction.CanFire(high)
                     ? Math.Max(0, Interval.Of(reaction.Law, low, high, new(time, Math.BitDecrement(horizon))).High)
                     : 0;
                 excess += bound - (reaction.CanFire(state) ? 3 * Math.Max(0, reaction.Law.Evaluate(state, time)) : 0);

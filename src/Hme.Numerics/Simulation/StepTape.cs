@@ -7,59 +7,60 @@ namespace Hme.Numerics.Simulation;
 /// <summary>What the steps of both samplers share: guarded propensities, the choice of a jump, and the report to the scalar side.</summary>
 internal sealed class StepTape
 {
-    private readonly Process process;
+    private readonly CompiledSampler sampler;
 
-    public StepTape(Process process)
+    public StepTape(CompiledSampler sampler)
     {
-        this.process = process;
-        State = new Node[process.Variables];
+        this.sampler = sampler;
+        State = new TapeNode[sampler.Variables];
         for (int i = 0; i < State.Length; i++)
-            State[i] = Tape.Plane(Process.Before, i * Process.Lanes);
-        Next = (Node[])State.Clone();
-        Time = Tape.Plane(Process.Before, State.Length * Process.Lanes);
+            State[i] = Tape.Plane(CompiledSampler.Before, i * CompiledSampler.Lanes);
+        Next = (TapeNode[])State.Clone();
+        Time = Tape.Plane(CompiledSampler.Before, State.Length * CompiledSampler.Lanes);
         Faulty = Tape.Zero;
     }
 
     public Tape Tape { get; } = new();
 
-    public Node[] State { get; }
+    public TapeNode[] State { get; }
 
     /// <summary>The variables after the step.</summary>
-    public Node[] Next { get; }
+    public TapeNode[] Next { get; }
 
-    public Node Time { get; }
+    public TapeNode Time { get; }
 
     /// <summary>Set in the lanes where some law seen so far is not a propensity.</summary>
-    public Node Faulty { get; private set; }
+    public TapeNode Faulty { get; private set; }
 
     /// <summary>A lane without a path is parked behind a negative horizon.</summary>
-    private Node IsRunning => Input(Process.Horizon).Above(-1);
+    private TapeNode IsRunning => Input(CompiledSampler.Horizon).Above(-1);
 
-    public Node Input(int plane) => Tape.Plane(Process.Inputs, plane * Process.Lanes);
+    public TapeNode Input(int plane) => Tape.Plane(CompiledSampler.Inputs, plane * CompiledSampler.Lanes);
 
-    public Node Evaluate(Expr formula, Node[] state, Node time) => Tape.Formula(formula, part => part.Op == Op.Variable
+    public TapeNode Evaluate(Expr formula, TapeNode[] state, TapeNode time) => Tape.Formula(formula, part => part.Op
+            == Op.Variable
                 ? state[part.Index]
             : part.Op == Op.Time ? time
             : null);
 
-    public Node Present(Reaction reaction)
+    public TapeNode Present(Reaction reaction)
     {
         var present = Tape.One;
         foreach (var reactant in reaction.Reactants)
         {
-            if (process.Diffuses || !Propensities.VanishesWithout(reaction.Law, reactant))
+            if (sampler.Diffuses || !PropensityExpansion.VanishesWithout(reaction.Law, reactant))
                 present &= State[reactant.Species].Above(reactant.Count - 0.5);
         }
         return present;
     }
 
     /// <summary>The law's value where the reactants are present. A negative one is a fault, unless diffusion may have put the counts between whole numbers.</summary>
-    public Node Propensity(int j, Node[] state, Node time, Node present, bool mayDip = false)
+    public TapeNode Propensity(int j, TapeNode[] state, TapeNode time, TapeNode present, bool mayDip = false)
     {
-        var reaction = process.Network.Reactions[j];
+        var reaction = sampler.Network.Reactions[j];
         var law = Evaluate(reaction.Law, state, time);
-        Tape.Write(Access.Max, Process.Flags, 8 * (1 + j), Tape.One.Where(!present & law.Above(0) & IsRunning));
-        if (MomentEquations.IsSafe(reaction.Law, process.Network.Species.Length))
+        Tape.Write(Access.Max, CompiledSampler.Flags, 8 * (1 + j), Tape.One.Where(!present & law.Above(0) & IsRunning));
+        if (MomentEquations.IsSafe(reaction.Law, sampler.Network.Species.Length))
             return law.Where(present);
         var valid =
             law.Above(mayDip ? double.NegativeInfinity : -Counts.NegativeSlack) & law.Below(double.PositiveInfinity);
@@ -68,41 +69,46 @@ internal sealed class StepTape
     }
 
     /// <summary>Adds a reaction's change, <paramref name="firings"/> times.</summary>
-    public void Fire(int j, Node firings)
+    public void Fire(int j, TapeNode firings)
     {
-        foreach (var term in process.ChangeOf(process.Network.Reactions[j]))
+        foreach (var term in sampler.ChangeOf(sampler.Network.Reactions[j]))
             Next[term.Species] += term.Count * firings;
     }
 
     /// <summary>Ends the tape. A lane that is not <paramref name="early"/> has reached its horizon.</summary>
-    public Tape Finish(Node time, Node early)
+    public Tape Finish(TapeNode time, TapeNode early)
     {
-        var changed = process.MixedTriggers.Length > 0 ? Tape.One : Tape.Zero;
-        for (int e = 0; e < process.Network.Events.Length; e++)
+        var changed = sampler.MixedTriggers.Length > 0 ? Tape.One : Tape.Zero;
+        for (int e = 0; e < sampler.Network.Events.Length; e++)
         {
-            var trigger = Tape.One.Where(Tape.Truth(Evaluate(process.Network.Events[e].Trigger, Next, time)));
-            changed = Tape.Make(Op.Or, changed, !Tape.Make(Op.Equal, trigger, Input(Process.Triggers + e)));
+            var trigger = Tape.One.Where(Tape.Truth(Evaluate(sampler.Network.Events[e].Trigger, Next, time)));
+            changed = Tape.Make(Op.Or, changed, !Tape.Make(Op.Equal, trigger, Input(CompiledSampler.Triggers + e)));
         }
-        for (int b = 0; b < process.Boxed.Length; b++)
+        for (int b = 0; b < sampler.Boxed.Length; b++)
         {
-            var count = Next[process.Boxed[b]];
+            var count = Next[sampler.Boxed[b]];
             changed = Tape.Make(
                 Op.Or,
                 changed,
                 Tape.Make(
                     Op.Or,
-                    Input(process.Boxes + (2 * b)).Above(count),
-                    count.Above(Input(process.Boxes + (2 * b) + 1))
+                    Input(sampler.Boxes + (2 * b)).Above(count),
+                    count.Above(Input(sampler.Boxes + (2 * b) + 1))
                 )
             );
         }
-        var status = Tape.Make(Op.If, early, Tape.One.Where(changed), Tape.Constant((int)Attention.Horizon));
-        status = Tape.Make(Op.If, Faulty, Tape.Constant((int)Attention.Fault), status);
+        var status = Tape.Make(Op.If, early, Tape.One.Where(changed), Tape.Constant((int)LaneStatus.Horizon));
+        status = Tape.Make(Op.If, Faulty, Tape.Constant((int)LaneStatus.Fault), status);
         for (int i = 0; i < Next.Length; i++)
-            Tape.Write(Access.Store, Process.After, i * Process.Lanes, Tape.Make(Op.If, Faulty, State[i], Next[i]));
-        Tape.Write(Access.Store, Process.After, Next.Length * Process.Lanes, time);
-        Tape.Write(Access.Store, Process.Inputs, Process.Status * Process.Lanes, status);
-        Tape.Write(Access.Max, Process.Flags, 0, status.Where(IsRunning));
+            Tape.Write(
+                Access.Store,
+                CompiledSampler.After,
+                i * CompiledSampler.Lanes,
+                Tape.Make(Op.If, Faulty, State[i], Next[i])
+            );
+        Tape.Write(Access.Store, CompiledSampler.After, Next.Length * CompiledSampler.Lanes, time);
+        Tape.Write(Access.Store, CompiledSampler.Inputs, CompiledSampler.Status * CompiledSampler.Lanes, status);
+        Tape.Write(Access.Max, CompiledSampler.Flags, 0, status.Where(IsRunning));
         return Tape;
     }
 }

@@ -17,12 +17,12 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
     public void Add(double value)
     {
         if (!double.IsFinite(value))
-            throw Listing.NotANumber(name);
+            throw DistributionLimits.NotANumber(name);
         Count++;
         if (Counts.IsWhole(value, unit))
         {
             if (Math.Abs(value) > 1e15)
-                throw Listing.TooWide(name);
+                throw DistributionLimits.TooWide(name);
             Hit((long)Math.Round(value), 1);
             return;
         }
@@ -83,8 +83,8 @@ internal sealed class Tally(string name, double centre = 0, double unit = 1)
         long room = 4 + (hits.Length / 2),
             from = hits.Length == 0 || value < low ? value - room : low,
             to = hits.Length == 0 || value > low ? value + room : low + hits.Length;
-        if (to - from > 2 * Listing.MaxSupport)
-            throw Listing.TooWide(name);
+        if (to - from > 2 * DistributionLimits.MaxSupport)
+            throw DistributionLimits.TooWide(name);
         var wider = new long[to - from];
         hits.CopyTo(wider, hits.Length == 0 ? 0 : low - from);
         (hits, low) = (wider, from);

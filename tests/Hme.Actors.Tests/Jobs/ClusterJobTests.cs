@@ -56,7 +56,7 @@ public class ClusterJobTests(SmallCluster cluster)
     [Fact]
     public async Task A_single_plan_runs_through_the_remote_engine()
     {
-        var job = new Job(
+        var compiled = new CompiledPlan(
             new Plan(Examples.Model("conversion"), [0.1], ["R1"])
             {
                 Order = 2,
@@ -66,11 +66,11 @@ public class ClusterJobTests(SmallCluster cluster)
             }
         );
 
-        var state = await Task.Run(() => new RemoteEngine(client).Run(job, null, default));
+        var state = await Task.Run(() => new RemoteEngine(client).Run(compiled, null, default));
 
         Assert.Equal(
-            Seal.Pack(Outcome.Snapshots(job, new ThreadEngine(1).Run(job, null, default))[0]),
-            Seal.Pack(Outcome.Snapshots(job, state)[0])
+            Seal.Pack(SnapshotAssembly.Snapshots(compiled, new ThreadEngine(1).Run(compiled, null, default))[0]),
+            Seal.Pack(SnapshotAssembly.Snapshots(compiled, state)[0])
         );
     }
 

@@ -5,9 +5,9 @@ namespace Hme.Actors.Tests.Stepping;
 
 public class PlacementTests
 {
-    private static readonly Dictionary<Cell, long> Cube = Enumerable
+    private static readonly Dictionary<GridIndex, long> Cube = Enumerable
         .Range(0, 12 * 12 * 12)
-        .ToDictionary(i => new Cell((i % 12) - 5, i / 12 % 12, i / 144), _ => 1L);
+        .ToDictionary(i => new GridIndex((i % 12) - 5, i / 12 % 12, i / 144), _ => 1L);
 
     [Theory]
     [InlineData(1)]
@@ -47,7 +47,9 @@ public class PlacementTests
         int parted = Cube.Keys.Sum(block =>
             Enumerable
                 .Range(0, 3)
-                .Select(axis => new Cell([.. block.Coordinates.Select((value, i) => i == axis ? value + 1 : value)]))
+                .Select(axis => new GridIndex([
+                    .. block.Coordinates.Select((value, i) => i == axis ? value + 1 : value),
+                ]))
                 .Count(next => Cube.ContainsKey(next) && placement.ShardOf(next) != placement.ShardOf(block))
         );
 
@@ -57,7 +59,10 @@ public class PlacementTests
     [Fact]
     public void A_lone_block_stays_on_the_first_shard()
     {
-        Assert.Equal(0, Placement.Balance(new Dictionary<Cell, long> { [new()] = 1 }, Equal(5), []).ShardOf(new()));
+        Assert.Equal(
+            0,
+            Placement.Balance(new Dictionary<GridIndex, long> { [new()] = 1 }, Equal(5), []).ShardOf(new())
+        );
     }
 
     private static double[] Equal(int shards) => [.. Enumerable.Repeat(1.0, shards)];

@@ -12,21 +12,23 @@ public class StageRunnerTests
     [Fact]
     public void Halos_that_come_shuffled_repeated_or_late_change_no_bit()
     {
-        var job = new Job(new Plan(Examples.Model("conversion"), [0.5], ["R1"]) { Order = 2, StatesPerBlock = 2 });
-        var (conductor, random) = (new Conductor(job), new Random(1));
-        var blocks = new Dictionary<Cell, (Block Block, StageRunner Runner)>();
+        var compiled = new CompiledPlan(
+            new Plan(Examples.Model("conversion"), [0.5], ["R1"]) { Order = 2, StatesPerBlock = 2 }
+        );
+        var (controller, random) = (new SolveController(compiled), new Random(1));
+        var blocks = new Dictionary<GridIndex, (Block Block, StageRunner Runner)>();
         var post = new List<Halo>();
-        while (conductor.Stop == Stop.Running)
+        while (controller.Stop == StopReason.Running)
         {
-            foreach (var id in conductor.Blocks)
+            foreach (var id in controller.Blocks)
             {
-                bool fresh = conductor.NewBlocks.Contains(id);
-                var (block, runner) = fresh ? blocks[id] = (new(job, id), new()) : blocks[id];
-                block.Begin(fresh ? conductor.Opening(id) : conductor.Round);
-                runner.Start(block, conductor.Round);
+                bool fresh = controller.NewBlocks.Contains(id);
+                var (block, runner) = fresh ? blocks[id] = (new(compiled, id), new()) : blocks[id];
+                block.Begin(fresh ? controller.Opening(id) : controller.Round);
+                runner.Start(block, controller.Round);
                 Advance(id);
             }
-            while (!conductor.Blocks.All(id => blocks[id].Runner.IsComplete))
+            while (!controller.Blocks.All(id => blocks[id].Runner.IsComplete))
             {
                 int pick = random.Next(post.Count);
                 var halo = post[pick];
@@ -35,14 +37,14 @@ public class StageRunnerTests
                 blocks[halo.Target].Runner.Accept(halo);
                 Advance(halo.Target);
             }
-            conductor.Absorb(Report.Merge([.. conductor.Blocks.Select(id => blocks[id].Runner.Finish())]));
+            controller.Absorb(RoundReport.Merge([.. controller.Blocks.Select(id => blocks[id].Runner.Finish())]));
         }
 
-        var expected = new ThreadEngine(1).Run(job, null, default);
+        var expected = new ThreadEngine(1).Run(compiled, null, default);
         Assert.True(blocks.Count > 3);
-        Assert.Equal(Seal.Pack(expected.Totals), Seal.Pack(conductor.Totals));
+        Assert.Equal(Seal.Pack(expected.Totals), Seal.Pack(controller.Totals));
 
-        void Advance(Cell id)
+        void Advance(GridIndex id)
         {
             var (block, runner) = blocks[id];
             while (
@@ -50,7 +52,7 @@ public class StageRunnerTests
                     post.AddRange(
                         block.Targets.Select(
                             (target, i) =>
-                                new Halo(conductor.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())
+                                new Halo(controller.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())
                         )
                     )
                 )

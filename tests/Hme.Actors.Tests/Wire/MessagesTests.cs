@@ -56,7 +56,7 @@ public class MessagesTests
         Assert.Equal(round.Added, got.Round.Added);
         Assert.True(double.IsNegative(got.Round.Reference[0]));
         Assert.Equal(sent.Placement.Cuts, got.Placement.Cuts);
-        Assert.Equal((9, 2, new Cell(5, 6)), (got.Checkpoint, got.Blocks, got.Ended.Single()));
+        Assert.Equal((9, 2, new GridIndex(5, 6)), (got.Checkpoint, got.Blocks, got.Ended.Single()));
     }
 
     [Fact]
@@ -113,7 +113,7 @@ public class MessagesTests
     public void A_result_past_the_limit_is_refused_with_what_to_change()
     {
         double[] megabyte = new double[1 << 17];
-        Report Table(int megabytes) => new([], []) { Rows = [.. Enumerable.Repeat(megabyte, megabytes)] };
+        RoundReport Table(int megabytes) => new([], []) { Rows = [.. Enumerable.Repeat(megabyte, megabytes)] };
 
         Assert.InRange(Seal.Pack(Table(2)).Length, 2 << 20, 3 << 20);
         Assert.Contains(

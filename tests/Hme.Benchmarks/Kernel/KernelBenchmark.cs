@@ -32,11 +32,16 @@ public class KernelBenchmark
     public string Case { get; set; } = "";
 
     /// <summary>Every state holds the moments of two points, about a reference of 100.</summary>
-    internal static FilledWindow Window(string model, string[] slow, int order, int side, out Job job)
+    internal static FilledWindow Window(string model, string[] slow, int order, int side, out CompiledPlan compiled)
     {
-        var made = job = new(new Plan(ReactionNetwork.Load(Checkout.Example(model)), [1], slow) { Order = order });
+        var made = compiled = new(new Plan(ReactionNetwork.Load(Checkout.Example(model)), [1], slow) { Order = order });
         double[] Moments(int[] label) => [.. made.Layout.Moments.Select(m => 1e-6 * (1 + Math.Pow(-2, m.Degree)))];
-        return new(job, [.. slow.Select(_ => side)], [.. Enumerable.Repeat(100.0, job.Partition.FastCount)], Moments);
+        return new(
+            compiled,
+            [.. slow.Select(_ => side)],
+            [.. Enumerable.Repeat(100.0, compiled.Partition.FastCount)],
+            Moments
+        );
     }
 
     [GlobalSetup]
@@ -46,11 +51,17 @@ public class KernelBenchmark
             Case.StartsWith("operon", StringComparison.Ordinal) ? ["M1", "M2", "M3"]
             : Case.EndsWith("slow", StringComparison.Ordinal) ? ["Tem", "Gen", "Struct"]
             : ["Tem", "Gen"];
-        window = Window(Case.Split(',')[0], slow, Case.EndsWith('2') ? 2 : 4, slow.Length == 3 ? 16 : 64, out var job);
+        window = Window(
+            Case.Split(',')[0],
+            slow,
+            Case.EndsWith('2') ? 2 : 4,
+            slow.Length == 3 ? 16 : 64,
+            out var compiled
+        );
         if (window.Labels.Count != States)
             throw new InvalidOperationException($"The tiles cover {window.Labels.Count} states, not {States}.");
         (scalar, derivative) = (
-            new(job, window.Labels, [.. Enumerable.Repeat(100.0, job.Partition.FastCount)]),
+            new(compiled, window.Labels, [.. Enumerable.Repeat(100.0, compiled.Partition.FastCount)]),
             new double[window.Moments.Length]
         );
     }

@@ -28,8 +28,9 @@ internal static unsafe class Limits
         InCache("toggle", ["MA", "MB"], 6, peak);
 
         var (x, y) = (new AlignedBuffer(Numbers), new AlignedBuffer(Numbers));
-        Planes.Mix(y.Start, Numbers, 1, y.Start, 1, y.Start);
-        double bandwidth = 24.0 * Numbers / Seconds(() => Planes.Mix(x.Start, Numbers, 0.5, x.Start, 0.5, y.Start));
+        VectorArithmetic.Mix(y.Start, Numbers, 1, y.Start, 1, y.Start);
+        double bandwidth =
+            24.0 * Numbers / Seconds(() => VectorArithmetic.Mix(x.Start, Numbers, 0.5, x.Start, 0.5, y.Start));
         Console.WriteLine($"memory bandwidth, x = a x + b y: {bandwidth / 1e9:F1} GB/s");
         Operon(bandwidth, x);
     }
@@ -38,15 +39,15 @@ internal static unsafe class Limits
     private static void Operon(double bandwidth, AlignedBuffer memory)
     {
         using var small = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 16, out _);
-        using var large = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var job);
+        using var large = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var compiled);
         double PerState(FilledWindow window, int tries) =>
             Enumerable.Range(0, tries).Min(_ => Seconds(window.TryStep)) / ExplicitStepper.Stages / window.Labels.Count;
-        var (links, moments) = (job.Links.OfReactions(new(0, 0, 0), 0), job.Layout.Moments.Length);
+        var (links, moments) = (compiled.Links.OfReactions(new(0, 0, 0), 0), compiled.Layout.Moments.Length);
         int parcelNumbers = moments * links.Sum(link => link.Route.Length),
-            register = moments * job.Tiling.Stride,
+            register = moments * compiled.Tiling.Stride,
             parcel = parcelNumbers / links.Count / 8 * 8;
         double registerBytes = 8 * ((moments * RegisterPasses / 10.0) + 1),
-            parcelBytes = 2 * 8.0 * parcelNumbers / job.StatesPerTile,
+            parcelBytes = 2 * 8.0 * parcelNumbers / compiled.StatesPerTile,
             bytes = registerBytes + parcelBytes;
         double time = PerState(large, 1),
             cached = PerState(small, 500),
@@ -77,7 +78,7 @@ internal static unsafe class Limits
                 foreach (int run in order)
                 {
                     double* start = memory.Start + ((long)run * length);
-                    Planes.Mix(start, length, 0.5, start, 0.5, start);
+                    VectorArithmetic.Mix(start, length, 0.5, start, 0.5, start);
                 }
             });
     }
@@ -85,19 +86,19 @@ internal static unsafe class Limits
     private static void InCache(string model, string[] slow, int order, double peak)
     {
         const int Calls = 2000;
-        KernelBenchmark.Window(model, slow, order, 1, out var job).Dispose();
-        var (tile, workspace) = (new Tile(job, new(0, 0)), job.Rent());
-        double[] ones = [.. Enumerable.Repeat(1.0, job.Partition.FastCount)];
+        KernelBenchmark.Window(model, slow, order, 1, out var compiled).Dispose();
+        var (tile, workspace) = (new Tile(compiled, new(0, 0)), compiled.Rent());
+        double[] ones = [.. Enumerable.Repeat(1.0, compiled.Partition.FastCount)];
         workspace.Prepare(new(0, Scheme.Euler, 1, 0, 1) { Reference = ones, Scale = ones }, 0);
         new Span<double>(tile.State, tile.Size).Fill(0.5);
-        new Span<double>(tile.Fixed, job.Tiling.Stride).Fill(1);
+        new Span<double>(tile.Fixed, compiled.Tiling.Stride).Fill(1);
         double time = Seconds(() =>
         {
             for (int call = 0; call < Calls; call++)
-                workspace.Evaluate(tile, Reactions.All, tile.State, 1, 0);
+                workspace.Evaluate(tile, ReactionSubset.All, tile.State, 1, 0);
         });
-        int operations = job.Kernel.Derivative(Reactions.All).Operations;
-        double rate = (double)operations * job.Tiling.Stride * Calls / time;
+        int operations = compiled.Kernel.Derivative(ReactionSubset.All).Operations;
+        double rate = (double)operations * compiled.Tiling.Stride * Calls / time;
         Console.WriteLine(
             $"{model}.ant at order {order}, one tile: {operations} operations per state, {rate / 1e9:F1} Gflop/s, {rate / peak:P0} of the peak"
         );

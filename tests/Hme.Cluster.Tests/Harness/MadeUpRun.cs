@@ -28,7 +28,7 @@ internal static class MadeUpRun
             [],
             notices: [text]
         );
-        var account = new Account(SolutionStatus.Ok, SolutionMethod.Hybrid, text)
+        var account = new SolutionDetails(SolutionStatus.Ok, SolutionMethod.Hybrid, text)
         {
             ErrorEstimate = 0.0042,
             LostProbability = 3e-9,

@@ -70,8 +70,10 @@ public sealed class PaperTests : IDisposable
     [Fact]
     public void The_solve_is_eulers_method_on_the_papers_equations_without_their_misprints()
     {
-        var job = new Job(Method.Plan(Example, [1]));
-        var rows = Outcome.Snapshots(job, new ThreadEngine(1).Run(job, null, default))[0].SlowStates.Rows;
+        var compiled = new CompiledPlan(Method.Plan(Example, [1]));
+        var rows = SnapshotAssembly
+            .Snapshots(compiled, new ThreadEngine(1).Run(compiled, null, default))[0]
+            .SlowStates.Rows;
         var (p, mean, variance) = PrintedEquations.Solve(Start(), Misprint.None);
 
         // The window, which the test's own solve lacks, holds back probability of the order of its threshold.
@@ -111,7 +113,8 @@ public sealed class PaperTests : IDisposable
     }
 
     [Fact]
-    public void Each_block_holds_one_slow_state() => Assert.Equal([1], new Job(Method.Plan(Example, [1])).BlockShape);
+    public void Each_block_holds_one_slow_state() =>
+        Assert.Equal([1], new CompiledPlan(Method.Plan(Example, [1])).BlockShape);
 
     [Fact]
     public void The_state_spaces_are_those_of_the_paper()
@@ -128,7 +131,7 @@ public sealed class PaperTests : IDisposable
                 .Range(0, 11)
                 .Select(d => new[] { d, 1.0 / 11, d / 2.0, d == 9 ? 2.56 : d / 8.0 + (d > 0 ? 0.25 : 0) }),
         ];
-        var fit = new PaperFit(
+        var fit = new PaperReconstruction(
             Example,
             Method,
             new Snapshot(1, [], null, new(["d", "p", "mean_c", "central2_c"], rows))

@@ -47,8 +47,8 @@ public class KernelTests
             Closure = closure,
             StatesPerBlock = 16,
         };
-        var job = new Job(plan, VectorSet.Of(lanes));
-        double[] reference = [.. Enumerable.Repeat(10.0, job.Partition.FastCount)];
+        var compiled = new CompiledPlan(plan, VectorSet.Of(lanes));
+        double[] reference = [.. Enumerable.Repeat(10.0, compiled.Partition.FastCount)];
         var random = new Random(order);
 
         // Each state holds a few weighted points, so that its moments are those of a real distribution.
@@ -60,13 +60,18 @@ public class KernelTests
                     (Weight: random.NextDouble(), At: reference.Select(_ => (4 * random.NextDouble()) - 1).ToArray())
                 )
                 .ToArray();
-            return [.. job.Layout.Moments.Select(m => points.Sum(point => point.Weight * m.At(point.At)))];
+            return [.. compiled.Layout.Moments.Select(m => points.Sum(point => point.Weight * m.At(point.At)))];
         }
-        using var window = new FilledWindow(job, [.. Enumerable.Repeat(5, job.Partition.Axes)], reference, Moments);
+        using var window = new FilledWindow(
+            compiled,
+            [.. Enumerable.Repeat(5, compiled.Partition.Axes)],
+            reference,
+            Moments
+        );
         var expected = new double[window.Moments.Length];
-        new ScalarKernel(job, window.Labels, reference).Derivative(window.Moments, expected);
+        new ScalarKernel(compiled, window.Labels, reference).Derivative(window.Moments, expected);
         var actual = window.Derivative();
-        int count = job.Layout.Moments.Length;
+        int count = compiled.Layout.Moments.Length;
         for (int m = 0; m < count; m++)
         {
             double size = expected.Where((_, i) => i % count == m).Max(Math.Abs);

@@ -27,7 +27,7 @@ public class PaperEquationsTests
         static double Fast(int d, int n) => P(d) * K2 * ((2 * d * Raw(d, n)) - Raw(d, n + 1));
 
         var network = ReactionNetwork.Load(Repository.Example("conversion.ant"));
-        var job = new Job(
+        var compiled = new CompiledPlan(
             new(network, [1], ["R1"])
             {
                 Order = 2,
@@ -37,7 +37,7 @@ public class PaperEquationsTests
                 StatesPerBlock = 1,
             }
         );
-        using var window = new FilledWindow(job, [12], [0], label =>
+        using var window = new FilledWindow(compiled, [12], [0], label =>
             [.. Enumerable.Range(0, 3).Select(n => P(label[0]) * Raw(label[0], n))]
         );
         var derivative = window.Derivative();

@@ -50,7 +50,7 @@ public class InvariantTests
     public void Probability_and_lost_probability_sum_to_one(int seed)
     {
         var network = Network(seed, linear: false);
-        var job = new Job(
+        var compiled = new CompiledPlan(
             new Plan(network, [3], seed % 2 == 0 ? ["A"] : ["A", "B", "C"])
             {
                 Order = 3,
@@ -59,9 +59,9 @@ public class InvariantTests
                 Reported = ["A", "C"],
             }
         );
-        var state = new ThreadEngine(1).Run(job, null, default);
+        var state = new ThreadEngine(1).Run(compiled, null, default);
         Assert.InRange(state.Totals.Lost, 1e-10, 1e-2);
-        Assert.All(Outcome.Snapshots(job, state)[0].Marginals, marginal =>
+        Assert.All(SnapshotAssembly.Snapshots(compiled, state)[0].Marginals, marginal =>
             Assert.Equal(1, marginal.Probabilities.Sum() + state.Totals.Lost, 1e-12)
         );
     }
@@ -119,10 +119,10 @@ public class InvariantTests
     [Fact]
     public void A_stage_allocates_nothing()
     {
-        var job = new Job(
+        var compiled = new CompiledPlan(
             new Plan(ReactionNetwork.Load(Repository.Example("gene.ant")), [1], ["Goff", "M"]) { Widths = [2, 60] }
         );
-        using var window = new FilledWindow(job, [2, 60], [0], _ => [1, 1, 2, 5, 15]);
+        using var window = new FilledWindow(compiled, [2, 60], [0], _ => [1, 1, 2, 5, 15]);
         window.TryStep();
         long before = GC.GetAllocatedBytesForCurrentThread();
         for (int stage = 0; stage < ExplicitStepper.Stages; stage++)

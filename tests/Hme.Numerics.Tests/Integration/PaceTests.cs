@@ -6,7 +6,7 @@ namespace Hme.Numerics.Tests.Integration;
 
 public class PaceTests
 {
-    private static ConductorState Run(Plan plan) => new ThreadEngine(1).Run(new Job(plan), null, default);
+    private static SolveState Run(Plan plan) => new ThreadEngine(1).Run(new CompiledPlan(plan), null, default);
 
     [Fact]
     public void A_closure_that_breaks_down_is_given_up_early_in_its_budget()
@@ -18,8 +18,8 @@ public class PaceTests
             MaxWork = 1e10,
         };
         var end = Run(plan);
-        Assert.Equal(Stop.Diverged, end.Stop);
-        Assert.InRange(end.Totals.StateDerivatives * new Job(plan).DerivativeCost / plan.MaxWork, 0, 0.1);
+        Assert.Equal(StopReason.Diverged, end.Stop);
+        Assert.InRange(end.Totals.StateDerivatives * new CompiledPlan(plan).DerivativeCost / plan.MaxWork, 0, 0.1);
     }
 
     [Fact]
@@ -28,7 +28,7 @@ public class PaceTests
         // The forcing quickens as time passes, so that late steps are far shorter than the mean.
         var network = ReactionNetwork.Parse("=> X; 200*(1 + sin(exp(time - 92)))\n2 X => X; 1e-3*X*(X - 1)\nX = 400");
         Assert.Equal(
-            Stop.Finished,
+            StopReason.Finished,
             Run(
                 new(network, [100], [])
                 {

@@ -11,9 +11,9 @@ public class StepperTests
     private static (double Error, double Estimate) Run(Scheme scheme, int stages, int steps)
     {
         var network = ReactionNetwork.Parse("G => H; 2*time*G\nX => ; (1 + time)*X\nG = 1; H = 0; X = 1");
-        var job = new Job(new Plan(network, [1], ["G"]) { Order = 2, Accuracy = 1e-9 });
-        using var crew = new Crew(1);
-        var block = new Block(job, crew);
+        var compiled = new CompiledPlan(new Plan(network, [1], ["G"]) { Order = 2, Accuracy = 1e-9 });
+        using var team = new ThreadTeam(1);
+        var block = new Block(compiled, team);
         var round = new Round(0, scheme, stages, 0, 1.0 / steps)
         {
             Reference = [0],
@@ -43,7 +43,7 @@ public class StepperTests
         }
         var values = block.Save().Tiles[0].Values;
         return (
-            Math.Abs(values[1] - Math.Exp(-1)) + Math.Abs(values[job.StatesPerTile + 1] - Math.Exp(-2.5)),
+            Math.Abs(values[1] - Math.Exp(-1)) + Math.Abs(values[compiled.StatesPerTile + 1] - Math.Exp(-2.5)),
             estimate
         );
     }
@@ -83,7 +83,7 @@ public class StepperTests
         var network = ReactionNetwork.Parse(
             "X => Y; X\nY => Z; Y\nZ => X; Z\nX = 60; Y = 0; Z = 0\nX + W => X; 1e-5*X*W\nW = 1000"
         );
-        var job = new Job(
+        var compiled = new CompiledPlan(
             new Plan(network, [20], ["X", "Y", "Z"])
             {
                 Order = 4,
@@ -91,11 +91,11 @@ public class StepperTests
                 Reported = ["X"],
             }
         );
-        var end = new ThreadEngine(1).Run(job, null, default);
+        var end = new ThreadEngine(1).Run(compiled, null, default);
         double share = (1 + (2 * Math.Exp(-30) * Math.Cos(10 * Math.Sqrt(3)))) / 3;
         Assert.InRange(
             Numerics
-                .Reconstruction.Outcome.Snapshots(job, end)[0]
+                .Reconstruction.SnapshotAssembly.Snapshots(compiled, end)[0]
                 .Marginal("X")
                 .Distance(Distributions.BinomialOf(60, share)),
             0,

@@ -20,7 +20,7 @@ public class BlockingTests
     public void A_law_can_be_blocked_when_it_outlives_its_reactant(string text, bool expected)
     {
         var reaction = ReactionNetwork.Parse($"{text}\nspecies Y = 1").Reactions[0];
-        Assert.Equal(expected, Blocking.CanBeBlocked(reaction, reaction.Reactants[0]));
+        Assert.Equal(expected, MissingReactants.CanBeBlocked(reaction, reaction.Reactants[0]));
     }
 
     [Fact]
@@ -28,8 +28,8 @@ public class BlockingTests
     {
         var network = ReactionNetwork.Parse("feed: Source + Y => X; Y\npair: 2 X => ; X*X\nSource = 1; X = 0; Y = 1");
         Assert.Empty(network.Notices);
-        Assert.Matches("'feed' .* no 'Source', .*--boundary Source", Blocking.Warning(network, 0));
-        Assert.Matches("'pair' .* fewer than 2 'X'", Blocking.Warning(network, 1));
-        Assert.DoesNotContain("--boundary", Blocking.Warning(network, 1));
+        Assert.Matches("'feed' .* no 'Source', .*--boundary Source", MissingReactants.Warning(network, 0));
+        Assert.Matches("'pair' .* fewer than 2 'X'", MissingReactants.Warning(network, 1));
+        Assert.DoesNotContain("--boundary", MissingReactants.Warning(network, 1));
     }
 }

@@ -34,7 +34,7 @@ public class PartitionTests
             .Sample(
                 vectors =>
                 {
-                    var lattice = new Lattice(5, vectors);
+                    var lattice = new IntegerLattice(5, vectors);
                     foreach (var vector in vectors)
                     {
                         var remainder = (long[])vector.Clone();

@@ -73,9 +73,9 @@ public class PublishedModelTests
     {
         var network = Load("BIOMD0000000485.xml");
         int blocked = Array.FindIndex(network.Reactions, r =>
-            r.Reactants.Any(term => term.Species == network.IndexOf("ES") && Blocking.CanBeBlocked(r, term))
+            r.Reactants.Any(term => term.Species == network.IndexOf("ES") && MissingReactants.CanBeBlocked(r, term))
         );
-        Assert.Contains("--boundary ES", Blocking.Warning(network, blocked));
+        Assert.Contains("--boundary ES", MissingReactants.Warning(network, blocked));
     }
 
     [Fact]

@@ -102,7 +102,7 @@ internal sealed class Chart
             logarithmic ? new(values.Label, Math.Log10(values.Min), Math.Log10(values.Max), Whole: true) : values
         );
         if (logarithmic)
-            colors.LabelFormatter = exponent => Digits.Rounded(Math.Pow(10, exponent), 2);
+            colors.LabelFormatter = exponent => NumberText.Rounded(Math.Pow(10, exponent), 2);
         colors.MajorTickSize = 11; // This is also the width of the bar.
         model.Series.Add(new CellSeries(xEdges, yEdges, columns, colors, logarithmic));
     }
@@ -159,7 +159,7 @@ internal sealed class Chart
         axis.AxisTitleDistance = axis.IsHorizontal() ? 4 : 10;
         axis.TicklineColor = Palette.Faint(Palette.Ink, 0.5);
         axis.MajorGridlineColor = Palette.Faint(Palette.Ink, 0.12);
-        axis.LabelFormatter = value => Digits.Rounded(value + 0.0, 9);
+        axis.LabelFormatter = value => NumberText.Rounded(value + 0.0, 9);
         model.Axes.Add(axis);
     }
 

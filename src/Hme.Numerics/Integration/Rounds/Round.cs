@@ -4,7 +4,7 @@ namespace Hme.Numerics.Integration;
 internal enum Scheme : byte
 {
     /// <summary>No step: the blocks only look at their state.</summary>
-    Survey = 0,
+    Diagnostics = 0,
 
     /// <summary>No step: the blocks reconstruct their distributions.</summary>
     Output = 1,
@@ -38,11 +38,11 @@ internal sealed record Round(long Number, Scheme Scheme, int Stages, double Time
     /// <summary>Whether the last round's trial is accepted.</summary>
     public bool Commit { get; init; }
 
-    public Cell[] Added { get; init; } = [];
+    public GridIndex[] Added { get; init; } = [];
 
-    public Cell[] Removed { get; init; } = [];
+    public GridIndex[] Removed { get; init; } = [];
 
-    public Seed[] Seeds { get; init; } = [];
+    public AddedMoments[] Seeds { get; init; } = [];
 
     /// <summary>The point about which the fast variables' powers are taken.</summary>
     public double[] Reference { get; init; } = [];
@@ -72,4 +72,4 @@ internal sealed record Round(long Number, Scheme Scheme, int Stages, double Time
 }
 
 /// <summary>Partial moments, about the round's reference, to be added to one slow state.</summary>
-internal sealed record Seed(int[] Label, double[] Moments);
+internal sealed record AddedMoments(int[] Label, double[] Moments);

@@ -1,41 +1,41 @@
 namespace Hme.Numerics.Integration;
 
 /// <summary>The tiles that exist, and the blocks that hold them.</summary>
-internal sealed class Window(Job job)
+internal sealed class Window(CompiledPlan compiled)
 {
-    private readonly HashSet<Cell> tiles = [];
-    private readonly Dictionary<Cell, List<Cell>> blocks = [];
-    private readonly List<Cell> newBlocks = [];
-    private readonly List<Cell> endedBlocks = [];
+    private readonly HashSet<GridIndex> tiles = [];
+    private readonly Dictionary<GridIndex, List<GridIndex>> blocks = [];
+    private readonly List<GridIndex> newBlocks = [];
+    private readonly List<GridIndex> endedBlocks = [];
 
-    public IReadOnlyCollection<Cell> Tiles => tiles;
+    public IReadOnlyCollection<GridIndex> Tiles => tiles;
 
-    public IReadOnlyCollection<Cell> Blocks => blocks.Keys;
+    public IReadOnlyCollection<GridIndex> Blocks => blocks.Keys;
 
-    public IReadOnlyList<Cell> NewBlocks => newBlocks;
+    public IReadOnlyList<GridIndex> NewBlocks => newBlocks;
 
-    public IReadOnlyList<Cell> EndedBlocks => endedBlocks;
+    public IReadOnlyList<GridIndex> EndedBlocks => endedBlocks;
 
-    public Dictionary<Cell, long> TilesByBlock() =>
+    public Dictionary<GridIndex, long> TilesByBlock() =>
         blocks.ToDictionary(block => block.Key, block => (long)block.Value.Count);
 
     /// <summary>The tiles that a block must know of. It looks at blocks first, so that a new one costs the coordinator little.</summary>
-    public Cell[] Around(Cell block) =>
+    public GridIndex[] Around(GridIndex block) =>
         [
             .. blocks
-                .Where(other => job.AreNear(block, other.Key))
+                .Where(other => compiled.AreNear(block, other.Key))
                 .SelectMany(other => other.Value)
-                .Where(tile => job.Concerns(block, tile)),
+                .Where(tile => compiled.Concerns(block, tile)),
         ];
 
     /// <summary>Additions come first, so that no block ends and starts in the same round.</summary>
-    public void Change(Cell[] added, Cell[] removed)
+    public void Change(GridIndex[] added, GridIndex[] removed)
     {
         newBlocks.Clear();
         endedBlocks.Clear();
         foreach (var tile in added)
         {
-            var block = job.BlockOf(tile);
+            var block = compiled.BlockOf(tile);
             if (blocks.TryAdd(block, []))
                 newBlocks.Add(block);
             if (tiles.Add(tile))
@@ -43,7 +43,7 @@ internal sealed class Window(Job job)
         }
         foreach (var tile in removed)
         {
-            var block = job.BlockOf(tile);
+            var block = compiled.BlockOf(tile);
             tiles.Remove(tile);
             blocks[block].Remove(tile);
             if (blocks[block].Count == 0 && blocks.Remove(block))

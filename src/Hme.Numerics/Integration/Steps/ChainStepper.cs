@@ -22,22 +22,22 @@ internal sealed unsafe class ChainStepper(double step, int stages) : Stepper
     public static int StagesFor(double stepTimesRate) =>
         3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
 
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
         int stage = workspace.Stage;
         if (stage == 0)
-            Planes.Copy(tile.Trial, tile.State, tile.Size);
+            VectorArithmetic.Copy(tile.Trial, tile.State, tile.Size);
         else if (stage == third)
-            Planes.Mix(tile.Error, tile.Size, -1, tile.State, 3, tile.Trial);
+            VectorArithmetic.Mix(tile.Error, tile.Size, -1, tile.State, 3, tile.Trial);
         else if (stage == 2 * third)
-            Planes.Mix(tile.Error, tile.Size, 1, tile.Error, -3, tile.Trial);
-        workspace.Advance(tile, Reactions.All, tile.Trial, tile.Trial, LastGain, stage / (stages - 1.0));
+            VectorArithmetic.Mix(tile.Error, tile.Size, 1, tile.Error, -3, tile.Trial);
+        workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, stage / (stages - 1.0));
     }
 
-    public override void Finish(Tile tile, Workspace workspace)
+    public override void Finish(Tile tile, TileWorkspace workspace)
     {
         double scale = (stages - 1.0) * (stages - 1) / (6.0 * third * third * third);
-        Planes.Mix(tile.Error, tile.Size, scale, tile.Error, scale, tile.Trial);
-        Planes.Mix(tile.Trial, tile.Size, 1.0 / stages, tile.State, 1 - (1.0 / stages), tile.Trial);
+        VectorArithmetic.Mix(tile.Error, tile.Size, scale, tile.Error, scale, tile.Trial);
+        VectorArithmetic.Mix(tile.Trial, tile.Size, 1.0 / stages, tile.State, 1 - (1.0 / stages), tile.Trial);
     }
 }

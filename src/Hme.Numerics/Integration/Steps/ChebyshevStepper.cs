@@ -72,28 +72,28 @@ internal sealed unsafe class ChebyshevStepper : Stepper
         Math.Max(2, (int)Math.Ceiling(Math.Sqrt((stepTimesRate / Stability) + 2)));
 
     /// <summary>The spare register holds step × the first derivative; the trial and the error hold the last two stages, and swap.</summary>
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
         int stage = workspace.Stage,
             size = tile.Size;
         if (stage == 0)
         {
-            Planes.Clear(tile.Spare, size);
-            workspace.Advance(tile, Reactions.All, tile.State, tile.Spare, step, 0);
+            VectorArithmetic.Clear(tile.Spare, size);
+            workspace.Advance(tile, ReactionSubset.All, tile.State, tile.Spare, step, 0);
             return;
         }
         if (stage == 1)
-            Planes.Mix(tile.Trial, size, 1, tile.State, table[2], tile.Spare);
+            VectorArithmetic.Mix(tile.Trial, size, 1, tile.State, table[2], tile.Spare);
         else
             tile.SwapTrialAndError();
         if (stage == stages)
         {
-            Planes.Mix(tile.Error, size, 0.8, tile.State, -0.8, tile.Trial, 0.4, tile.Spare, 0, tile.Spare);
-            workspace.Advance(tile, Reactions.All, tile.Trial, tile.Error, LastGain, 1);
+            VectorArithmetic.Mix(tile.Error, size, 0.8, tile.State, -0.8, tile.Trial, 0.4, tile.Spare, 0, tile.Spare);
+            workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Error, LastGain, 1);
             return;
         }
         var row = table.AsSpan(5 * stage, 5);
-        Planes.Mix(
+        VectorArithmetic.Mix(
             tile.Error,
             size,
             row[0],
@@ -105,8 +105,8 @@ internal sealed unsafe class ChebyshevStepper : Stepper
             row[3],
             tile.Spare
         );
-        workspace.Advance(tile, Reactions.All, tile.Trial, tile.Error, row[2] * step, row[4]);
+        workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Error, row[2] * step, row[4]);
     }
 
-    public override void Finish(Tile tile, Workspace workspace) { }
+    public override void Finish(Tile tile, TileWorkspace workspace) { }
 }

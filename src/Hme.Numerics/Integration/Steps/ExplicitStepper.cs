@@ -21,22 +21,22 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
     /// <summary>The third-order solution as a sum of the stages' inputs, since a stage's derivative is the next input less its own.</summary>
     private static ReadOnlySpan<double> Embedded => [-0.2, 1.2, 0, -1.8, 1.8, 0, -1.2, 1.2, -1.8, 1.8];
 
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
         int stage = workspace.Stage,
             size = tile.Size;
         if (stage == 0)
         {
-            Planes.Copy(tile.Trial, tile.State, size);
+            VectorArithmetic.Copy(tile.Trial, tile.State, size);
         }
         else if (stage == 5)
         {
-            Planes.Mix(tile.Spare, size, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial);
-            Planes.Mix(tile.Trial, size, 0.6, tile.State, 0.4, tile.Trial);
+            VectorArithmetic.Mix(tile.Spare, size, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial);
+            VectorArithmetic.Mix(tile.Trial, size, 0.6, tile.State, 0.4, tile.Trial);
         }
         else if (Embedded[stage] != 0)
         {
-            Planes.Mix(
+            VectorArithmetic.Mix(
                 tile.Error,
                 size,
                 stage == 1 ? Embedded[0] : 1,
@@ -45,12 +45,12 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
                 tile.Trial
             );
         }
-        workspace.Advance(tile, Reactions.All, tile.Trial, tile.Trial, LastGain, Sixths[stage] / 6.0);
+        workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, Sixths[stage] / 6.0);
     }
 
-    public override void Finish(Tile tile, Workspace workspace)
+    public override void Finish(Tile tile, TileWorkspace workspace)
     {
-        Planes.Mix(tile.Trial, tile.Size, 1, tile.Spare, 0.6, tile.Trial);
-        Planes.Mix(tile.Error, tile.Size, 1, tile.Error, -1, tile.Trial);
+        VectorArithmetic.Mix(tile.Trial, tile.Size, 1, tile.Spare, 0.6, tile.Trial);
+        VectorArithmetic.Mix(tile.Error, tile.Size, 1, tile.Error, -1, tile.Trial);
     }
 }

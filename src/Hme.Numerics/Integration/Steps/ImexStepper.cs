@@ -19,7 +19,7 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
 
     public override double LastGain => 0.5 * step;
 
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
         int size = tile.Size;
         double* y = tile.State,
@@ -29,25 +29,36 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
         switch (workspace.Stage)
         {
             case 0:
-                Planes.Clear(first, size);
-                workspace.Advance(tile, Reactions.Slow, y, first, step, 0);
+                VectorArithmetic.Clear(first, size);
+                workspace.Advance(tile, ReactionSubset.Slow, y, first, step, 0);
                 break;
             case 1:
-                Planes.Mix(known, size, 1, y, Gamma, first);
+                VectorArithmetic.Mix(known, size, 1, y, Gamma, first);
                 workspace.Solver.Solve(tile, known, u, Gamma * step, Gamma);
-                Planes.Mix(known, size, 1, y, Delta, first, (1 - Gamma) / Gamma, u, (Gamma - 1) / Gamma, known);
-                workspace.Advance(tile, Reactions.Slow, u, known, (1 - Delta) * step, Gamma);
+                VectorArithmetic.Mix(
+                    known,
+                    size,
+                    1,
+                    y,
+                    Delta,
+                    first,
+                    (1 - Gamma) / Gamma,
+                    u,
+                    (Gamma - 1) / Gamma,
+                    known
+                );
+                workspace.Advance(tile, ReactionSubset.Slow, u, known, (1 - Delta) * step, Gamma);
                 break;
             default:
                 workspace.Solver.Solve(tile, known, u, Gamma * step, 1);
-                Planes.Mix(first, size, 0.5, first, 1, y, (0.5 / Gamma) - 1, u, -0.5 / Gamma, known);
-                workspace.Evaluate(tile, Reactions.Fast, y, 0.5 * step, 0);
-                Planes.Mix(first, size - 8, 1, first, 1, workspace.Local);
-                workspace.Advance(tile, Reactions.Slow, u, first, LastGain, 1);
+                VectorArithmetic.Mix(first, size, 0.5, first, 1, y, (0.5 / Gamma) - 1, u, -0.5 / Gamma, known);
+                workspace.Evaluate(tile, ReactionSubset.Fast, y, 0.5 * step, 0);
+                VectorArithmetic.Mix(first, size - 8, 1, first, 1, workspace.Local);
+                workspace.Advance(tile, ReactionSubset.Slow, u, first, LastGain, 1);
                 break;
         }
     }
 
-    public override void Finish(Tile tile, Workspace workspace) =>
+    public override void Finish(Tile tile, TileWorkspace workspace) =>
         workspace.Solver.Filter(tile, tile.Trial, tile.Error, Gamma * step);
 }

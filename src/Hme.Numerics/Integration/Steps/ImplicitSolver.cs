@@ -17,7 +17,7 @@ internal sealed unsafe class ImplicitSolver
     private const int MaxIterations = 8;
     private const double Increment = 1e-7;
 
-    private readonly Workspace workspace;
+    private readonly TileWorkspace workspace;
     private readonly AlignedBuffer memory;
     private readonly int count;
     private readonly int stride;
@@ -26,10 +26,10 @@ internal sealed unsafe class ImplicitSolver
     private readonly double* value;
     private readonly double* probe;
 
-    public ImplicitSolver(Job job, Workspace workspace)
+    public ImplicitSolver(CompiledPlan compiled, TileWorkspace workspace)
     {
-        (this.workspace, count, stride) = (workspace, job.Layout.Moments.Length, job.Tiling.Stride);
-        tolerance = 1e-4 * job.Plan.Accuracy;
+        (this.workspace, count, stride) = (workspace, compiled.Layout.Moments.Length, compiled.Tiling.Stride);
+        tolerance = 1e-4 * compiled.Plan.Accuracy;
         memory = new((count + 2) * count * stride);
         value = memory.Start;
         probe = value + (count * stride);
@@ -40,7 +40,7 @@ internal sealed unsafe class ImplicitSolver
     public void Solve(Tile tile, double* known, double* u, double gain, double fraction)
     {
         int length = count * stride;
-        Planes.Copy(u, known, tile.Size);
+        VectorArithmetic.Copy(u, known, tile.Size);
         double last = double.PositiveInfinity;
         bool stale = true;
         for (int iteration = 0; iteration < MaxIterations; iteration++)
@@ -48,7 +48,7 @@ internal sealed unsafe class ImplicitSolver
             Evaluate(tile, u, gain, fraction);
             if (stale)
                 Factor(tile, u, gain, fraction);
-            Planes.Mix(value, length, 1, known, 1, value, -1, u, 0, known);
+            VectorArithmetic.Mix(value, length, 1, known, 1, value, -1, u, 0, known);
             Substitute(value);
             double change = Update(u, value, known);
             if (change < tolerance || (!stale && change * change < tolerance * last))
@@ -68,8 +68,8 @@ internal sealed unsafe class ImplicitSolver
 
     private void Evaluate(Tile tile, double* u, double gain, double fraction)
     {
-        workspace.Evaluate(tile, Reactions.Fast, u, gain, fraction);
-        Planes.Copy(value, workspace.Local, count * stride);
+        workspace.Evaluate(tile, ReactionSubset.Fast, u, gain, fraction);
+        VectorArithmetic.Copy(value, workspace.Local, count * stride);
     }
 
     private double* Entry(int row, int column) => matrix + (((row * count) + column) * stride);
@@ -78,7 +78,7 @@ internal sealed unsafe class ImplicitSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Factor(Tile tile, double* u, double gain, double fraction)
     {
-        Planes.Copy(probe, u, count * stride);
+        VectorArithmetic.Copy(probe, u, count * stride);
         for (int column = 1; column < count; column++)
         {
             double* own = u + (column * stride),
@@ -90,7 +90,7 @@ internal sealed unsafe class ImplicitSolver
                     + (Vector512.Abs(Vector512.Load(u + i)) / workspace.Weights[column]);
                 (Vector512.Load(own + i) + (Increment * size) + Vector512.Create(1e-200)).Store(moved + i);
             }
-            workspace.Evaluate(tile, Reactions.Fast, probe, gain, fraction);
+            workspace.Evaluate(tile, ReactionSubset.Fast, probe, gain, fraction);
             for (int i = 0; i < stride; i += 8)
             {
                 var inverse = Vector512<double>.One / (Vector512.Load(moved + i) - Vector512.Load(own + i));
@@ -105,7 +105,7 @@ internal sealed unsafe class ImplicitSolver
                         )
                     ).Store(Entry(row, column) + i);
             }
-            Planes.Copy(moved, own, stride);
+            VectorArithmetic.Copy(moved, own, stride);
         }
         for (int i = 0; i < stride; i += 8)
         {

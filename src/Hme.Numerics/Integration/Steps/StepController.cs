@@ -12,7 +12,7 @@ internal sealed class StepController
 
     public const int LeastMemory = 9;
 
-    private const double Hope = 1.04;
+    private const double IdleSchemeGrowth = 1.04;
     private const double MaxGrowth = 4;
 
     /// <summary>An unused scheme is tried at up to this many times the present step.</summary>
@@ -27,14 +27,14 @@ internal sealed class StepController
     /// <summary>Leaves room for the probability to move into slightly faster states during a step.</summary>
     private const double CapMargin = 1.1;
 
-    private readonly Job job;
+    private readonly CompiledPlan compiled;
     private readonly bool isClosed;
 
     /// <summary>Checkpoints store it, so each number keeps its place.</summary>
     private readonly double[] memory;
 
-    public StepController(Job job, double[] memory) =>
-        (this.job, this.memory, isClosed) = (job, memory, job.Layout.NeedsClosure);
+    public StepController(CompiledPlan compiled, double[] memory) =>
+        (this.compiled, this.memory, isClosed) = (compiled, memory, compiled.Layout.NeedsClosure);
 
     /// <summary>The largest rate bounds among the states that matter.</summary>
     public ref double SlowRate => ref memory[3];
@@ -53,18 +53,18 @@ internal sealed class StepController
     /// <summary>Chebyshev steps let tails pass through zero, which a closure amplifies, so they must be cheaper by this factor, and IMEX steps by its root.</summary>
     private double Handicap =>
         !isClosed ? 1.4
-        : job.Layout.Order <= 2 ? 2.5
+        : compiled.Layout.Order <= 2 ? 2.5
         : 4 * (1 + Math.Min(BlowUps, 4));
 
     /// <summary>The time at the last check for a stall.</summary>
     public ref double LastCheck => ref memory[8];
 
     /// <summary>The work of one stage, in derivatives.</summary>
-    public static double StageCost(Job job, Scheme scheme)
+    public static double StageCost(CompiledPlan compiled, Scheme scheme)
     {
-        double moments = job.Layout.Moments.Length;
+        double moments = compiled.Layout.Moments.Length;
         return scheme == Scheme.Imex
-                ? 1 + (0.7 * (moments + 2)) + (moments * moments * (moments + 9) / job.DerivativeCost)
+                ? 1 + (0.7 * (moments + 2)) + (moments * moments * (moments + 9) / compiled.DerivativeCost)
             : scheme == Scheme.Chebyshev ? 1.15
             : 1;
     }
@@ -79,7 +79,7 @@ internal sealed class StepController
     public Round Propose(Round round, double remaining)
     {
         var (best, least) = (round, double.PositiveInfinity);
-        bool implicitFits = job.Layout.Order > 0 && job.Layout.Moments.Length <= ImplicitSolver.MaxMoments;
+        bool implicitFits = compiled.Layout.Order > 0 && compiled.Layout.Moments.Length <= ImplicitSolver.MaxMoments;
         for (var scheme = Scheme.Explicit; scheme <= Scheme.Chain; scheme++)
         {
             if (scheme == Scheme.Imex && !implicitFits)
@@ -91,7 +91,7 @@ internal sealed class StepController
             int stages = Stages(scheme, step * rate);
             double work =
                 (stages + 2)
-                * StageCost(job, scheme)
+                * StageCost(compiled, scheme)
                 / step
                 * (
                     scheme == Scheme.Chebyshev ? Handicap
@@ -114,7 +114,7 @@ internal sealed class StepController
         double ratio =
             error
             / (
-                job.Plan.Accuracy
+                compiled.Plan.Accuracy
                 * (
                     isExplicit ? 100
                     : round.Scheme == Scheme.Chebyshev ? 8
@@ -125,7 +125,7 @@ internal sealed class StepController
 
         // A state whose probability passes through zero has wild conditional moments, which a closure would spread.
         if (!keepsPositive && isClosed)
-            ratio = Math.Max(ratio, Math.Cbrt((negative - Negative) / (NegativeShare * job.Plan.Accuracy)));
+            ratio = Math.Max(ratio, Math.Cbrt((negative - Negative) / (NegativeShare * compiled.Plan.Accuracy)));
         double fitting = round.Step * 0.85 * Math.Pow(ratio, isExplicit ? -0.25 : -1.0 / 3);
         if (ratio > 1)
         {
@@ -133,14 +133,14 @@ internal sealed class StepController
             if (ratio > 1e3 && round.Step * round.RateCap > 1)
             {
                 Caution(round.Scheme) = Math.Clamp(Caution(round.Scheme) * 1.25, 1.25, 8);
-                BlowUps += round.Scheme == Scheme.Chebyshev && job.Layout.Order > 2 ? 1 : 0;
+                BlowUps += round.Scheme == Scheme.Chebyshev && compiled.Layout.Order > 2 ? 1 : 0;
             }
             return false;
         }
         for (var other = Scheme.Explicit; other <= Scheme.Chain; other++)
         {
             double reach = Math.Max(Accurate(other), (other == round.Scheme ? MaxGrowth : MaxLeap) * round.Step);
-            Accurate(other) = Math.Min(reach, other == round.Scheme ? fitting : Accurate(other) * Hope);
+            Accurate(other) = Math.Min(reach, other == round.Scheme ? fitting : Accurate(other) * IdleSchemeGrowth);
         }
 
         // What a scheme of second order can take, the fourth-order scheme can nearly take too.
@@ -149,7 +149,7 @@ internal sealed class StepController
         else if (ratio < Effortless)
             Accurate(Scheme.Chain) = Math.Max(Accurate(Scheme.Chain), 0.5 * round.Step);
         if (round.Scheme == Scheme.Chebyshev)
-            Accurate(Scheme.Imex) = Math.Min(Accurate(Scheme.Imex) * Hope, 2 * Accurate(Scheme.Chebyshev));
+            Accurate(Scheme.Imex) = Math.Min(Accurate(Scheme.Imex) * IdleSchemeGrowth, 2 * Accurate(Scheme.Chebyshev));
         else if (round.Scheme == Scheme.Imex)
             Accurate(Scheme.Chebyshev) = Math.Min(Accurate(Scheme.Chebyshev), 2 * Accurate(Scheme.Imex));
         (Used, Negative) = (Used + ratio, negative);
@@ -160,7 +160,7 @@ internal sealed class StepController
 
     /// <summary>The probability that one step may lose before it is tried again on a wider window.</summary>
     public double LossAllowance(double step) =>
-        job.Plan.Accuracy * Math.Max(0.6 * step / job.Plan.Times[^1], 0.03 / (Used + 20));
+        compiled.Plan.Accuracy * Math.Max(0.6 * step / compiled.Plan.Times[^1], 0.03 / (Used + 20));
 
     /// <summary>The largest product of the step and the rate bound.</summary>
     private static double Stability(Scheme scheme) =>

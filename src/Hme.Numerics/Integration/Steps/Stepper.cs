@@ -23,9 +23,9 @@ internal abstract class Stepper
             _ => null,
         };
 
-    public abstract void Stage(Tile tile, Workspace workspace);
+    public abstract void Stage(Tile tile, TileWorkspace workspace);
 
-    public abstract void Finish(Tile tile, Workspace workspace);
+    public abstract void Finish(Tile tile, TileWorkspace workspace);
 }
 
 /// <summary>The paper's fixed steps. They have no error estimate.</summary>
@@ -33,13 +33,13 @@ internal sealed unsafe class EulerStepper(double step) : Stepper
 {
     public override double LastGain => step;
 
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
-        Planes.Copy(tile.Trial, tile.State, tile.Size);
-        workspace.Advance(tile, Reactions.All, tile.State, tile.Trial, step, 0);
+        VectorArithmetic.Copy(tile.Trial, tile.State, tile.Size);
+        workspace.Advance(tile, ReactionSubset.All, tile.State, tile.Trial, step, 0);
     }
 
-    public override void Finish(Tile tile, Workspace workspace) => Planes.Clear(tile.Error, tile.Size);
+    public override void Finish(Tile tile, TileWorkspace workspace) => VectorArithmetic.Clear(tile.Error, tile.Size);
 }
 
 /// <summary>Moves each state's moments whole, along the links of the events that time triggers.</summary>
@@ -47,11 +47,11 @@ internal sealed unsafe class EventStepper : Stepper
 {
     public override double LastGain => 1;
 
-    public override void Stage(Tile tile, Workspace workspace)
+    public override void Stage(Tile tile, TileWorkspace workspace)
     {
-        Planes.Clear(tile.Trial, tile.Size);
+        VectorArithmetic.Clear(tile.Trial, tile.Size);
         workspace.Post(tile, tile.State, tile.Trial);
     }
 
-    public override void Finish(Tile tile, Workspace workspace) => Planes.Clear(tile.Error, tile.Size);
+    public override void Finish(Tile tile, TileWorkspace workspace) => VectorArithmetic.Clear(tile.Error, tile.Size);
 }

@@ -4,7 +4,7 @@ using Hme.Numerics.Equations;
 namespace Hme.Numerics.Integration;
 
 /// <summary>A plan's generated code. Each loop is compiled when it is first needed.</summary>
-internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
+internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vectors)
 {
     private readonly VectorLoop?[] derivatives = new VectorLoop[4];
     private readonly Lock gate = new();
@@ -14,13 +14,13 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
     /// <summary>Adds to the target each state's own change and the flux that arrives from within its tile.</summary>
     public VectorLoop Arrivals => arrivals ?? Compile(ref arrivals, WriteArrivals);
 
-    public VectorLoop Survey => survey ?? Compile(ref survey, WriteSurvey);
+    public VectorLoop Diagnostics => survey ?? Compile(ref survey, WriteDiagnostics);
 
-    public VectorLoop Derivative(Reactions which) => derivatives[(int)which] ?? CompileDerivative(which);
+    public VectorLoop Derivative(ReactionSubset which) => derivatives[(int)which] ?? CompileDerivative(which);
 
-    private VectorLoop CompileDerivative(Reactions which) =>
-        which == Reactions.Fast && layout.Channels.Count == 0
-            ? derivatives[(int)which] = Derivative(Reactions.All)
+    private VectorLoop CompileDerivative(ReactionSubset which) =>
+        which == ReactionSubset.Fast && layout.Channels.Count == 0
+            ? derivatives[(int)which] = Derivative(ReactionSubset.All)
             : Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
 
     private VectorLoop Compile(ref VectorLoop? loop, Func<Tape> write)
@@ -29,7 +29,7 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
             return loop ??= new(write(), vectors);
     }
 
-    private Tape WriteSurvey() => Equations.Survey.Write(layout, tiling.Stride);
+    private Tape WriteDiagnostics() => Equations.DiagnosticsKernel.Write(layout, tiling.Stride);
 
     private Tape WriteArrivals()
     {
@@ -38,15 +38,20 @@ internal sealed class Kernel(Layout layout, Tiling tiling, VectorSet vectors)
             stride = tiling.Stride;
         for (int m = 0; m < count; m++)
         {
-            var sum = tape.Plane(Buffers.Work, m * stride);
+            var sum = tape.Plane(KernelBuffers.Work, m * stride);
             for (int channel = 0; channel < layout.Channels.Count; channel++)
             {
                 if (tiling.InnerShift(channel) is not 0 and var shift)
                     sum +=
-                        tape.Plane(Buffers.Shape, (tiling.Sides.Length + channel) * stride)
-                        * tape.Plane(Buffers.Work, ((((1 + channel) * count) + m) * stride) - shift);
+                        tape.Plane(KernelBuffers.Shape, (tiling.Sides.Length + channel) * stride)
+                        * tape.Plane(KernelBuffers.Work, ((((1 + channel) * count) + m) * stride) - shift);
             }
-            tape.Write(Access.Store, Buffers.Target, m * stride, tape.Plane(Buffers.Target, m * stride) + sum);
+            tape.Write(
+                Access.Store,
+                KernelBuffers.Target,
+                m * stride,
+                tape.Plane(KernelBuffers.Target, m * stride) + sum
+            );
         }
         return tape;
     }

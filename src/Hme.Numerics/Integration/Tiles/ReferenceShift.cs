@@ -1,11 +1,11 @@
 namespace Hme.Numerics.Integration;
 
 /// <summary>Rewrites partial moments about a new reference point: (x + d)^α = Σ C(α, β) d^(α−β) x^β, with d = old − new.</summary>
-internal sealed unsafe class ReferenceShift(Job job, double[] from, double[] to)
+internal sealed unsafe class ReferenceShift(CompiledPlan compiled, double[] from, double[] to)
 {
     public void Apply(List<Tile> tiles)
     {
-        var (moments, stride) = (job.Layout.Moments, job.Tiling.Stride);
+        var (moments, stride) = (compiled.Layout.Moments, compiled.Tiling.Stride);
         var shift = new double[from.Length];
         for (int i = 0; i < shift.Length; i++)
             shift[i] = from[i] - to[i];
@@ -17,9 +17,9 @@ internal sealed unsafe class ReferenceShift(Job job, double[] from, double[] to)
             {
                 double weight =
                     beta.Degree == moments[m].Degree ? 0 : moments[m].Choose(beta) * (moments[m] - beta).At(shift);
-                int lower = job.Layout.PlaceOf(beta);
+                int lower = compiled.Layout.PlaceOf(beta);
                 for (int t = 0; weight != 0 && t < tiles.Count; t++)
-                    Planes.Mix(
+                    VectorArithmetic.Mix(
                         tiles[t].State + (m * stride),
                         stride,
                         1,

@@ -7,15 +7,15 @@ internal sealed unsafe class Tile
 {
     private const int Registers = 4;
 
-    private readonly Job job;
+    private readonly CompiledPlan compiled;
     private readonly AlignedBuffer memory;
 
-    public Tile(Job job, Cell cell)
+    public Tile(CompiledPlan compiled, GridIndex cell)
     {
-        (this.job, Cell) = (job, cell);
-        memory = new(Length(job));
-        Size = RegisterSize(job);
-        int rates = job.Layout.RatePlanes * job.Tiling.Stride;
+        (this.compiled, Cell) = (compiled, cell);
+        memory = new(Length(compiled));
+        Size = RegisterSize(compiled);
+        int rates = compiled.Layout.RatePlanes * compiled.Tiling.Stride;
         State = memory.Start;
         Trial = State + Size;
         Error = Trial + Size;
@@ -26,7 +26,7 @@ internal sealed unsafe class Tile
         FillTables();
     }
 
-    public Cell Cell { get; }
+    public GridIndex Cell { get; }
 
     /// <summary>The numbers in a register: the moments' planes, then one vector whose first lane gathers the step's lost probability.</summary>
     public int Size { get; }
@@ -52,20 +52,20 @@ internal sealed unsafe class Tile
     public double* Pending { get; set; }
 
     /// <summary>Where this tile's flux goes.</summary>
-    public List<Port> Outflows { get; } = [];
+    public List<LinkEnd> Outflows { get; } = [];
 
     /// <summary>What it receives, in an order that does not depend on who owns the senders.</summary>
-    public List<Port> Inflows { get; } = [];
+    public List<LinkEnd> Inflows { get; } = [];
 
     /// <summary>The largest parcel of probability that the last stage brought.</summary>
     public double Inflow { get; set; }
 
     /// <summary>Whether <see cref="Rates"/> is known yet.</summary>
-    public bool IsSurveyed { get; set; }
+    public bool HasRates { get; set; }
 
-    public static int Length(Job job) =>
-        (Registers * RegisterSize(job))
-        + (((2 * job.Layout.RatePlanes) + 1 + job.Layout.Tables.Count) * job.Tiling.Stride);
+    public static int Length(CompiledPlan compiled) =>
+        (Registers * RegisterSize(compiled))
+        + (((2 * compiled.Layout.RatePlanes) + 1 + compiled.Layout.Tables.Count) * compiled.Tiling.Stride);
 
     public void SwapTrialAndError()
     {
@@ -88,9 +88,9 @@ internal sealed unsafe class Tile
     /// <summary>The moments, then the rates if they are known, without padding.</summary>
     public double[] Save()
     {
-        int states = job.Tiling.States,
-            moments = job.Layout.Moments.Length;
-        var values = new double[(moments + (IsSurveyed ? job.Layout.RatePlanes : 0)) * states];
+        int states = compiled.Tiling.States,
+            moments = compiled.Layout.Moments.Length;
+        var values = new double[(moments + (HasRates ? compiled.Layout.RatePlanes : 0)) * states];
         for (int plane = 0; plane * states < values.Length; plane++)
             Plane(plane).CopyTo(values.AsSpan(plane * states));
         return values;
@@ -98,37 +98,38 @@ internal sealed unsafe class Tile
 
     public void Restore(double[] values)
     {
-        int states = job.Tiling.States,
-            moments = job.Layout.Moments.Length;
-        IsSurveyed = values.Length == (moments + job.Layout.RatePlanes) * states;
-        if (!IsSurveyed && values.Length != moments * states)
+        int states = compiled.Tiling.States,
+            moments = compiled.Layout.Moments.Length;
+        HasRates = values.Length == (moments + compiled.Layout.RatePlanes) * states;
+        if (!HasRates && values.Length != moments * states)
             throw new SolveException("A checkpoint does not fit its plan: a tile has the wrong size.");
         for (int plane = 0; plane * states < values.Length; plane++)
             values.AsSpan(plane * states, states).CopyTo(Plane(plane));
     }
 
-    private static int RegisterSize(Job job) => (job.Layout.Moments.Length * job.Tiling.Stride) + 8;
+    private static int RegisterSize(CompiledPlan compiled) =>
+        (compiled.Layout.Moments.Length * compiled.Tiling.Stride) + 8;
 
     private Span<double> Plane(int plane)
     {
-        int moments = job.Layout.Moments.Length,
-            stride = job.Tiling.Stride;
+        int moments = compiled.Layout.Moments.Length,
+            stride = compiled.Tiling.Stride;
         return new(
             plane < moments ? State + (plane * stride) : Rates + ((plane - moments) * stride),
-            job.Tiling.States
+            compiled.Tiling.States
         );
     }
 
     private void FillTables()
     {
-        var tables = job.Layout.Tables;
-        var (label, counts) = (new int[job.Partition.Axes], new double[job.Partition.Counts.Length]);
-        for (int state = 0; state < job.Tiling.States && tables.Count > 0; state++)
+        var tables = compiled.Layout.Tables;
+        var (label, counts) = (new int[compiled.Partition.Axes], new double[compiled.Partition.Counts.Length]);
+        for (int state = 0; state < compiled.Tiling.States && tables.Count > 0; state++)
         {
-            job.Tiling.LabelOf(Cell, state, label);
-            job.Partition.CountsAt(label, counts);
+            compiled.Tiling.LabelOf(Cell, state, label);
+            compiled.Partition.CountsAt(label, counts);
             for (int table = 0; table < tables.Count; table++)
-                Fixed[((1 + table) * job.Tiling.Stride) + state] = tables[table].Evaluate(counts, 0);
+                Fixed[((1 + table) * compiled.Tiling.Stride) + state] = tables[table].Evaluate(counts, 0);
         }
     }
 }

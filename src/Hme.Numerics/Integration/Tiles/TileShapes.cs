@@ -15,7 +15,7 @@ internal static class TileShapes
     /// <summary>A block this large takes far longer to advance than its messages take to send.</summary>
     private const int DefaultBlockStates = 32_768;
 
-    public static int[] Tile(Layout layout)
+    public static int[] Tile(MomentLayout layout)
     {
         var (plan, partition) = (layout.Plan, layout.Partition);
         var (widths, sides) = (new int[partition.Axes], new int[partition.Axes]);

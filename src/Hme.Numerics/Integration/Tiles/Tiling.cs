@@ -9,7 +9,7 @@ internal sealed unsafe class Tiling
     private readonly int[] steps;
     private readonly int[] shifts;
 
-    public Tiling(Layout layout, int[] sides)
+    public Tiling(MomentLayout layout, int[] sides)
     {
         Sides = sides;
         steps = new int[sides.Length];
@@ -27,7 +27,7 @@ internal sealed unsafe class Tiling
         Stride = ((States + 7) & ~7) + (States >= 256 ? 8 : 0);
         Shape = new((sides.Length + layout.Channels.Count) * Stride);
         shifts = new int[layout.Channels.Count];
-        var (origin, label) = (new Cell(new int[sides.Length]), new int[sides.Length]);
+        var (origin, label) = (new GridIndex(new int[sides.Length]), new int[sides.Length]);
         for (int state = 0; state < States; state++)
         {
             LabelOf(origin, state, label);
@@ -53,11 +53,11 @@ internal sealed unsafe class Tiling
     /// <summary>The length of a plane: the states, padded to whole vectors.</summary>
     public int Stride { get; }
 
-    /// <summary>See <see cref="Buffers.Shape"/>.</summary>
+    /// <summary>See <see cref="KernelBuffers.Shape"/>.</summary>
     public AlignedBuffer Shape { get; }
 
     /// <summary>Whether a channel moves every label by the same amount. A clock's reset does not, nor one that may trigger an event.</summary>
-    public static bool IsRegular(Layout layout, int channel) =>
+    public static bool IsRegular(MomentLayout layout, int channel) =>
         !layout.Channels[channel].ResetsClock
         && !Array.Exists(layout.Plan.Network.Events, e => e.Trigger.ReadsVariables);
 
@@ -66,13 +66,13 @@ internal sealed unsafe class Tiling
     /// <summary>How far a channel's moves within the tile reach in memory; 0 if it has none, or all go by links.</summary>
     public int InnerShift(int channel) => shifts[channel];
 
-    public void LabelOf(Cell tile, int state, Span<int> label)
+    public void LabelOf(GridIndex tile, int state, Span<int> label)
     {
         for (int axis = 0; axis < Sides.Length; axis++)
             label[axis] = (tile.Coordinates[axis] * Sides[axis]) + (state / steps[axis] % Sides[axis]);
     }
 
-    public Cell TileOf(ReadOnlySpan<int> label)
+    public GridIndex TileOf(ReadOnlySpan<int> label)
     {
         var coordinates = new int[Sides.Length];
         for (int axis = 0; axis < Sides.Length; axis++)

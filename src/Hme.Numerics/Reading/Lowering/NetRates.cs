@@ -269,9 +269,9 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
 
         /// <summary>Whether a term can be a rate from this side: it stops without what that consumes, and needs nothing that only the other side has.</summary>
         public bool Drives(Expr term) =>
-            (consumed.Count == 0 || Vanishing.IsZero(term, consumed.Contains)) && CanRunAlone(term);
+            (consumed.Count == 0 || ZeroProof.IsZero(term, consumed.Contains)) && CanRunAlone(term);
 
         public bool CanRunAlone(Expr term) =>
-            !Vanishing.IsZero(term, index => oppositeSpecies.Contains(index) && !ownSpecies.Contains(index));
+            !ZeroProof.IsZero(term, index => oppositeSpecies.Contains(index) && !ownSpecies.Contains(index));
     }
 }
