@@ -9,6 +9,12 @@ public sealed record LoadOptions
     /// </summary>
     public IReadOnlyDictionary<string, double>? Values { get; init; }
 
+    /// <summary>
+    /// Names, as in <see cref="Values"/>, that will be given many values with <see cref="ReactionNetwork.WithValues"/>.
+    /// Generated code reads them at run time, so it is compiled once for all their values.
+    /// </summary>
+    public IReadOnlyList<string>? Free { get; init; }
+
     /// <summary>Species that reactions leave alone (<c>--boundary</c>).</summary>
     public IReadOnlyList<string>? Boundary { get; init; }
 

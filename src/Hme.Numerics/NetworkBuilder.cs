@@ -43,12 +43,7 @@ public sealed class NetworkBuilder
             var tokens = TokenStream.Fragment(equation);
             EquationParser.Parse(tokens, reaction);
             tokens.ExpectEndOfText();
-            tokens = TokenStream.Fragment(law);
-            var parser = new FormulaParser(tokens);
-            reaction.Law = parser.Parse();
-            tokens.ExpectEndOfText();
-            if (parser.Units.Count > 0)
-                throw FormulaParser.MissingOperator(parser.Units[0]);
+            reaction.Law = FormulaParser.ParseText(law);
         }
         catch (ModelException problem)
         {
@@ -60,7 +55,7 @@ public sealed class NetworkBuilder
 
     /// <summary>Makes the network. The builder can be added to and built again.</summary>
     /// <exception cref="ModelException">A name is used but was not added, or a value cannot be used.</exception>
-    public ReactionNetwork Build() => Lowering.Lower(model, new LoadOptions());
+    public ReactionNetwork Build() => Lowering.Lower(model.Copy(), new LoadOptions());
 
     private NetworkBuilder Add(string name, SymbolKind kind, double value)
     {

@@ -22,7 +22,7 @@ internal sealed class PartEmitter
         method = new(
             "kernel",
             null,
-            [typeof(object), typeof(double**), typeof(double*), typeof(nint), typeof(nint)],
+            [typeof(object), typeof(double**), typeof(double*), typeof(nint), typeof(nint), typeof(double*)],
             typeof(PartEmitter).Module,
             skipVisibility: true
         )
@@ -55,7 +55,7 @@ internal sealed class PartEmitter
 
     private void LoadBuffers(TapeNode node)
     {
-        if (node.Access != Access.None && buffers[node.Buffer] is null)
+        if (node.Access is not (Access.None or Access.Slot) && buffers[node.Buffer] is null)
         {
             il.Emit(OpCodes.Ldarg_1);
             il.Emit(OpCodes.Ldc_I4, node.Buffer * IntPtr.Size);
@@ -87,7 +87,7 @@ internal sealed class PartEmitter
         }
         Compute(node);
         il.Emit(OpCodes.Stloc, locals[node] = il.DeclareLocal(vectors.Vector));
-        if (schedule.SlotOf(node) < 0)
+        if (schedule.SpillOf(node) < 0)
             return;
         Address(node);
         il.Emit(OpCodes.Ldloc, locals[node]);
@@ -98,6 +98,8 @@ internal sealed class PartEmitter
     {
         if (node.Access == Access.None)
             il.Emit(OpCodes.Ldarg_2);
+        else if (node.IsSlot)
+            il.Emit(OpCodes.Ldarg_S, (byte)5);
         else
             il.Emit(OpCodes.Ldloc, buffers[node.Buffer]!);
         if (node.Access is Access.None or Access.Plane or Access.Store)
@@ -107,7 +109,7 @@ internal sealed class PartEmitter
         }
         il.Emit(
             OpCodes.Ldc_I4,
-            (node.Access == Access.None ? schedule.SlotOf(node) * VectorLoop.Strip : node.Offset) * sizeof(double)
+            (node.Access == Access.None ? schedule.SpillOf(node) * VectorLoop.Strip : node.Offset) * sizeof(double)
         );
         il.Emit(OpCodes.Add);
     }
@@ -123,7 +125,7 @@ internal sealed class PartEmitter
             Address(node);
             il.Emit(OpCodes.Ldobj, vectors.Vector);
         }
-        else if (node.Access == Access.Uniform)
+        else if (node.Access is Access.Uniform or Access.Slot)
         {
             Address(node);
             il.Emit(OpCodes.Ldind_R8);

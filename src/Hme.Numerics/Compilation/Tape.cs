@@ -10,6 +10,7 @@ internal sealed class Tape
 
     private readonly Dictionary<TapeNode, TapeNode> known = [];
     private readonly List<TapeNode> nodes = [];
+    private readonly Dictionary<object, TapeNode> slots = [];
 
     public Tape()
     {
@@ -25,6 +26,21 @@ internal sealed class Tape
     public IReadOnlyList<TapeNode> Nodes => nodes;
 
     public TapeNode Constant(double value) => Intern(new(this, Op.Constant, [], value == 0 ? 0 : value));
+
+    /// <summary>A constant that the code reads at run time. Equal keys share a slot; equal values need not.</summary>
+    public TapeNode Slot(object key, double value) =>
+        slots.TryGetValue(key, out var slot)
+            ? slot
+            : slots[key] = Intern(new(this, Op.Constant, [], value == 0 ? 0 : value, Access.Slot, 0, slots.Count));
+
+    /// <summary>The slots' values, in the order in which the code reads them.</summary>
+    public double[] SlotValues()
+    {
+        var values = new double[slots.Count];
+        foreach (var slot in slots.Values)
+            values[slot.Offset] = slot.Value;
+        return values;
+    }
 
     public TapeNode Plane(int buffer, int offset) =>
         Intern(new(this, Op.Variable, [], 0, Access.Plane, buffer, offset));
@@ -47,7 +63,7 @@ internal sealed class Tape
                 : ReferenceEquals(args[1], b) ? b
                 : Intern(new(this, op, args));
         if (a.IsConstant && b.IsConstant)
-            return Constant(Operations.Apply(op, a.Value, b.Value));
+            return Fold(op, a, b);
         if (op is Op.Add or Op.Multiply or Op.And or Op.Or && (b.IsConstant || (!a.IsConstant && b.Id < a.Id)))
             (a, b, args) = (b, a, [b, a]);
         return op switch
@@ -61,11 +77,9 @@ internal sealed class Tape
             Op.Multiply or Op.And when a.Is(0) => Zero,
             Op.Multiply or Op.And when a.Is(1) => b,
             Op.Multiply when a.Is(-1) => -b,
-            Op.Multiply when a.IsConstant && b.Op == Op.Multiply && b.Args[0].IsConstant => a.Value
-                * b.Args[0].Value
-                * b.Args[1],
+            Op.Multiply when a.IsConstant && b.Op == Op.Multiply && b.Args[0].IsConstant => a * b.Args[0] * b.Args[1],
             Op.Or when a.IsConstant => One,
-            Op.Divide when b.IsConstant => 1 / b.Value * a,
+            Op.Divide when b.IsConstant => One / b * a,
             Op.Negate when a.Op == Op.Negate => a.Args[0],
             Op.Power => Power(a, b),
             _ => Intern(new(this, op, args)),
@@ -81,7 +95,9 @@ internal sealed class Tape
     /// <param name="literally">Forbids every rewriting that could change a last digit.</param>
     public TapeNode Formula(Expr formula, Func<Expr, TapeNode?> input, bool literally = false)
     {
-        if ((formula.IsConstant ? Constant(formula.Value) : input(formula)) is { } given)
+        if (formula.IsConstant)
+            return formula.ReadsSlots ? Slot(formula, formula.Value) : Constant(formula.Value);
+        if (input(formula) is { } given)
             return given;
         var (op, args) = (
             formula.Op,
@@ -101,15 +117,24 @@ internal sealed class Tape
             ? number.Args[0]
             : !Make(Op.Equal, number, Zero);
 
+    /// <summary>A mask never becomes a slot: it chooses between branches, and each choice is code of its own.</summary>
+    private TapeNode Fold(Op op, TapeNode a, TapeNode b)
+    {
+        double value = Operations.Apply(op, a.Value, b.Value);
+        bool isMask = op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not;
+        bool vanishes = value == 0 && op == Op.Multiply && (a.Is(0) || b.Is(0));
+        return (a.IsSlot || b.IsSlot) && !isMask && !vanishes ? Slot((op, a.Id, b.Id), value) : Constant(value);
+    }
+
     private TapeNode Power(TapeNode a, TapeNode b)
     {
         if (!b.IsConstant)
             return a.IsConstant && a.Value > 0
-                ? Make(Op.Exp, Math.Log(a.Value) * b)
+                ? Make(Op.Exp, Make(Op.Log, a) * b)
                 : Intern(new(this, Op.Power, [a, b]));
         double n = b.Value;
         if (n < 0)
-            return 1 / Power(a, Constant(-n));
+            return 1 / Power(a, -b);
         if (2 * n != Math.Floor(2 * n) || n > 1 << 20)
             return Make(Op.Exp, b * Make(Op.Log, a));
         if (n != Math.Floor(n))

@@ -14,6 +14,9 @@ internal enum Access : byte
     /// <summary>It reads one value for all slow states.</summary>
     Uniform,
 
+    /// <summary>It is a constant that depends on free parameters, so the code reads it at run time.</summary>
+    Slot,
+
     /// <summary>It writes one value for each slow state.</summary>
     Store,
 
@@ -59,6 +62,8 @@ internal sealed class TapeNode(
 
     public bool IsConstant => Op == Op.Constant;
 
+    public bool IsSlot => Access == Access.Slot;
+
     public bool IsLiteral => Args.Length > 0 && Value == Literal;
 
     public bool IsEffect => Access >= Access.Store;
@@ -102,7 +107,8 @@ internal sealed class TapeNode(
     /// <summary>This value where the mask is set, and 0 elsewhere.</summary>
     public TapeNode Where(TapeNode mask) => Tape.Make(Op.If, mask, this, Tape.Zero);
 
-    public bool Is(double constant) => IsConstant && Value == constant;
+    /// <summary>Whether this is the given number whatever values the slots have.</summary>
+    public bool Is(double constant) => IsConstant && !IsSlot && Value == constant;
 
     public bool Equals(TapeNode? other)
     {

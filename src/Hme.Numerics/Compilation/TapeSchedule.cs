@@ -7,16 +7,16 @@ internal sealed class TapeSchedule
     private const int MaxExpression = 24;
 
     private readonly int[] part;
-    private readonly int[] slot;
+    private readonly int[] spill;
 
     public TapeSchedule(Tape tape, int partSize)
     {
         var nodes = tape.Nodes;
         var (uses, size) = (new int[nodes.Count], new int[nodes.Count]);
-        (part, slot) = (new int[nodes.Count], new int[nodes.Count]);
+        (part, spill) = (new int[nodes.Count], new int[nodes.Count]);
         for (int i = nodes.Count - 1; i >= 0; i--)
         {
-            (part[i], slot[i]) = (-1, -1);
+            (part[i], spill[i]) = (-1, -1);
             if (uses[i] == 0 && !nodes[i].IsEffect)
                 continue;
             foreach (var arg in nodes[i].Args)
@@ -42,7 +42,7 @@ internal sealed class TapeSchedule
             filled += size[node.Id];
             part[node.Id] = Parts.Count - 1;
             Parts[^1].Add(node);
-            ReserveSlots(node);
+            ReserveSpills(node);
         }
     }
 
@@ -51,23 +51,23 @@ internal sealed class TapeSchedule
     public int Operations { get; }
 
     /// <summary>The number of values that cross from one part to another.</summary>
-    public int Slots { get; private set; }
+    public int Spills { get; private set; }
 
     public bool IsStatement(TapeNode node) => part[node.Id] >= 0;
 
     public int PartOf(TapeNode node) => part[node.Id];
 
     /// <summary>Where a value waits for later parts, or −1.</summary>
-    public int SlotOf(TapeNode node) => slot[node.Id];
+    public int SpillOf(TapeNode node) => spill[node.Id];
 
-    private void ReserveSlots(TapeNode node)
+    private void ReserveSpills(TapeNode node)
     {
         foreach (var arg in node.Args)
         {
             if (!IsStatement(arg))
-                ReserveSlots(arg);
-            else if (part[arg.Id] != Parts.Count - 1 && slot[arg.Id] < 0)
-                slot[arg.Id] = Slots++;
+                ReserveSpills(arg);
+            else if (part[arg.Id] != Parts.Count - 1 && spill[arg.Id] < 0)
+                spill[arg.Id] = Spills++;
         }
     }
 }

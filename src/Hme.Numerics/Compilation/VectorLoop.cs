@@ -9,25 +9,21 @@ internal sealed unsafe class VectorLoop
     /// <summary>States in a strip.</summary>
     public const int Strip = 32;
 
-    private const int PartSize = 700;
-
     private readonly Part[] parts;
     private readonly int scratchSize;
+    private readonly double[] slots;
 
     [ThreadStatic]
     private static AlignedBuffer? scratch;
 
     public VectorLoop(Tape tape, VectorSet vectors)
     {
-        var schedule = new TapeSchedule(tape, PartSize);
-        (Operations, scratchSize) = (schedule.Operations, schedule.Slots * Strip);
-        parts = new Part[schedule.Parts.Count];
-        for (int i = 0; i < parts.Length; i++)
-            parts[i] = new PartEmitter(schedule, i, vectors).Compile();
+        (parts, scratchSize, Operations) = CodeCache.Get(tape, vectors);
+        slots = tape.SlotValues();
     }
 
     /// <summary>Runs the states from byte offset <paramref name="from"/> up to <paramref name="to"/>.</summary>
-    internal delegate void Part(double** buffers, double* scratch, nint from, nint to);
+    internal delegate void Part(double** buffers, double* scratch, nint from, nint to, double* slots);
 
     /// <summary>Arithmetic operations for each state, a fused multiply-add counting twice.</summary>
     public int Operations { get; }
@@ -35,13 +31,16 @@ internal sealed unsafe class VectorLoop
     /// <summary>Runs <paramref name="count"/> states, a multiple of 8.</summary>
     public void Run(double** buffers, int count)
     {
-        if (parts.Length == 1)
-            parts[0](buffers, null, 0, count * sizeof(double));
-        else
-            RunStrips(buffers, count);
+        fixed (double* values = slots)
+        {
+            if (parts.Length == 1)
+                parts[0](buffers, null, 0, count * sizeof(double), values);
+            else
+                RunStrips(buffers, count, values);
+        }
     }
 
-    private void RunStrips(double** buffers, int count)
+    private void RunStrips(double** buffers, int count, double* values)
     {
         if (scratch is null || scratch.Length < scratchSize)
             scratch = new(scratchSize);
@@ -49,7 +48,13 @@ internal sealed unsafe class VectorLoop
         for (int from = 0; from < count; from += Strip)
         {
             foreach (var part in parts)
-                part(buffers, start - from, from * sizeof(double), Math.Min(count, from + Strip) * sizeof(double));
+                part(
+                    buffers,
+                    start - from,
+                    from * sizeof(double),
+                    Math.Min(count, from + Strip) * sizeof(double),
+                    values
+                );
         }
     }
 }

@@ -134,7 +134,7 @@ internal sealed class MomentLayout
         {
             Op.Constant => double.IsFinite(formula.Value),
             Op.Variable or Op.Add or Op.Subtract or Op.Negate or Op.Multiply => true,
-            Op.Divide => formula.Args[1].IsConstant && !formula.Args[1].Is(0),
+            Op.Divide => formula.Args[1].IsConstant && formula.Args[1].Value != 0,
             Op.Power => formula.Args[1] is { IsConstant: true, Value: 2 or 3 or 4 },
             _ => false,
         };

@@ -71,7 +71,12 @@ internal sealed class PropensityExpansion(Tape tape, MomentLayout layout, int st
     private TapeNode AtReference(int species)
     {
         var count = layout.Partition.Counts[species];
-        var (shared, own) = (tape.Constant(count.Constant), tape.Zero);
+
+        // A conserved total moves with a free starting count.
+        var shared = layout.Plan.Network.HasFreeStart
+            ? tape.Slot(("offset", species), count.Constant)
+            : tape.Constant(count.Constant);
+        var own = tape.Zero;
         for (int axis = 0; axis < count.Label.Length; axis++)
             own +=
                 count.Label[axis]

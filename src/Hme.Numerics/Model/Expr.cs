@@ -1,9 +1,16 @@
 namespace Hme.Numerics.Model;
 
 /// <summary>An immutable formula in a network's variables and time. Construction folds constants; equality is structural.</summary>
+/// <remarks>
+/// A free parameter is a constant that remembers its slot, and a constant computed from one remembers how. Whatever reads
+/// a formula sees plain numbers. Only simplifications that would lose the dependence are left out: see <see cref="Is"/>.
+/// </remarks>
 internal sealed class Expr : IEquatable<Expr>
 {
+    private const int NoSlot = -1;
+
     private readonly int hash;
+    private readonly int slot = NoSlot;
 
     private Expr(Op op, double value, Expr[] args)
     {
@@ -14,6 +21,7 @@ internal sealed class Expr : IEquatable<Expr>
         long size = 1;
         foreach (var arg in args)
         {
+            ReadsSlots |= arg.ReadsSlots;
             ReadsTime |= arg.ReadsTime;
             ReadsVariables |= arg.ReadsVariables;
             Depth = Math.Max(Depth, arg.Depth + 1);
@@ -21,6 +29,15 @@ internal sealed class Expr : IEquatable<Expr>
             hash = (hash * -1521134295) + arg.hash;
         }
         Size = (int)Math.Min(size, int.MaxValue);
+    }
+
+    private Expr(double value, int slot, Expr? origin)
+        : this(Op.Constant, value == 0 ? 0 : value, [])
+    {
+        this.slot = slot;
+        Origin = origin;
+        ReadsSlots = true;
+        hash = origin?.hash ?? slot;
     }
 
     public static Expr Zero { get; } = new(Op.Constant, 0, []);
@@ -34,8 +51,13 @@ internal sealed class Expr : IEquatable<Expr>
     /// <summary>The number, for a constant.</summary>
     public double Value { get; }
 
-    /// <summary>The place in the state vector, for a variable.</summary>
-    public int Index => (int)Value;
+    /// <summary>The place in the state vector, for a variable; the slot, for a free parameter.</summary>
+    public int Index => ReadsSlots ? slot : (int)Value;
+
+    /// <summary>For a constant computed from free parameters, the operation that gave it.</summary>
+    public Expr? Origin { get; }
+
+    public bool ReadsSlots { get; }
 
     public Expr[] Args { get; }
 
@@ -66,6 +88,9 @@ internal sealed class Expr : IEquatable<Expr>
 
     public static Expr Variable(int index) => new(Op.Variable, index, []);
 
+    /// <summary>A free parameter with its present value.</summary>
+    public static Expr Slot(int index, double value) => new(value, index, null);
+
     public static Expr If(Expr condition, Expr then, Expr otherwise) => Make(Op.If, condition, then, otherwise);
 
     public static Expr Make(Op op, params Expr[] args)
@@ -78,7 +103,7 @@ internal sealed class Expr : IEquatable<Expr>
                 : a.Value != 0 ? args[1]
                 : b;
         if (a.IsConstant && b.IsConstant)
-            return Constant(Operations.Apply(op, a.Value, b.Value));
+            return Fold(op, args);
         return op switch
         {
             Op.Add when a.Is(0) => b,
@@ -93,7 +118,21 @@ internal sealed class Expr : IEquatable<Expr>
         };
     }
 
-    public bool Is(double value) => IsConstant && Value == value;
+    /// <summary>Whether this is the given number whatever values the free parameters have.</summary>
+    public bool Is(double value) => IsConstant && !ReadsSlots && Value == value;
+
+    /// <summary>The derivative with respect to a <see cref="Variable"/>, a <see cref="Slot"/> or <see cref="Time"/>.</summary>
+    public Expr Derivative(Expr subject) => new Differentiation(subject).Of(this);
+
+    /// <summary>A constant with a value that differs by rounding, and the same dependence on free parameters.</summary>
+    public Expr RoundedTo(double value) => ReadsSlots ? new(value, slot, Origin) : Constant(value);
+
+    /// <summary>Adds the slots that the formula reads to <paramref name="found"/>.</summary>
+    public void CollectSlots(HashSet<int> found)
+    {
+        if (ReadsSlots)
+            CollectSlots(found, new(ReferenceEqualityComparer.Instance));
+    }
 
     public double Evaluate(ReadOnlySpan<double> variables, double time) =>
         Op switch
@@ -142,6 +181,8 @@ internal sealed class Expr : IEquatable<Expr>
             return true;
         if (other is null || hash != other.hash || Op != other.Op || !Value.Equals(other.Value))
             return false;
+        if (slot != other.slot || !Equals(Origin, other.Origin))
+            return false;
         for (int i = 0; i < Args.Length; i++)
         {
             if (!Args[i].Equals(other.Args[i]))
@@ -153,4 +194,22 @@ internal sealed class Expr : IEquatable<Expr>
     public override bool Equals(object? obj) => Equals(obj as Expr);
 
     public override int GetHashCode() => hash;
+
+    private static Expr Fold(Op op, Expr[] args)
+    {
+        var (a, b) = (args[0], args[^1]);
+        double value = Operations.Apply(op, a.Value, b.Value);
+        bool vanishes = value == 0 && (op == Op.Multiply ? a.Is(0) || b.Is(0) : op == Op.Divide && a.Is(0));
+        return (a.ReadsSlots || b.ReadsSlots) && !vanishes ? new(value, NoSlot, new(op, 0, args)) : Constant(value);
+    }
+
+    private void CollectSlots(HashSet<int> found, HashSet<Expr> seen)
+    {
+        if (!ReadsSlots || !seen.Add(this))
+            return;
+        if (slot != NoSlot)
+            found.Add(slot);
+        foreach (var arg in (Origin ?? this).Args)
+            arg.CollectSlots(found, seen);
+    }
 }

@@ -6,6 +6,15 @@ internal sealed record Species(string Name, long Initial, bool IsBoundary = fals
 /// <summary>A parameter that an event sets. All other parameters are folded into the formulas.</summary>
 internal sealed record Parameter(string Name, double Initial);
 
+/// <summary>A name that the caller marked as free. Its place in the network's list is its slot.</summary>
+/// <param name="Name">As the caller spelled it.</param>
+/// <param name="Value">Its present value.</param>
+/// <param name="ActsThroughLaws">
+/// Whether the laws' derivatives hold its whole effect. They do not when it feeds a starting value, a stoichiometry, an
+/// event, or the time of a switch.
+/// </param>
+internal sealed record FreeParameter(string Name, double Value, bool ActsThroughLaws);
+
 /// <summary>A number of molecules of one species.</summary>
 internal sealed record Term(int Species, int Count);
 

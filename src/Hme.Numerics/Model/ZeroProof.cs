@@ -7,7 +7,7 @@ internal static class ZeroProof
     public static bool IsZero(Expr e, Predicate<int> absent) =>
         e.Op switch
         {
-            Op.Constant => e.Value == 0,
+            Op.Constant => e.Is(0),
             Op.Variable => absent(e.Index),
             Op.Multiply or Op.And => IsZero(e.Args[0], absent) || IsZero(e.Args[1], absent),
             Op.Subtract when e.Args[0].Equals(e.Args[1]) => true,

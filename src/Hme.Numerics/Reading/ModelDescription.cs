@@ -45,6 +45,15 @@ internal sealed class ModelDescription
         Reactions.Add(reaction);
     }
 
+    /// <summary>The symbols and reactions so far, in a description that later additions leave alone.</summary>
+    public ModelDescription Copy()
+    {
+        var copy = new ModelDescription { Name = Name, HasNamedConstants = HasNamedConstants };
+        Symbols.ForEach(symbol => copy.Add(symbol));
+        copy.Reactions.AddRange(Reactions);
+        return copy;
+    }
+
     /// <summary>Near matches of a name among the symbols of one kind, or of any.</summary>
     public string Suggest(string name, SymbolKind? kind = null) =>
         NearMatches.Suggest(name, Symbols.Where(s => kind is null || s.Kind == kind).Select(s => s.Name));

@@ -28,6 +28,18 @@ internal sealed class FormulaParser(TokenStream tokens)
             $"{Wording.Quote(name.Text)} follows a number with no operator between them. Write '*' to multiply."
         );
 
+    /// <summary>A formula given in code or in an option, where no unit follows a number.</summary>
+    public static Formula ParseText(string text)
+    {
+        var tokens = TokenStream.Fragment(text);
+        var parser = new FormulaParser(tokens);
+        var formula = parser.Parse();
+        if (tokens.Current.Is("="))
+            throw tokens.Expected("'==' to compare");
+        tokens.ExpectEndOfText();
+        return parser.Units.Count == 0 ? formula : throw MissingOperator(parser.Units[0]);
+    }
+
     public Formula Parse()
     {
         int outer = depth;

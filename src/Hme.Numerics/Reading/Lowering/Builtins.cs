@@ -115,8 +115,8 @@ internal static class Builtins
 
     // Powers of the base come out whole only when the logarithm is taken directly.
     private static Expr Log(Expr radix, Expr a) =>
-        a.IsConstant && radix.Is(10) ? Math.Log10(a.Value)
-        : a.IsConstant && radix.Is(2) ? Math.Log2(a.Value)
+        a.IsConstant && radix.Is(10) ? (Log(a) / Log(radix)).RoundedTo(Math.Log10(a.Value))
+        : a.IsConstant && radix.Is(2) ? (Log(a) / Log(radix)).RoundedTo(Math.Log2(a.Value))
         : Log(a) / Log(radix);
 
     private static Expr Truncate(Expr a) =>

@@ -8,6 +8,7 @@ internal sealed class Lowering
     private const int MostNotices = 1000;
 
     private readonly ModelDescription model;
+    private readonly LoadOptions options;
     private readonly List<string> notices;
     private readonly Overrides overrides;
     private readonly Resolver resolver;
@@ -19,6 +20,12 @@ internal sealed class Lowering
     private Lowering(ModelDescription model, LoadOptions options)
     {
         this.model = model;
+        this.options = options with
+        {
+            Values = options.Values is null ? null : new Dictionary<string, double>(options.Values),
+            Free = options.Free is null ? null : new List<string>(options.Free),
+            Boundary = options.Boundary is null ? null : new List<string>(options.Boundary),
+        };
         notices = [.. model.Notices];
         overrides = new Overrides(model, options, notices);
         resolver = new Resolver(model, overrides, variables, notices);
@@ -27,6 +34,14 @@ internal sealed class Lowering
     public static ReactionNetwork Lower(ModelDescription model, LoadOptions options) =>
         new Lowering(model, options).Lower();
 
+    /// <summary>Looks names up as the network of this model and these options does.</summary>
+    public static Resolver ResolverFor(ModelDescription model, LoadOptions options)
+    {
+        var lowering = new Lowering(model, options);
+        lowering.ChooseVariables(model.Symbols.FindAll(s => s.Kind == SymbolKind.Species));
+        return lowering.resolver;
+    }
+
     private ReactionNetwork Lower()
     {
         var allSpecies = model.Symbols.FindAll(s => s.Kind == SymbolKind.Species);
@@ -34,7 +49,9 @@ internal sealed class Lowering
         ChooseVariables(allSpecies);
         NoteUnits();
         var counts = species.ConvertAll(LowerSpecies).ToArray();
-        var settable = parameters.ConvertAll(p => new Parameter(p.Name, resolver.Value(p, View.Start).Value)).ToArray();
+        var settable = parameters
+            .ConvertAll(p => new Parameter(p.Name, Structural(resolver.Value(p, View.Start))))
+            .ToArray();
         var reactions = LowerReactions(settable);
         var derived = allSpecies.FindAll(s => s.Rule is not null).ConvertAll(LowerDerived).ToArray();
         var events = model.Events.ConvertAll(LowerEvent).ToArray();
@@ -49,7 +66,42 @@ internal sealed class Lowering
             derived,
             events,
             notices.ToArray()
-        );
+        ).MadeFrom(new LoadedModel(model, options, FreeParameters(reactions, events)));
+    }
+
+    private double Structural(Expr constant)
+    {
+        constant.CollectSlots(resolver.StructuralSlots);
+        return constant.Value;
+    }
+
+    private FreeParameter[] FreeParameters(Reaction[] reactions, ModelEvent[] events)
+    {
+        if (options.Free is not { } names)
+            return [];
+        var structural = resolver.StructuralSlots;
+        void CollectFromSwitches(Expr law)
+        {
+            if (law.Op.IsStep() && law.ReadsTime)
+                law.CollectSlots(structural);
+            else if (law.ReadsTime && law.ReadsSlots)
+                Array.ForEach(law.Args, CollectFromSwitches);
+        }
+        foreach (var reaction in reactions)
+            CollectFromSwitches(reaction.Law);
+        foreach (var e in events)
+        {
+            (e.Trigger + (e.Priority ?? 0)).CollectSlots(structural);
+            Array.ForEach(e.Assignments, assignment => assignment.Value.CollectSlots(structural));
+        }
+        var free = new FreeParameter[names.Count];
+        foreach (var (symbol, slot) in overrides.Slots)
+        {
+            var value =
+                symbol.Kind == SymbolKind.Species ? resolver.StartCount(symbol) : resolver.Value(symbol, View.Start);
+            free[slot] = new(names[slot], value.Value, !structural.Contains(slot));
+        }
+        return free;
     }
 
     private void CheckCounts(List<Symbol> allSpecies)
@@ -136,7 +188,7 @@ internal sealed class Lowering
         {
             if (symbol.Kind != SymbolKind.Species && !resolver.WasRead(symbol))
                 notices.Add($"--set changes {Wording.Quote(symbol.Name)}, but nothing in the network depends on it.");
-            else if (symbol.Kind == SymbolKind.Species && !resolver.Scale(symbol, View.Start).Is(1))
+            else if (symbol.Kind == SymbolKind.Species && resolver.Scale(symbol, View.Start).Value != 1)
                 notices.Add(
                     $"--set gives {Wording.Quote(symbol.Name)} as a number of molecules, not in the model's units."
                 );
@@ -153,7 +205,7 @@ internal sealed class Lowering
     private Species LowerSpecies(Symbol symbol) =>
         new(
             symbol.Name,
-            WholeCount(resolver.StartCount(symbol), symbol, null, symbol.Initial?.Line ?? symbol.Line),
+            WholeCount(Structural(resolver.StartCount(symbol)), symbol, null, symbol.Initial?.Line ?? symbol.Line),
             overrides.IsBoundary(symbol)
         );
 
@@ -259,7 +311,7 @@ internal sealed class Lowering
 
     private ModelEvent LowerEvent(EventDescription e)
     {
-        if (e.Delay is not null && !Running(e.Delay).Is(0))
+        if (e.Delay is not null && Running(e.Delay) is not { IsConstant: true, Value: 0 })
             throw Wording.Unsupported(
                 e.Delay.Line,
                 $"The delay of event {Wording.Quote(e.Name)}",
@@ -305,7 +357,7 @@ internal sealed class Lowering
             }
             value = Counted(value * scale, assignment.Line);
             if (value.IsConstant)
-                value = WholeCount(value.Value, target, e, assignment.Line);
+                value = value.RoundedTo(WholeCount(value.Value, target, e, assignment.Line));
         }
         return new Assignment(variables[target].Index, value);
     }

@@ -32,12 +32,42 @@ internal sealed class Overrides
         }
         if (options.Values is not null)
             SetAll(options.Values, notices);
+        foreach (string name in options.Free ?? [])
+        {
+            if (!Slots.TryAdd(Settable("The list of free parameters", name, []), Slots.Count))
+                throw new ModelException($"The list of free parameters names {Wording.Quote(name)} twice. Keep one.");
+        }
     }
 
     public double SystemSize { get; }
 
     /// <summary>For a species, the value is a number of molecules.</summary>
     public Dictionary<Symbol, Expr> Values { get; } = [];
+
+    /// <summary>The free parameters, each with its slot.</summary>
+    public Dictionary<Symbol, int> Slots { get; } = [];
+
+    /// <summary>Names that Antimony's formulas read and only an option defines.</summary>
+    public Dictionary<string, Symbol> Undeclared { get; } = [];
+
+    /// <summary>Both sets of values, the later one holding where two spellings name one thing.</summary>
+    public static Dictionary<string, double> Merge(
+        ModelDescription model,
+        IReadOnlyDictionary<string, double>? earlier,
+        IReadOnlyDictionary<string, double> later
+    )
+    {
+        var merged = new Dictionary<string, double>(later);
+        if (earlier is null)
+            return merged;
+        var replacing = new Overrides(model, new LoadOptions { Values = later }, []);
+        foreach (var (name, value) in earlier)
+        {
+            if (!replacing.Values.ContainsKey(replacing.Find("--set", name, [])))
+                merged[name] = value;
+        }
+        return merged;
+    }
 
     public bool IsBoundary(Symbol species) => species.IsBoundary || boundary.Contains(species);
 
@@ -51,16 +81,7 @@ internal sealed class Overrides
     {
         foreach (var (name, value) in values)
         {
-            var symbol = Find(name, notices);
-            if (symbol.Kind == SymbolKind.Reaction)
-                throw new ModelException(
-                    $"--set names the reaction {Wording.Quote(name)}. Set a parameter of its law instead."
-                );
-            if (symbol.Rule is { } rule)
-                throw Wording.At(
-                    rule.Line,
-                    $"--set names {Wording.Quote(name)}, which an assignment rule defines at all times. Set what the rule reads instead."
-                );
+            var symbol = Settable("--set", name, notices);
             if (!double.IsFinite(value))
                 throw new ModelException(
                     $"--set gives {Wording.Quote(name)} the value {Wording.Number(value)}. Give a finite number."
@@ -74,10 +95,25 @@ internal sealed class Overrides
         }
     }
 
-    // A local parameter answers to reaction.name, to Antimony's reaction_name, and to its own name where that is unambiguous.
-    private Symbol Find(string name, List<string> notices)
+    private Symbol Settable(string option, string name, List<string> notices)
     {
-        var global = model.Find(name);
+        var symbol = Find(option, name, notices);
+        if (symbol.Kind == SymbolKind.Reaction)
+            throw new ModelException(
+                $"{option} names the reaction {Wording.Quote(name)}. Set a parameter of its law instead."
+            );
+        if (symbol.Rule is { } rule)
+            throw Wording.At(
+                rule.Line,
+                $"{option} names {Wording.Quote(name)}, which an assignment rule defines at all times. Set what the rule reads instead."
+            );
+        return symbol;
+    }
+
+    // A local parameter answers to reaction.name, to Antimony's reaction_name, and to its own name where that is unambiguous.
+    private Symbol Find(string option, string name, List<string> notices)
+    {
+        var global = model.Find(name) ?? Undeclared.GetValueOrDefault(name);
         var namesakes = new List<string>();
         var qualified = new List<string>();
         Symbol? local = null;
@@ -96,17 +132,17 @@ internal sealed class Overrides
             }
         }
         if (global is not null && namesakes.Count > 0)
-            notices.Add($"--set changes the global {Wording.Quote(name)}, not the local {Wording.List(namesakes)}.");
+            notices.Add($"{option} changes the global {Wording.Quote(name)}, not the local {Wording.List(namesakes)}.");
         if (global is null && namesakes.Count > 1)
             throw new ModelException(
-                $"--set names {Wording.Quote(name)}, which several reactions have as a local parameter. Choose among {Wording.List(namesakes)}."
+                $"{option} names {Wording.Quote(name)}, which several reactions have as a local parameter. Choose among {Wording.List(namesakes)}."
             );
         if (global is null && model.NamesInFormulas.Contains(name) && Builtins.Constant(name) is null)
-            return model.Add(new Symbol(name, SymbolKind.Parameter, 0));
+            return Undeclared[name] = new Symbol(name, SymbolKind.Parameter, 0);
         return global
             ?? local
             ?? throw new ModelException(
-                $"--set names {Wording.Quote(name)}, which is not in the model.{Suggest(name, qualified)}"
+                $"{option} names {Wording.Quote(name)}, which is not in the model.{Suggest(name, qualified)}"
             );
     }
 

@@ -38,9 +38,32 @@ internal sealed class Resolver(
     /// <summary>The values of the placeholders of <see cref="View.Written"/>, which are variables −1, −2 and so on.</summary>
     public List<Placeholder> Placeholders { get; } = [];
 
+    public IEnumerable<Symbol> Undeclared => overrides.Undeclared.Values;
+
+    /// <summary>The slots that feed starting values and stoichiometries.</summary>
+    public HashSet<int> StructuralSlots { get; } = [];
+
     public bool WasRead(Symbol symbol) => known[(int)View.Start].ContainsKey(symbol);
 
     public Expr Resolve(Formula formula, View view) => Resolve(formula, new Scope(view, null, null, []));
+
+    /// <summary>Resolves a formula from outside the model, in which a species stands for its count.</summary>
+    public Expr OnCounts(Formula formula) => Resolve(formula, new Scope(View.Running, null, null, [], OnCounts: true));
+
+    /// <summary>Null for a parameter that has no value, which is no fault while nothing reads it.</summary>
+    public double? TryStartValue(Symbol symbol)
+    {
+        try
+        {
+            return Value(symbol, View.Start).Value;
+        }
+        catch (ModelException)
+        {
+            known[(int)View.Start].Clear();
+            depth = 0;
+            return null;
+        }
+    }
 
     public Expr Law(ReactionDescription reaction, View view) =>
         Resolve(
@@ -66,19 +89,24 @@ internal sealed class Resolver(
     }
 
     /// <summary>The molecules of a species at time 0, before any rounding.</summary>
-    public double StartCount(Symbol species)
+    public Expr StartCount(Symbol species) => InSlot(species, WrittenCount(species));
+
+    private Expr InSlot(Symbol symbol, Expr value) =>
+        overrides.Slots.TryGetValue(symbol, out int slot) ? Expr.Slot(slot, value.Value) : value;
+
+    private Expr WrittenCount(Symbol species)
     {
         if (overrides.Values.TryGetValue(species, out var count))
-            return count.Value;
+            return count;
         if (species.Initial is not { } initial)
         {
             defaulted.Add(species);
             return 0;
         }
-        double value = Resolve(initial, View.Start).Value;
-        if (value == 0)
+        var value = Resolve(initial, View.Start);
+        if (value.Is(0))
             return 0;
-        if (species.InitialQuantity == Quantity.Disputed && !Size(species, View.Start).Is(1))
+        if (species.InitialQuantity == Quantity.Disputed && Size(species, View.Start).Value != 1)
         {
             throw Wording.At(
                 initial.Line,
@@ -89,7 +117,7 @@ internal sealed class Resolver(
         bool isConcentration =
             species.InitialQuantity == Quantity.Concentration
             || (species.InitialQuantity == Quantity.AsInFormulas && !species.OnlySubstance);
-        return value * (isConcentration ? Size(species, View.Start).Value : 1) * overrides.SystemSize;
+        return value * (isConcentration ? Size(species, View.Start) : 1) * overrides.SystemSize;
     }
 
     public bool HasNoStart(Symbol species) => defaulted.Contains(species);
@@ -126,7 +154,7 @@ internal sealed class Resolver(
                 ? AsWritten(symbol, constant)
                 : Resolve(rule, view);
         if (view == View.Start)
-            return symbol.Kind == SymbolKind.Species ? StartValue(symbol) : StartParameter(symbol);
+            return symbol.Kind == SymbolKind.Species ? StartValue(symbol) : InSlot(symbol, StartParameter(symbol));
         if (variables.TryGetValue(symbol, out var variable))
             return symbol.Kind == SymbolKind.Species ? variable / Scale(symbol, view) : variable;
         // A fixed species keeps its amount, so its concentration follows its compartment.
@@ -148,8 +176,8 @@ internal sealed class Resolver(
 
     private Expr SnappedCount(Symbol species)
     {
-        double count = StartCount(species);
-        return WholeNumbers.Snap(count) ?? count;
+        var count = StartCount(species);
+        return count.RoundedTo(WholeNumbers.Snap(count.Value) ?? count.Value);
     }
 
     private Expr StartParameter(Symbol symbol)
@@ -260,33 +288,42 @@ internal sealed class Resolver(
         }
         else if (scope.Locals is not null && scope.Locals.TryGetValue(name.Name, out var local))
             return Value(local, scope.View);
-        else if (model.Find(name.Name) is { } symbol)
-            return Value(symbol, scope.View);
-        if (!model.HasNamedConstants || Builtins.Constant(name.Name) is not { } constant)
-            throw Undefined(name, scope.Function);
+        else if ((model.Find(name.Name) ?? overrides.Undeclared.GetValueOrDefault(name.Name)) is { } symbol)
+            return scope.OnCounts && symbol.Kind == SymbolKind.Species ? Count(symbol) : Value(symbol, scope.View);
+        if (!(model.HasNamedConstants || scope.OnCounts) || Builtins.Constant(name.Name) is not { } constant)
+            throw Undefined(name, scope);
         return constant.ReadsTime && scope.View == View.Start ? Expr.Zero : constant;
     }
 
-    private ModelException Undefined(Formula name, FunctionDescription? function)
+    private Expr Count(Symbol species) =>
+        variables.GetValueOrDefault(species)
+        ?? (species.Rule is null ? SnappedCount(species) : Value(species, View.Running) * Scale(species, View.Running));
+
+    private ModelException Undefined(Formula name, Scope scope)
     {
         string quoted = Wording.Quote(name.Name);
-        if (function is not null)
+        if (scope.Function is { } function)
             return Wording.At(
                 name.Line,
                 $"Function {Wording.Quote(function.Name)} uses {quoted}, which is not among its arguments. Pass it as one."
             );
-        string hint =
-            model.HasNamedConstants && name.Name is "t" or "Time"
+        string hint = name.Name is "t" or "Time" or "time"
+            ? model.HasNamedConstants || scope.OnCounts
                 ? " The clock is named 'time'."
-                : model.Suggest(name.Name);
-        return Wording.At(name.Line, $"{quoted} is not defined.{hint} Correct the name, or give it a value.");
+                : " The clock is SBML's csymbol 'time'."
+            : model.Suggest(name.Name);
+        string cure = scope.OnCounts
+            ? "Use a species, parameter or observable of the model."
+            : "Correct the name, or give it a value.";
+        return Wording.At(name.Line, $"{quoted} is not defined.{hint} {cure}");
     }
 
     private sealed record Scope(
         View View,
         Dictionary<string, Symbol>? Locals,
         FunctionDescription? Function,
-        Expr[] Arguments
+        Expr[] Arguments,
+        bool OnCounts = false
     );
 }
 

@@ -83,6 +83,7 @@ internal sealed class Stoichiometry(
                 participant,
                 "its stoichiometry or conversion factor changes during the run, which is not supported. Give a constant."
             );
+        count.CollectSlots(resolver.StructuralSlots);
         if (count.Value > Limits.Stoichiometry)
             throw TooMany(participant.Line);
         if (WholeNumbers.Snap(count.Value) is { } whole and >= 0)
