@@ -29,7 +29,7 @@ internal sealed class MemoryBudget(long bytes)
     }
 
     /// <returns>Null, or else why the node cannot hold that much.</returns>
-    public Setback? Reserve(string shard, int blocks, long states, long bytesPerState)
+    public JobFailure? Reserve(string shard, int blocks, long states, long bytesPerState)
     {
         double wanted = ((double)states * bytesPerState) + ((double)blocks * BytesPerEntity);
         lock (shards)
@@ -37,7 +37,7 @@ internal sealed class MemoryBudget(long bytes)
             shards.Remove(shard);
             if (wanted + shards.Values.Sum(other => other.Bytes) > bytes)
                 return new(
-                    SetbackKind.NoRoom,
+                    FailureKind.NoRoom,
                     $"A worker would need more than its {bytes >> 20} MB for slow states. Add workers, raise their --max-memory, or set --max-states."
                 );
             if (blocks > 0)

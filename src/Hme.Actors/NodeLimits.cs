@@ -31,4 +31,12 @@ internal static class NodeLimits
     public const int FinishedJobs = 32;
 
     public static readonly TimeSpan FinishedJobLife = TimeSpan.FromDays(7);
+
+    /// <exception cref="SolveException">The contract is larger than <see cref="MessageBytes"/>, or the given limit.</exception>
+    public static int SizeOf(Google.Protobuf.IMessage contract, int limit = MessageBytes) =>
+        contract.CalculateSize() is >= 0 and var size && size <= limit
+            ? size
+            : throw new SolveException(
+                $"The data exceed the {ResultBytes >> 20} MB that a cluster carries in one message. Ask for fewer times or species, or leave out --slow-states."
+            );
 }

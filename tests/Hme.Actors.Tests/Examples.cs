@@ -1,6 +1,7 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
+using Hme.Actors.Storage;
 
 namespace Hme.Actors.Tests;
 
@@ -41,12 +42,14 @@ internal static class Examples
     public static async Task<JobView> Job(this ClusterClient client, string id) =>
         Array.Find((await client.Jobs(default)).Jobs, job => job.Id == id);
 
+    public static byte[] Bytes(Snapshot snapshot) => StoredEnvelope.Pack(snapshot.ToContract());
+
     /// <summary>Every number of every snapshot, to the bit.</summary>
     public static void AssertSameAsThreads(JobSpec spec, Solution actual)
     {
         var expected = Solver.Solve(spec.Solve.Network, spec.Solve.Times, spec.Solve.Options);
         Assert.Equal(expected.Account.Steps, actual.Account.Steps);
         Assert.Equal(expected.LostProbability, actual.LostProbability);
-        Assert.Equal(expected.Snapshots.Select(Seal.Pack), actual.Snapshots.Select(Seal.Pack));
+        Assert.Equal(expected.Snapshots.Select(Bytes), actual.Snapshots.Select(Bytes));
     }
 }

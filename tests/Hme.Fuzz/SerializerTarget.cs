@@ -1,25 +1,25 @@
 using System.IO.Hashing;
 using Hme.Actors;
+using Hme.Actors.Contracts;
+using Hme.Actors.Format1;
 using Hme.Actors.Halos;
-using Hme.Actors.Hosting;
 using Hme.Actors.Protocol;
-using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 using Hme.Numerics;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
+using Proto = Hme.Actors.Contracts.Generated;
 
 namespace Hme.Fuzz;
 
-/// <summary>The cluster's binary formats. An input's first byte picks the decoder; sealed ones get a true checksum, so that mutations reach past it.</summary>
+/// <summary>The cluster's binary formats. An input's first byte picks the decoder; stored ones get a true checksum, so that mutations reach past it.</summary>
 internal static class SerializerTarget
 {
     private enum Decoder : byte
     {
         Message,
-        Piece,
+        Chunk,
         Job,
         Result,
         Ledger,
@@ -36,47 +36,47 @@ internal static class SerializerTarget
     private static void Run(byte[] input)
     {
         byte[] body = input.Length > 0 ? input[1..] : throw new InvalidDataException();
-        byte[] sealedBody = [.. body, .. BitConverter.GetBytes(XxHash3.HashToUInt64(body))];
+        byte[] packed = [.. body, .. BitConverter.GetBytes(XxHash3.HashToUInt64(body))];
         switch ((Decoder)input[0])
         {
             case Decoder.Message:
-                var again = Piece.Split(Messages.Read(body, NodeLimits.RequestObjects));
+                var again = Chunk.Split(MessageMapper.Read(body, NodeLimits.RequestObjects));
                 var receiver = new Reassembly();
                 if (
                     again.Select(receiver.Add).ToList()[^1] is not { } message
-                    || !Piece.Split(message).SelectMany(Bytes).SequenceEqual(again.SelectMany(Bytes))
+                    || !Chunk.Split(message).SelectMany(Bytes).SequenceEqual(again.SelectMany(Bytes))
                 )
                     throw new InvalidOperationException("A message changed on its second trip.");
                 break;
-            case Decoder.Piece:
+            case Decoder.Chunk:
                 new Reassembly().Add(new(body));
                 break;
             case Decoder.Job:
-                Admit(Seal.Unpack<JobSpec>(sealedBody, NodeLimits.RequestObjects));
+                Admit(JobSpec.Unpack(packed, NodeLimits.RequestObjects));
                 break;
             case Decoder.Result:
-                Seal.Unpack<JobResult>(sealedBody);
+                StoredEnvelope.Unpack<Proto.JobResult>(packed).FromContract();
                 break;
             case Decoder.Ledger:
-                Seal.Unpack<Ledger>(sealedBody);
+                StoredEnvelope.Unpack<Proto.Ledger>(packed).FromContract();
                 break;
             case Decoder.Manifest:
-                Seal.Unpack<CheckpointManifest>(sealedBody);
+                StoredEnvelope.Unpack<Proto.CheckpointManifest>(packed).FromContract();
                 break;
             case Decoder.Bundle:
                 ReadBundle(body);
                 break;
             default:
-                Seal.Unpack<CheckpointPart>(sealedBody);
+                StoredEnvelope.Unpack<Proto.CheckpointPart>(packed).FromContract();
                 break;
         }
 
-        static byte[] Bytes(Piece piece) => piece.Bytes.ToArray();
+        static byte[] Bytes(Chunk chunk) => chunk.Bytes.ToArray();
     }
 
     /// <summary>The length in front is made true, as the checksums are.</summary>
     private static void ReadBundle(byte[] body) =>
-        Bundle.Read(new MemoryStream([.. BitConverter.GetBytes((double)(body.Length / sizeof(double))), .. body]));
+        HaloBundle.Read(new MemoryStream([.. BitConverter.GetBytes((double)(body.Length / sizeof(double))), .. body]));
 
     /// <summary>What a node accepts must be safe to evaluate and to check.</summary>
     private static void Admit(JobSpec spec)
@@ -126,43 +126,58 @@ internal static class SerializerTarget
         var end = new ThreadEngine(1).Run(compiled, null, default);
         var entry = new JobEntry("0123456789ab", "m", 1, 2)
         {
-            Failure = new(SetbackKind.Lost, "gone"),
+            Failure = new(FailureKind.Lost, "gone"),
             Checkpoints = [new(1, 2, 3, new(0.5, 4, 5))],
         };
-        IMessage[] messages =
+        IRemoteMessage[] messages =
         [
             new OpenShard(entry.Id, 0, plan),
-            new Order(start.Round, [new(id, start.Round)], [id], 1, 4)
-            {
-                Placement = new([new(0, id)]),
-                Load = [new(1, 2)],
-            },
-            new OpenLine("a:1", "b"),
-            new Arrivals(0, saved),
+            new StartRound(start.Round, [new(id, start.Round)], [id], 1, 4) { Cuts = [new(0, id)], Load = [new(1, 2)] },
+            new OpenHaloConnection("a:1", "b"),
+            new MovedBlocks(0, saved),
             new ShardReport(0, 1, 4, end.Outputs[0]),
-            new JobList([entry.View()]),
+            new JobList([JobView.Of(entry)]),
             new Submit(entry.Id, [1, 2]),
-            new Greeting("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
+            new Handshake("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
         ];
         var bundle = new MemoryStream();
-        Bundle.Write(bundle, [new(1, 2, id, id, new double[3]), new(1, 2, id, id, new double[1])]);
+        HaloBundle.Write(bundle, [new(1, 2, id, id, new double[3]), new(1, 2, id, id, new double[1])]);
         return
         [
             [(byte)Decoder.Bundle, .. bundle.ToArray()[sizeof(double)..]],
-            .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Piece.Split(message)[0].Bytes.Span]),
-            [(byte)Decoder.Piece, .. Piece.Split(messages[2])[0].Frame],
-            Sealed(Decoder.Job, new JobSpec(new(rich, [0.1, 1], options), null)),
-            Sealed(
+            .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Chunk.Split(message)[0].Bytes.Span]),
+            [(byte)Decoder.Chunk, .. Chunk.Split(messages[2])[0].Frame],
+            Packed(Decoder.Job, new JobSpec(new(rich, [0.1, 1], options), null).ToContract()),
+            Packed(
                 Decoder.Job,
-                new JobSpec(null, plan with { Network = rich, Clock = new(0, [1]), Paper = new(0.1, 0.1, 3, true) })
+                new JobSpec(
+                    null,
+                    plan with
+                    {
+                        Network = rich,
+                        Clock = new(0, [1]),
+                        Paper = new(0.1, 0.1, 3, true),
+                    }
+                ).ToContract()
             ),
-            Sealed(Decoder.Result, new JobResult(Solver.Solve(network, [0.1], options), end)),
-            Sealed(Decoder.Ledger, new Ledger(1, 2, [entry])),
-            Sealed(Decoder.Manifest, new CheckpointManifest(start, [new(1, 2)], 2)),
-            Sealed(Decoder.Part, new CheckpointPart(saved)),
+            Packed(Decoder.Result, new JobResult(Solver.Solve(network, [0.1], options), end).ToContract()),
+            [(byte)Decoder.Job, .. Format1Job(plan with { Network = rich })],
+            Packed(Decoder.Ledger, new Ledger(1, 2, [entry]).ToContract()),
+            Packed(Decoder.Manifest, new CheckpointManifest(start, [new(1, 2)], 2).ToContract()),
+            Packed(Decoder.Part, new CheckpointPart(saved).ToContract()),
         ];
     }
 
-    private static byte[] Sealed<T>(Decoder decoder, T value)
-        where T : class => [(byte)decoder, .. Seal.Pack(value)[..^sizeof(long)]];
+    /// <summary>A job of format 1 is its version and kind, a flag each for a solve and a plan, and the plan's values.</summary>
+    private static byte[] Format1Job(Plan plan) =>
+        [
+            1,
+            .. BitConverter.GetBytes(Format1Reader.JobLayout),
+            0,
+            1,
+            .. new Format1PlanWriter(plan.ToContract()).Write()[(1 + sizeof(ulong))..],
+        ];
+
+    private static byte[] Packed(Decoder decoder, Google.Protobuf.IMessage contract) =>
+        [(byte)decoder, .. StoredEnvelope.Pack(contract)[..^sizeof(long)]];
 }

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
+using Hme.Actors.Contracts;
 using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
+using Hme.Actors.Storage;
 
 namespace Hme.Actors.Clients;
 
@@ -35,7 +36,7 @@ internal sealed class ClusterClient(IClusterLink link)
     /// <exception cref="ModelException">The job is too large or unsound.</exception>
     public Task<JobView> Submit(string id, JobSpec spec, CancellationToken cancellation)
     {
-        byte[] bytes = Seal.Pack(spec);
+        byte[] bytes = StoredEnvelope.Pack(spec.ToContract());
         return bytes.Length < NodeLimits.RequestBytes - 1024
             ? Expect<JobView>(new Submit(id, bytes), Patience, cancellation)
             : throw new ModelException(
@@ -58,10 +59,12 @@ internal sealed class ClusterClient(IClusterLink link)
         if (job.State == JobState.Cancelled)
             throw new SolveException($"Job {id} was cancelled.");
         if (job.Failure is { } failure)
-            throw failure.Kind == SetbackKind.BadInput
+            throw failure.Kind == FailureKind.BadInput
                 ? new ModelException(failure.Cause)
                 : new SolveException(failure.Cause);
-        return Seal.Unpack<JobResult>((await Expect<Fetched>(new Fetch(id), Recovery, cancellation)).Result);
+        return StoredEnvelope
+            .Unpack<Proto.JobResult>((await Expect<Fetched>(new Fetch(id), Recovery, cancellation)).Result)
+            .FromContract();
     }
 
     /// <summary>Lets the cluster delete what it keeps of an ended job. If it cannot be told, it does so in its own time.</summary>
@@ -74,7 +77,7 @@ internal sealed class ClusterClient(IClusterLink link)
         catch (Exception failure) when (failure is ClusterException or OperationCanceledException) { }
     }
 
-    private async Task<T> Expect<T>(IMessage request, TimeSpan patience, CancellationToken cancellation)
+    private async Task<T> Expect<T>(IRemoteMessage request, TimeSpan patience, CancellationToken cancellation)
     {
         for (long start = Stopwatch.GetTimestamp(); ; await Task.Delay(100, cancellation))
         {

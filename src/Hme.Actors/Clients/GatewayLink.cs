@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Hme.Actors.Members;
 using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Clients;
 
@@ -22,7 +21,7 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
     private long learned;
 
     /// <summary>Requests share one connection, so they take turns.</summary>
-    public async Task<IMessage> Ask(IMessage request, CancellationToken cancellation)
+    public async Task<IRemoteMessage> Ask(IRemoteMessage request, CancellationToken cancellation)
     {
         await turn.WaitAsync(cancellation);
         try
@@ -37,7 +36,7 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
 
     public void Dispose() => connection?.Dispose();
 
-    private async Task<IMessage> AskAnyMember(IMessage request, CancellationToken cancellation)
+    private async Task<IRemoteMessage> AskAnyMember(IRemoteMessage request, CancellationToken cancellation)
     {
         for (int tries = 1; ; tries++)
         {
@@ -90,7 +89,7 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
         }
     }
 
-    private static TimeSpan Patience(IMessage request) =>
+    private static TimeSpan Patience(IRemoteMessage request) =>
         request switch
         {
             Fetch => Transfer,

@@ -1,4 +1,4 @@
-using Hme.Actors.Wire;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Clients;
 
@@ -6,5 +6,5 @@ namespace Hme.Actors.Clients;
 internal interface IClusterLink
 {
     /// <exception cref="ClusterException">No node can be reached.</exception>
-    Task<IMessage> Ask(IMessage request, CancellationToken cancellation);
+    Task<IRemoteMessage> Ask(IRemoteMessage request, CancellationToken cancellation);
 }

@@ -1,4 +1,4 @@
-using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 

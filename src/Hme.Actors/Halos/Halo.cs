@@ -6,5 +6,5 @@ namespace Hme.Actors.Halos;
 internal sealed record Halo(long Round, int Stage, GridIndex Source, GridIndex Target, ReadOnlyMemory<double> Values)
 {
     /// <summary>The bundle in which the values came from another node. Release it once they are read.</summary>
-    public Bundle? Bundle { get; init; }
+    public HaloBundle? Bundle { get; init; }
 }

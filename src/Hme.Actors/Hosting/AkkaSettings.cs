@@ -2,7 +2,8 @@ using Akka.Cluster.Hosting;
 using Akka.Hosting;
 using Akka.Remote.Hosting;
 using Hme.Actors.Members;
-using Hme.Actors.Wire;
+using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 
 namespace Hme.Actors.Hosting;
 
@@ -22,9 +23,9 @@ internal static class AkkaSettings
           }
           actor {
             serializers {
-              json = "Hme.Actors.Wire.ClosedSerializer, Hme.Actors"
-              proto = "Hme.Actors.Wire.ClosedSerializer, Hme.Actors"
-              daemon-create = "Hme.Actors.Wire.ClosedSerializer, Hme.Actors"
+              json = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
+              proto = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
+              daemon-create = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
             }
           }
           remote {
@@ -91,7 +92,7 @@ internal static class AkkaSettings
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
                 loggers.ClearLoggers().AddLoggerFactory();
             })
-            .WithCustomSerializer("hme", [typeof(Piece), typeof(Stored)], system => new HmeSerializer(system))
+            .WithCustomSerializer("hme", [typeof(Chunk), typeof(Stored)], system => new HmeSerializer(system))
             .WithRemoting(remote)
             // Akka.Hosting puts roles into its configuration text unquoted.
             .WithClustering(

@@ -9,7 +9,6 @@ using Hme.Actors.Monitoring;
 using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -45,7 +44,7 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
         NodeSettings settings,
         NodeMetrics metrics,
         bool console,
-        LineDesk? lines = null
+        HaloConnections? lines = null
     )
     {
         // SQLite blocks a pool thread while it waits, and heartbeats must still find one.
@@ -59,7 +58,10 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
         builder.Services.AddAkka("hme", akka =>
         {
             akka.WithHmeCluster(settings)
-                .WithActors((system, _) => system.ActorOf(Props.Create(() => new Witness(metrics)), Witness.Name));
+                .WithActors(
+                    (system, _) =>
+                        system.ActorOf(Props.Create(() => new NodeStatusActor(metrics)), NodeStatusActor.Name)
+                );
             if (settings.Database is { } database)
             {
                 database.Register(akka);
@@ -91,11 +93,11 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
             node.HandOver(shutdown, metrics.Memory)
         );
         if (settings.IsWorker)
-            _ = Task.Run(() => new Archive(node.System).Probe());
+            _ = Task.Run(() => new JobStore(node.System).Probe());
         return node;
     }
 
-    public async Task<IMessage> Ask(IMessage request, CancellationToken cancellation)
+    public async Task<IRemoteMessage> Ask(IRemoteMessage request, CancellationToken cancellation)
     {
         var members = Membership.Describe(Cluster.State);
         return request switch
@@ -108,7 +110,7 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
                     members.Select(async member =>
                         member with
                         {
-                            Census = await Witness.Census(System, Address.Parse(member.Peer)),
+                            Load = await NodeStatusActor.Status(System, Address.Parse(member.Peer)),
                         }
                     )
                 )
@@ -139,8 +141,8 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
         host.Dispose();
     }
 
-    private Task<IMessage?> AskCoordinator(IMessage request) =>
-        Inquiry.Ask(
+    private Task<IRemoteMessage?> AskCoordinator(IRemoteMessage request) =>
+        ChunkedAsk.Ask(
             System,
             ActorRegistry.For(System).Get<Coordinator>(),
             request,
@@ -152,7 +154,7 @@ internal sealed class ClusterNode : IClusterLink, IAsyncDisposable
             }
         );
 
-    private IMessage Dismiss(string name, MemberView[] members)
+    private IRemoteMessage Dismiss(string name, MemberView[] members)
     {
         switch (Array.FindAll(members, member => member.Address == name || $"{member.ProcessId}" == name))
         {

@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using Hme.Actors.Halos;
 using Hme.Actors.Members;
 using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
 
@@ -25,17 +24,17 @@ internal sealed class Gateway : IDisposable
     private readonly SemaphoreSlim largeTurns = new(2);
     private readonly Credentials? credentials;
     private readonly Handler answer;
-    private readonly LineDesk lines;
+    private readonly HaloConnections lines;
     private int connections;
 
-    public Gateway(Socket listener, Credentials? credentials, Handler answer, LineDesk lines)
+    public Gateway(Socket listener, Credentials? credentials, Handler answer, HaloConnections lines)
     {
         (this.credentials, this.answer, this.lines) = (credentials, answer, lines);
         _ = Accept(listener, closing.Token);
     }
 
     /// <summary>Answers a request. Without TLS every caller counts as a node.</summary>
-    public delegate Task<IMessage> Handler(IMessage request, bool fromNode, CancellationToken cancellation);
+    public delegate Task<IRemoteMessage> Handler(IRemoteMessage request, bool fromNode, CancellationToken cancellation);
 
     /// <exception cref="ClusterException">The port is taken, or the address is not this host's.</exception>
     public static Socket Listen(IPAddress address, int port, string option)
@@ -110,7 +109,7 @@ internal sealed class Gateway : IDisposable
     }
 
     /// <summary>A line lasts as long as its shard, and does not count against the clients' connections.</summary>
-    private async Task Carry(OpenLine line, Stream stream, CancellationToken cancellation)
+    private async Task Carry(OpenHaloConnection line, Stream stream, CancellationToken cancellation)
     {
         Interlocked.Decrement(ref connections);
         try
@@ -138,7 +137,7 @@ internal sealed class Gateway : IDisposable
         {
             await TakeTurnIf(length is > SmallBytes and <= NodeLimits.RequestBytes);
             var request = await Frames.ReadBody(stream, length, NodeLimits.RequestBytes, deadline.Token);
-            if (request is OpenLine line && fromNode && !hasTurn)
+            if (request is OpenHaloConnection line && fromNode && !hasTurn)
             {
                 await Carry(line, stream, deadline.Token);
                 return false;

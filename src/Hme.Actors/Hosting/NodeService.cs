@@ -5,22 +5,26 @@ using Hme.Actors.Jobs;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Hosting;
 
 /// <summary>A worker or a Lighthouse for as long as its process runs. When the cluster downs it, it starts afresh and joins again.</summary>
-internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Greeter greeter, Action<string> ready)
+internal sealed class NodeService(
+    NodeSettings settings,
+    NodeMetrics metrics,
+    SeedHandshake handshakes,
+    Action<string> ready
+)
 {
     private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(6);
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LeaveTimeout = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan JoinRetry = TimeSpan.FromSeconds(2);
 
     /// <summary>Members greet their seeds every second, so a founder that has heard nothing for this long is alone.</summary>
     private static readonly TimeSpan Listening = TimeSpan.FromSeconds(2.5);
 
     private readonly string address = new HostAndPort(settings.Host, settings.Port).ToString();
-    private readonly LineDesk lines = new(settings);
+    private readonly HaloConnections lines = new(settings);
     private volatile ClusterNode? node;
     private int formerSize;
     private bool hasJoined;
@@ -34,8 +38,8 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         settings = settings with { Port = Gateway.PortOf(listener) };
         using var endpoint = settings.MetricsPort is { } port ? PrometheusEndpoint.Start(settings.Bind, port) : null;
         using var metrics = new NodeMetrics(MemoryBudget.OfProcess());
-        using var greeter = new Greeter(settings);
-        var service = new NodeService(settings, metrics, greeter, ready);
+        using var handshakes = new SeedHandshake(settings);
+        var service = new NodeService(settings, metrics, handshakes, ready);
         using var gateway = new Gateway(listener, settings.Credentials, service.Answer, service.lines);
         try
         {
@@ -65,13 +69,13 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
                 }
                 finally
                 {
-                    await life.Depart(Farewell);
+                    await life.Depart(LeaveTimeout);
                     node = null;
                 }
             }
             settings.Log("this node is out of the cluster, and will join it again");
             if (settings.Database is not null)
-                await JobServices.Insist(() => settings.Database.Prepare(cancellation), settings.Log, cancellation);
+                await JobServices.Retry(() => settings.Database.Prepare(cancellation), settings.Log, cancellation);
         }
     }
 
@@ -87,7 +91,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
             if (Stopwatch.GetElapsedTime(lastGreeting).TotalSeconds > (self.IsMember ? 0.9 : 0.2))
             {
                 lastGreeting = Stopwatch.GetTimestamp();
-                greeter.Greet(self);
+                handshakes.Greet(self);
             }
             if (!up && life.Cluster.SelfMember.Status == Akka.Cluster.MemberStatus.Up)
             {
@@ -99,7 +103,7 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
             if (up && self.IsMember && self.IsSettled)
             {
                 formerSize = self.Members.Count(member => member.Status == "up");
-                if (Rendezvous.IsOutranked(self, greeter.Heard))
+                if (JoinPolicy.IsOutranked(self, handshakes.Heard))
                     return false;
             }
             if (
@@ -113,20 +117,20 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         return life.HasLeft;
     }
 
-    private bool TryJoin(ClusterNode life, Greeting self, long born, long start)
+    private bool TryJoin(ClusterNode life, Handshake self, long born, long start)
     {
         bool founder = !settings.IsWorker || settings.Seeds.Length == 0;
         if (
             !founder
-            && !greeter.HasContact
-            && greeter.LastFailure is { } failure
+            && !handshakes.HasContact
+            && handshakes.LastFailure is { } failure
             && Stopwatch.GetElapsedTime(start) > FirstContact
         )
             throw new ClusterException(failure);
         if (
-            Rendezvous.ToJoin(
+            JoinPolicy.ToJoin(
                 self,
-                greeter.Heard,
+                handshakes.Heard,
                 founder && ((settings.First && !hasJoined) || Stopwatch.GetElapsedTime(born) > Listening)
             )
             is not { } target
@@ -146,24 +150,24 @@ internal sealed class NodeService(NodeSettings settings, NodeMetrics metrics, Gr
         return true;
     }
 
-    private Greeting Introduce(ClusterNode life)
+    private Handshake Introduce(ClusterNode life)
     {
         var state = life.Cluster.State;
         bool member = !life.Cluster.IsTerminated && Membership.IsPresent(state, life.Cluster.SelfUniqueAddress);
         return new(address, life.Cluster.SelfAddress.ToString(), member ? Membership.Describe(state) : [], formerSize);
     }
 
-    private async Task<IMessage> Answer(IMessage request, bool fromNode, CancellationToken cancellation)
+    private async Task<IRemoteMessage> Answer(IRemoteMessage request, bool fromNode, CancellationToken cancellation)
     {
         var life = node;
-        if (request is Greeting greeting)
+        if (request is Handshake handshake)
         {
-            if (!fromNode || !Address.TryParse(greeting.Peer, out _))
+            if (!fromNode || !Address.TryParse(handshake.Peer, out _))
                 return new Refusal(RefusalKind.Denied, "Joining takes a node's certificate, not a client's.");
-            greeter.Hear(greeting);
+            handshakes.Hear(handshake);
         }
         if (life is null || life.Cluster.IsTerminated)
             return request is FindGateways ? new Gateways([]) : new Refusal(RefusalKind.Busy, "The node is starting.");
-        return request is Greeting ? Introduce(life) : await life.Ask(request, cancellation);
+        return request is Handshake ? Introduce(life) : await life.Ask(request, cancellation);
     }
 }

@@ -4,7 +4,6 @@ using Hme.Actors.Members;
 using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
@@ -30,13 +29,13 @@ internal sealed class ActorEngine(
     private readonly RetryPolicy retries = new();
     private readonly HashSet<long> damaged = [];
     private Action<double, long>? report;
-    private long fingerprint;
+    private PlanFingerprint fingerprint = new(0, null);
     private long lastSerial;
     private int plans;
 
     public string JobId => id;
 
-    public CheckpointPace Pace { get; } = new(services.Settings.CheckpointInterval, TimeProvider.System);
+    public CheckpointSchedule Pace { get; } = new(services.Settings.CheckpointInterval, TimeProvider.System);
 
     /// <summary>The writes that the job did not wait for.</summary>
     public Task Writes { get; private set; } = Task.CompletedTask;
@@ -45,8 +44,8 @@ internal sealed class ActorEngine(
 
     public SolveState Run(CompiledPlan compiled, Action<double, long>? progress, CancellationToken cancellation)
     {
-        // The default budget follows the memory of the coordinator's node, and changes no step.
-        (report, fingerprint) = (progress, Seal.Checksum(Seal.Pack(compiled.Plan with { MaxStates = 1 })));
+        report = progress;
+        fingerprint = PlanFingerprint.Of(compiled.Plan);
         return Run(compiled, plans++, cancellation).GetAwaiter().GetResult();
     }
 
@@ -79,7 +78,7 @@ internal sealed class ActorEngine(
     {
         var (number, plan) = (
             serial = lastSerial = Math.Max(lastSerial, Checkpoints.FirstOrDefault()?.Serial ?? 0) + 1,
-            fingerprint
+            fingerprint.Value
         );
         return manifest =>
         {
@@ -91,8 +90,8 @@ internal sealed class ActorEngine(
 
     private async Task Commit(long serial, long plan, CheckpointManifest manifest)
     {
-        var view = new CheckpointView(manifest.Conductor.Round.Time, manifest.Conductor.Totals.Steps, JobServices.Now);
-        var entry = new CheckpointEntry(serial, plan, await services.Archive.SaveManifest(id, serial, manifest), view);
+        var view = new CheckpointView(manifest.State.Round.Time, manifest.State.Totals.Steps, JobServices.Now);
+        var entry = new CheckpointEntry(serial, plan, await services.Store.SaveManifest(id, serial, manifest), view);
         await services.Ledger.Change(id, job =>
             job.State != JobState.Running
                 ? job
@@ -112,15 +111,15 @@ internal sealed class ActorEngine(
         retries.Advanced();
         services.Metrics.Committed();
         if (Checkpoints is [.., var oldest])
-            await services.Archive.DeleteCheckpointsBefore(id, oldest.Serial);
+            await services.Store.DeleteCheckpointsBefore(id, oldest.Serial);
     }
 
     private async Task<SolveState> Run(CompiledPlan compiled, int index, CancellationToken cancellation)
     {
         if (
             replaying
-            && await JobServices.Insist(() => services.Archive.LoadPlan(id, index), Wait, cancellation) is { } stored
-            && stored.Plan == fingerprint
+            && await JobServices.Retry(() => services.Store.LoadPlan(id, index), Wait, cancellation) is { } stored
+            && fingerprint.Matches(stored.Plan)
         )
             return stored.State;
         for (int least = 1, most = 0; ; )
@@ -130,45 +129,45 @@ internal sealed class ActorEngine(
             var epoch = new Epoch(
                 this,
                 compiled,
-                manifest is null ? new SolveController(compiled) : new SolveController(compiled, manifest.Conductor),
+                manifest is null ? new SolveController(compiled) : new SolveController(compiled, manifest.State),
                 manifest?.Parts,
                 workers
             );
             if (checkpoint is not null)
                 Announce(checkpoint);
-            if (epoch.Conductor.Stop != StopReason.Running || await Drive(epoch, cancellation) is not { } setback)
+            if (epoch.Controller.Stop != StopReason.Running || await Drive(epoch, cancellation) is not { } failure)
             {
-                var finished = new FinishedPlan(fingerprint, epoch.Conductor.Save());
+                var finished = new FinishedPlan(fingerprint.Value, epoch.Controller.Save());
                 retries.Advanced();
-                Track(Task.Run(() => services.Archive.SavePlan(id, index, finished), CancellationToken.None));
+                Track(Task.Run(() => services.Store.SavePlan(id, index, finished), CancellationToken.None));
                 return finished.State;
             }
 
             // What fitted on more workers than are here now waits for them, as after a restart of the whole cluster.
             most = Math.Max(most, Math.Max(workers.Length, manifest?.Workers ?? 0));
-            if (setback.Kind == SetbackKind.NoRoom && workers.Length < most)
+            if (failure.Kind == FailureKind.NoRoom && workers.Length < most)
                 least = workers.Length + 1;
             else
-                retries.Bear(setback);
-            if (setback.Kind == SetbackKind.Damaged)
-                Discard(checkpoint!, setback.Cause);
+                retries.Record(failure);
+            if (failure.Kind == FailureKind.Damaged)
+                Discard(checkpoint!, failure.Cause);
             else
-                Note($"was interrupted: {setback.Cause}");
+                Note($"was interrupted: {failure.Cause}");
             services.Metrics.Recovered();
             show(view =>
                 view with
                 {
-                    Waiting = setback.Cause,
+                    Waiting = failure.Cause,
                     Recoveries = view.Recoveries + 1,
                     Actors = 0,
                     Shards = 0,
                 }
             );
-            await Task.Delay(setback.Kind == SetbackKind.Regroup ? 0 : 500, cancellation);
+            await Task.Delay(failure.Kind == FailureKind.Regroup ? 0 : 500, cancellation);
         }
     }
 
-    private async Task<Setback?> Drive(Epoch epoch, CancellationToken cancellation)
+    private async Task<JobFailure?> Drive(Epoch epoch, CancellationToken cancellation)
     {
         services.Coordinator.Tell(epoch);
         await using (cancellation.Register(() => epoch.End.TrySetCanceled(cancellation)))
@@ -194,18 +193,20 @@ internal sealed class ActorEngine(
     private async Task<(CheckpointEntry?, CheckpointManifest?)> NewestCheckpoint(CancellationToken cancellation)
     {
         // A commit still under way would delete what is about to be read.
-        if (Checkpoints.Any(checkpoint => checkpoint.Plan == fingerprint))
+        if (Checkpoints.Any(checkpoint => fingerprint.Matches(checkpoint.Plan)))
             await Writes.WaitAsync(cancellation);
         foreach (
-            var checkpoint in Checkpoints.Where(checkpoint => checkpoint.Plan == fingerprint && IsSound(checkpoint))
+            var checkpoint in Checkpoints.Where(checkpoint =>
+                fingerprint.Matches(checkpoint.Plan) && IsSound(checkpoint)
+            )
         )
         {
             try
             {
                 return (
                     checkpoint,
-                    await JobServices.Insist(
-                        () => services.Archive.LoadManifest(id, checkpoint, cancellation),
+                    await JobServices.Retry(
+                        () => services.Store.LoadManifest(id, checkpoint, cancellation),
                         Wait,
                         cancellation
                     )

@@ -7,16 +7,15 @@ using Hme.Actors.Monitoring;
 using Hme.Actors.Protocol;
 using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Jobs;
 
-/// <summary>The cluster singleton. It passes clients' requests to its <see cref="JobDesk"/>, and has a <see cref="Driver"/> for each job that is stepping.</summary>
-internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : Correspondent, IDisposable
+/// <summary>The cluster singleton. It passes clients' requests to its <see cref="JobManager"/>, and has a <see cref="EpochDriver"/> for each job that is stepping.</summary>
+internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : ChunkReceiver, IDisposable
 {
     private const string Name = "coordinator";
 
-    private JobDesk? desk;
+    private JobManager? manager;
 
     /// <summary>Workers can host it; a Lighthouse only finds it.</summary>
     public static void Register(AkkaConfigurationBuilder akka, NodeSettings settings, NodeMetrics metrics)
@@ -34,31 +33,31 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
     }
 
     /// <summary>Akka calls this when the actor stops.</summary>
-    public void Dispose() => desk?.Dispose();
+    public void Dispose() => manager?.Dispose();
 
-    protected override void PreStart() => OpenDesk();
+    protected override void PreStart() => StartManager();
 
     protected override void Handle(object message)
     {
         switch (message)
         {
             case IJobRequest request:
-                _ = Answer(desk!, request, Sender);
+                _ = Answer(manager!, request, Sender);
                 break;
             case Epoch epoch:
-                Context.ActorOf(Props.Create(() => new Driver(epoch)));
+                Context.ActorOf(Props.Create(() => new EpochDriver(epoch)));
                 break;
-            case JobDesk superseded:
+            case JobManager superseded:
                 settings.Log(
                     "another coordinator has written to this cluster's database; two clusters need different databases or names"
                 );
                 superseded.Dispose();
-                OpenDesk();
+                StartManager();
                 break;
             case Status.Failure failure:
-                settings.Log($"the coordinator starts again: {Setback.Of(failure.Cause).Cause}");
-                desk!.Dispose();
-                OpenDesk(pause: 5000);
+                settings.Log($"the coordinator starts again: {JobFailure.Of(failure.Cause).Cause}");
+                manager!.Dispose();
+                StartManager(pause: 5000);
                 break;
         }
     }
@@ -66,29 +65,29 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
     protected override void Fail(Exception failure) =>
         Context.GetLogger().Warning("The coordinator dropped a message: {0}", failure.Message);
 
-    private static async Task Answer(JobDesk desk, IJobRequest request, IActorRef asker)
+    private static async Task Answer(JobManager manager, IJobRequest request, IActorRef asker)
     {
         try
         {
-            Piece.Send(asker, await Task.Run(() => desk.Answer(request)).ConfigureAwait(false), ActorRefs.NoSender);
+            Chunk.Send(asker, await Task.Run(() => manager.Answer(request)).ConfigureAwait(false), ActorRefs.NoSender);
         }
         catch (Exception failure)
         {
-            Piece.Send(asker, new Refusal(RefusalKind.Denied, Setback.Of(failure).Cause), ActorRefs.NoSender);
+            Chunk.Send(asker, new Refusal(RefusalKind.Denied, JobFailure.Of(failure).Cause), ActorRefs.NoSender);
         }
     }
 
-    private void OpenDesk(int pause = 0)
+    private void StartManager(int pause = 0)
     {
         var system = Context.System;
-        var opened = desk = new(
+        var opened = manager = new(
             new(
                 system,
                 Self,
                 settings,
                 metrics,
-                new LedgerBook(system, settings.ClusterName, () => Witness.ConfirmMajority(system)),
-                new Archive(system)
+                new LedgerWriter(system, settings.ClusterName, () => NodeStatusActor.ConfirmMajority(system)),
+                new JobStore(system)
             )
         );
         Task.Delay(pause)

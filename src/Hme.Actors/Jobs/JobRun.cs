@@ -1,6 +1,6 @@
+using Hme.Actors.Contracts;
 using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Jobs;
@@ -19,24 +19,24 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
     private JobView view;
 
     /// <param name="entry">The job as the ledger has it.</param>
-    /// <param name="spec">The request, or null to read it from the archive after a takeover.</param>
+    /// <param name="spec">The request, or null to read it from the store after a takeover.</param>
     /// <param name="services">The coordinator's.</param>
     /// <param name="turn">The number of jobs that were running before it.</param>
-    /// <param name="abdication">Cancelled when the coordinator stops. The job is then left as it is, for the next one.</param>
-    public JobRun(JobEntry entry, JobSpec? spec, JobServices services, int turn, CancellationToken abdication)
+    /// <param name="stopping">Cancelled when the coordinator stops. The job is then left as it is, for the next one.</param>
+    public JobRun(JobEntry entry, JobSpec? spec, JobServices services, int turn, CancellationToken stopping)
     {
         (this.entry, this.services) = (entry, services);
-        view = entry.View() with { Activity = "starting", Recoveries = spec is null ? 1 : 0 };
+        view = JobView.Of(entry) with { Activity = "starting", Recoveries = spec is null ? 1 : 0 };
         engine = new(entry.Id, services, replaying: spec is null, turn, Show);
-        stop = CancellationTokenSource.CreateLinkedTokenSource(abdication);
-        Recorded = Task.Run(() => Live(spec, abdication), CancellationToken.None);
+        stop = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        Recorded = Task.Run(() => Live(spec, stopping), CancellationToken.None);
     }
 
     public JobView View => view;
 
     public TimeSpan Age => TimeSpan.FromMilliseconds(JobServices.Now - entry.Submitted);
 
-    /// <summary>The sealed result. It is served from here until the database has it, so a job can finish while that is away.</summary>
+    /// <summary>The packed result. It is served from here until the database has it, so a job can finish while that is away.</summary>
     public byte[]? Result { get; private set; }
 
     public Task Ended => ended.Task;
@@ -51,9 +51,9 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
 
     public void Dispose() => stop.Dispose();
 
-    private async Task Live(JobSpec? spec, CancellationToken abdication)
+    private async Task Live(JobSpec? spec, CancellationToken stopping)
     {
-        var (state, failure) = (JobState.Done, (Setback?)null);
+        var (state, failure) = (JobState.Done, (JobFailure?)null);
         services.Metrics.JobsChanged(1);
         try
         {
@@ -65,10 +65,10 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         }
         catch (Exception cause)
         {
-            (state, failure) = (JobState.Failed, Setback.Of(cause));
+            (state, failure) = (JobState.Failed, JobFailure.Of(cause));
         }
         services.Metrics.JobsChanged(-1);
-        abdication.ThrowIfCancellationRequested();
+        stopping.ThrowIfCancellationRequested();
 
         long now = JobServices.Now;
         Show(job =>
@@ -84,12 +84,12 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         );
         ended.SetResult();
         services.Settings.Log($"job {entry.Id} has ended: {failure?.Cause ?? state.ToString().ToLowerInvariant()}");
-        await JobServices.Insist(Record, _ => { }, abdication);
+        await JobServices.Retry(Record, _ => { }, stopping);
 
         async Task Record()
         {
             if (Result is not null)
-                await services.Archive.SaveResult(entry.Id, Result);
+                await services.Store.SaveResult(entry.Id, Result);
             await services.Ledger.Change(entry.Id, job =>
                 job with
                 {
@@ -100,20 +100,20 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
                 }
             );
             await engine.Writes;
-            await services.Archive.Sweep(entry.Id, keepResult: true);
+            await services.Store.Sweep(entry.Id, keepResult: true);
         }
     }
 
     private async Task<JobSpec> LoadRequest()
     {
-        byte[]? bytes = await JobServices.Insist(
-            () => services.Archive.LoadRequest(entry.Id),
+        byte[]? bytes = await JobServices.Retry(
+            () => services.Store.LoadRequest(entry.Id),
             cause => Show(job => job with { Waiting = cause }),
             stop.Token
         );
         try
         {
-            return Seal.Unpack<JobSpec>(bytes ?? throw new InvalidDataException("it is missing"));
+            return JobSpec.Unpack(bytes ?? throw new InvalidDataException("it is missing"));
         }
         catch (InvalidDataException failure)
         {
@@ -133,8 +133,7 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         {
             try
             {
-                byte[] bytes = Seal.Pack(Solve(spec));
-                result.SetResult(bytes.Length <= NodeLimits.ResultBytes ? bytes : throw WireWriter.TooLarge());
+                result.SetResult(StoredEnvelope.Pack(Solve(spec).ToContract()));
             }
             catch (Exception failure)
             {

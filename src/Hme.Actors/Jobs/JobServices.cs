@@ -11,14 +11,14 @@ internal sealed record JobServices(
     IActorRef Coordinator,
     NodeSettings Settings,
     NodeMetrics Metrics,
-    LedgerBook Ledger,
-    Archive Archive
+    LedgerWriter Ledger,
+    JobStore Store
 )
 {
     public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
     /// <summary>Repeats the work until the database, and a majority of the nodes, are there for it.</summary>
-    public static async Task<T> Insist<T>(Func<Task<T>> work, Action<string> waiting, CancellationToken cancellation)
+    public static async Task<T> Retry<T>(Func<Task<T>> work, Action<string> waiting, CancellationToken cancellation)
     {
         while (true)
         {
@@ -34,8 +34,8 @@ internal sealed record JobServices(
         }
     }
 
-    public static Task Insist(Func<Task> work, Action<string> waiting, CancellationToken cancellation) =>
-        Insist<bool>(
+    public static Task Retry(Func<Task> work, Action<string> waiting, CancellationToken cancellation) =>
+        Retry<bool>(
             async () =>
             {
                 await work();

@@ -1,6 +1,6 @@
 namespace Hme.Actors.Jobs;
 
-/// <summary>Decides whether a job goes on after a setback. Only repeated failure without an advance in between ends it.</summary>
+/// <summary>Decides whether a job goes on after a failure. Only repeated failure without an advance in between ends it.</summary>
 internal sealed class RetryPolicy
 {
     public const int MostErrors = 3;
@@ -15,18 +15,18 @@ internal sealed class RetryPolicy
 
     /// <exception cref="SolveException">The job is to end.</exception>
     /// <exception cref="ModelException">The model or an option is at fault.</exception>
-    public void Bear(Setback setback)
+    public void Record(JobFailure failure)
     {
-        switch (setback.Kind)
+        switch (failure.Kind)
         {
-            case SetbackKind.BadInput:
-                throw new ModelException(setback.Cause);
-            case SetbackKind.Fatal or SetbackKind.NoRoom:
-                throw new SolveException(setback.Cause);
-            case SetbackKind.Error when ++errors >= MostErrors:
-            case SetbackKind.Lost when ++losses >= MostLosses:
+            case FailureKind.BadInput:
+                throw new ModelException(failure.Cause);
+            case FailureKind.Fatal or FailureKind.NoRoom:
+                throw new SolveException(failure.Cause);
+            case FailureKind.Error when ++errors >= MostErrors:
+            case FailureKind.Lost when ++losses >= MostLosses:
                 throw new SolveException(
-                    $"The job failed {errors + losses} times without reaching a new checkpoint. The last cause: {setback.Cause}"
+                    $"The job failed {errors + losses} times without reaching a new checkpoint. The last cause: {failure.Cause}"
                 );
         }
     }

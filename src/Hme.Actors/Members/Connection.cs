@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
-using Hme.Actors.Wire;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Members;
 
@@ -13,7 +13,7 @@ internal sealed class Connection(HostAndPort address, Credentials? credentials) 
     public HostAndPort Address => address;
 
     /// <exception cref="ClusterException">No answer came; the message says why.</exception>
-    public async Task<IMessage> Ask(IMessage request, TimeSpan patience, CancellationToken cancellation)
+    public async Task<IRemoteMessage> Ask(IRemoteMessage request, TimeSpan patience, CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(patience);

@@ -8,7 +8,7 @@ namespace Hme.Actors.Members;
 /// <summary>Reads Akka's view of the cluster.</summary>
 internal static class Membership
 {
-    public const string WorkerRole = "worker";
+    public const string WorkerRole = MemberView.WorkerRole;
     public const string LighthouseRole = "lighthouse";
 
     /// <summary>A node's particulars travel as a role, so that every member has them even when the node is unreachable.</summary>

@@ -67,7 +67,7 @@ internal sealed class NodeMetrics : IDisposable
 
     public void JobsChanged(int by) => Interlocked.Add(ref jobs, by);
 
-    public Census Census() =>
+    public NodeStatus Status() =>
         new(
             Memory.Shards,
             started - stopped,

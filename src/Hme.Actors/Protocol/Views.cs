@@ -1,18 +1,20 @@
-using Hme.Actors.Wire;
+using Hme.Actors.Storage;
 
 namespace Hme.Actors.Protocol;
 
-internal enum JobState
-{
-    Running = 0,
-    Done = 1,
-    Failed = 2,
-    Cancelled = 3,
-}
-
 /// <summary>A job as monitoring shows it. The figures of progress are those of the present coordinator.</summary>
-internal sealed record JobView(string Id, string Model, JobState State, double EndTime, double Seconds) : IMessage
+internal sealed record JobView(string Id, string Model, JobState State, double EndTime, double Seconds) : IRemoteMessage
 {
+    public static JobView Of(JobEntry job)
+    {
+        long until = job.State == JobState.Running ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() : job.Ended;
+        return new(job.Id, job.Model, job.State, job.EndTime, (until - job.Submitted) / 1000.0)
+        {
+            Failure = job.Failure,
+            LastCheckpoint = job.Checkpoints.FirstOrDefault()?.View,
+        };
+    }
+
     public string Activity { get; init; } = "";
 
     /// <summary>The finished share of the activity.</summary>
@@ -47,13 +49,10 @@ internal sealed record JobView(string Id, string Model, JobState State, double E
     /// <summary>The last few things that the job's owner should hear of.</summary>
     public string[] Notices { get; init; } = [];
 
-    public Setback? Failure { get; init; }
+    public JobFailure? Failure { get; init; }
 }
 
-/// <summary>A checkpoint at model time <paramref name="Time"/>, committed <paramref name="Written"/> milliseconds after 1970.</summary>
-internal sealed record CheckpointView(double Time, long Step, long Written);
-
-internal sealed record JobList(JobView[] Jobs) : IMessage;
+internal sealed record JobList(JobView[] Jobs) : IRemoteMessage;
 
 /// <summary>A member of the cluster.</summary>
 /// <param name="Address">Where clients reach it.</param>
@@ -75,14 +74,16 @@ internal sealed record MemberView(
     string Database
 )
 {
+    public const string WorkerRole = "worker";
+
     public bool Coordinator { get; init; }
 
     /// <summary>Absent if the member did not answer.</summary>
-    public Census? Census { get; init; }
+    public NodeStatus? Load { get; init; }
 }
 
 /// <summary>What a node holds now, and what it has done since its process started.</summary>
-internal sealed record Census(
+internal sealed record NodeStatus(
     int Shards,
     long Entities,
     long EntitiesStarted,
@@ -91,6 +92,6 @@ internal sealed record Census(
     long HaloBytes,
     long Checkpoints,
     long MemoryBytes
-) : IMessage;
+) : IRemoteMessage;
 
-internal sealed record ClusterView(MemberView[] Members) : IMessage;
+internal sealed record ClusterView(MemberView[] Members) : IRemoteMessage;

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hme.Actors.Protocol;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;

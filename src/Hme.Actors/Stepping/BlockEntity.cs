@@ -35,8 +35,8 @@ internal sealed class BlockEntity : UntypedActor
         {
             case Attach attach:
                 self = attach;
-                Context.Watch(attach.Scope.Keeper);
-                attach.Scope.Keeper.Tell(new Attached(attach.Block));
+                Context.Watch(attach.Scope.Leader);
+                attach.Scope.Leader.Tell(new Attached(attach.Block));
                 break;
             case Terminated:
                 Context.Stop(Self);
@@ -49,7 +49,7 @@ internal sealed class BlockEntity : UntypedActor
                 catch (Exception failure)
                 {
                     self = null;
-                    scope.Keeper.Tell(new Status.Failure(failure));
+                    scope.Leader.Tell(new Status.Failure(failure));
                 }
                 scope.Handled();
                 break;
@@ -69,7 +69,7 @@ internal sealed class BlockEntity : UntypedActor
                 break;
             case Depart depart:
                 block!.Begin(depart.Round);
-                scope.Keeper.Tell(new Departed(new(self!.Block, block.Save())));
+                scope.Leader.Tell(new Departed(new(self!.Block, block.Save())));
                 Context.Stop(Self);
                 return;
         }
@@ -92,16 +92,16 @@ internal sealed class BlockEntity : UntypedActor
         }
         else if (self!.Saved is { } saved)
         {
-            block = new(scope.Job, self.Block, saved, open.Round) { Cancellation = scope.Closing };
+            block = new(scope.Compiled, self.Block, saved, open.Round) { Cancellation = scope.Closing };
             self = self with { Saved = null };
         }
         else
         {
-            block = new(scope.Job, self.Block) { Cancellation = scope.Closing };
+            block = new(scope.Compiled, self.Block) { Cancellation = scope.Closing };
             block.Begin(self.Opening!);
         }
         if (open.Checkpoint != 0)
-            scope.Keeper.Tell(new SavedBlock(self!.Block, block.Save()));
+            scope.Leader.Tell(new SavedBlock(self!.Block, block.Save()));
 
         if (routes.Length != block.Targets.Count)
             routes = new (IActorRef?, int, bool)[block.Targets.Count];

@@ -15,7 +15,7 @@ internal static class BlockRegion
         this AkkaConfigurationBuilder akka,
         int threads,
         NodeMetrics metrics,
-        LineDesk lines
+        HaloConnections lines
     ) =>
         akka
         // Long computations on the default dispatcher would starve the heartbeats.

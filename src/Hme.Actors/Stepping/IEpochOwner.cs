@@ -3,12 +3,12 @@ using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>The job for which a <see cref="Driver"/> works.</summary>
+/// <summary>The job for which a <see cref="EpochDriver"/> works.</summary>
 internal interface IEpochOwner
 {
     string JobId { get; }
 
-    CheckpointPace Pace { get; }
+    CheckpointSchedule Pace { get; }
 
     void Advanced(Round round, SolveTotals totals, int blocks, int shards);
 

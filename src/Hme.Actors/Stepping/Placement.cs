@@ -1,15 +1,7 @@
+using Hme.Actors.Protocol;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
-
-/// <summary>Blocks that come before <paramref name="Pivot"/>, comparing <paramref name="Axis"/> first, lie on the low side. Without a pivot all do.</summary>
-internal sealed record Cut(int Axis, GridIndex? Pivot)
-{
-    public static int Compare(GridIndex a, GridIndex b, int axis) =>
-        axis < a.Coordinates.Length && a.Coordinates[axis] != b.Coordinates[axis]
-            ? a.Coordinates[axis].CompareTo(b.Coordinates[axis])
-            : a.CompareTo(b);
-}
 
 /// <summary>
 /// Which shard owns each block, present or future: recursive bisection, which keeps neighbours together and boundaries
@@ -18,7 +10,7 @@ internal sealed record Cut(int Axis, GridIndex? Pivot)
 internal sealed record Placement(Cut[] Cuts)
 {
     /// <summary>An axis stays in use until another is this much longer, because changing it moves half the blocks.</summary>
-    private const double Loyalty = 1.5;
+    private const double AxisHysteresis = 1.5;
 
     /// <summary>Gives each shard its share of the blocks' weights.</summary>
     public static Placement Balance(
@@ -78,7 +70,7 @@ internal sealed record Placement(Cut[] Cuts)
         double Length(int axis)
         {
             double span = (double)blocks.Max(b => b.Coordinates[axis]) - blocks.Min(b => b.Coordinates[axis]);
-            return span == 0 ? 0 : (span + 1) * blockShape[axis] * (axis == present ? Loyalty : 1);
+            return span == 0 ? 0 : (span + 1) * blockShape[axis] * (axis == present ? AxisHysteresis : 1);
         }
     }
 }

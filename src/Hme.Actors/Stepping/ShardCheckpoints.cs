@@ -1,14 +1,15 @@
+using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Stepping;
 
 /// <summary>Writes one shard's parts of a checkpoint as its blocks hand in their copies, and reads the parts that it is told to.</summary>
-internal sealed class ShardCheckpoints(Archive archive, OpenShard shard, CancellationToken closing)
+internal sealed class ShardCheckpoints(JobStore store, OpenShard shard, CancellationToken closing)
 {
     private readonly List<SavedBlock> saved = [];
-    private Order? order;
+    private StartRound? order;
 
-    public void Expect(Order next) => order = next.Checkpoint != 0 ? next : order;
+    public void Expect(StartRound next) => order = next.Checkpoint != 0 ? next : order;
 
     /// <summary>The blocks have given copies, so they step on while these are written.</summary>
     public void Add(SavedBlock block, Action<ShardSaved> written)
@@ -22,7 +23,7 @@ internal sealed class ShardCheckpoints(Archive archive, OpenShard shard, Cancell
         {
             try
             {
-                written(new(serial, await archive.SaveParts(shard.JobId, serial, shard.Index, parts, closing), null));
+                written(new(serial, await store.SaveParts(shard.JobId, serial, shard.Index, parts, closing), null));
             }
             catch (Exception failure)
             {
@@ -31,16 +32,18 @@ internal sealed class ShardCheckpoints(Archive archive, OpenShard shard, Cancell
         });
     }
 
-    public async Task Load(PartEntry[] parts, Action<SavedBlock[]> read, Action<Setback> failed)
+    public async Task Load(PartEntry[] parts, Action<SavedBlock[]> read, Action<JobFailure> failed)
     {
         try
         {
             foreach (var entry in parts)
-                read((await archive.LoadPart(shard.JobId, entry, closing).ConfigureAwait(false)).Blocks);
+                read((await store.LoadPart(shard.JobId, entry, closing).ConfigureAwait(false)).Blocks);
         }
         catch (Exception failure)
         {
-            failed(failure is InvalidDataException ? new(SetbackKind.Damaged, failure.Message) : Setback.Of(failure));
+            failed(
+                failure is InvalidDataException ? new(FailureKind.Damaged, failure.Message) : JobFailure.Of(failure)
+            );
         }
     }
 }

@@ -2,12 +2,12 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
 using Akka.Hosting;
-using Hme.Actors.Wire;
+using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>A worker's known address: it starts a keeper for each shard that a driver opens here.</summary>
-internal sealed class ShardHost(WorkerParts worker) : Correspondent
+/// <summary>A worker's known address: it starts a leader for each shard that a driver opens here.</summary>
+internal sealed class ShardHost(WorkerParts worker) : ChunkReceiver
 {
     public const string Name = "shards";
 
@@ -33,14 +33,14 @@ internal sealed class ShardHost(WorkerParts worker) : Correspondent
                 slots[
                     Context.Watch(
                         Context.ActorOf(
-                            Props.Create(() => new ShardKeeper(open, driver, shardId, worker)),
+                            Props.Create(() => new ShardLeader(open, driver, shardId, worker)),
                             $"e{opened++}"
                         )
                     )
                 ] = slot;
                 break;
-            case Terminated keeper:
-                slots.Remove(keeper.ActorRef);
+            case Terminated leader:
+                slots.Remove(leader.ActorRef);
                 break;
         }
     }
@@ -48,6 +48,6 @@ internal sealed class ShardHost(WorkerParts worker) : Correspondent
     protected override void Fail(Exception failure)
     {
         Context.GetLogger().Warning("A shard could not be opened: {0}", failure.Message);
-        Send(Sender, new ShardFailed(Setback.Of(failure)));
+        Send(Sender, new ShardFailed(JobFailure.Of(failure)));
     }
 }

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hme.Actors.Protocol;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
@@ -13,10 +14,10 @@ namespace Hme.Actors.Stepping;
 /// <param name="outbox">The way to other shards.</param>
 /// <param name="report">Takes the merged report and the number of slow states.</param>
 internal sealed class ShardRound(
-    Order order,
+    StartRound order,
     Placement placement,
     IReadOnlyDictionary<GridIndex, IActorRef> entities,
-    Outbox outbox,
+    HaloOutbox outbox,
     Action<RoundReport, long> report
 )
 {
@@ -31,7 +32,7 @@ internal sealed class ShardRound(
 
     public long Checkpoint => order.Checkpoint;
 
-    public Outbox Outbox => outbox;
+    public HaloOutbox Outbox => outbox;
 
     /// <summary>The block's entity if it is on this shard, and otherwise the index of its shard.</summary>
     public (IActorRef? Entity, int Shard) Find(GridIndex block) =>

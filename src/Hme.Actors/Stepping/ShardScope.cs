@@ -5,16 +5,16 @@ using Hme.Numerics.Integration;
 namespace Hme.Actors.Stepping;
 
 /// <summary>What a shard's entities share for an epoch. It counts their unfinished messages, which tells long work from a stall.</summary>
-internal sealed class ShardScope(CompiledPlan compiled, IActorRef keeper, CancellationToken closing)
+internal sealed class ShardScope(CompiledPlan compiled, IActorRef leader, CancellationToken closing)
 {
     private long posted;
     private long handled;
     private long handledBefore;
     private long busy;
 
-    public CompiledPlan Job => compiled;
+    public CompiledPlan Compiled => compiled;
 
-    public IActorRef Keeper => keeper;
+    public IActorRef Leader => leader;
 
     public CancellationToken Closing => closing;
 

@@ -1,7 +1,6 @@
 using System.Data.Common;
 using Akka.Hosting;
 using Akka.Persistence.Sql.Hosting;
-using Hme.Actors.Wire;
 using LinqToDB;
 using Microsoft.Data.Sqlite;
 using Npgsql;
@@ -19,7 +18,7 @@ internal sealed class Database
         this.connectionString = connectionString;
         this.file = file;
         Description = description;
-        Identity = $"{Seal.Hash(identity):x16}";
+        Identity = $"{StoredEnvelope.Hash(System.Text.Encoding.UTF8.GetBytes(identity)):x16}";
     }
 
     public string Description { get; }

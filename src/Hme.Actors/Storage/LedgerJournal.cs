@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Akka.Persistence;
-using Hme.Actors.Wire;
+using Hme.Actors.Contracts;
 
 namespace Hme.Actors.Storage;
 
@@ -20,13 +20,13 @@ internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger?
 
     protected override void OnRecover(object message)
     {
-        if (message is Stored stored && Seal.IsIntact(stored.Bytes))
+        if (message is Stored stored && StoredEnvelope.IsIntact(stored.Bytes))
             newest = stored.Bytes;
         if (message is not RecoveryCompleted)
             return;
         try
         {
-            recovered.TrySetResult(newest is null ? null : Seal.Unpack<Ledger>(newest));
+            recovered.TrySetResult(newest is null ? null : StoredEnvelope.Unpack<Proto.Ledger>(newest).FromContract());
         }
         catch (InvalidDataException failure)
         {

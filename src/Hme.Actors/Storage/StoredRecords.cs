@@ -1,4 +1,3 @@
-using Hme.Actors.Protocol;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Storage;
@@ -16,7 +15,7 @@ internal sealed record JobEntry(string Id, string Model, double EndTime, long Su
 
     public long Ended { get; init; }
 
-    public Setback? Failure { get; init; }
+    public JobFailure? Failure { get; init; }
 
     /// <summary>How many coordinators have taken it up since it last advanced.</summary>
     public int Takeovers { get; init; }
@@ -26,30 +25,17 @@ internal sealed record JobEntry(string Id, string Model, double EndTime, long Su
 
     /// <summary>The last two complete ones, newest first.</summary>
     public CheckpointEntry[] Checkpoints { get; init; } = [];
-
-    public JobView View() =>
-        new(
-            Id,
-            Model,
-            State,
-            EndTime,
-            ((State == JobState.Running ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() : Ended) - Submitted) / 1000.0
-        )
-        {
-            Failure = Failure,
-            LastCheckpoint = Checkpoints.FirstOrDefault()?.View,
-        };
 }
 
 /// <summary>A complete checkpoint.</summary>
-/// <param name="Serial">Its place in the archive.</param>
+/// <param name="Serial">Its place in the store.</param>
 /// <param name="Plan">The fingerprint of the plan that it belongs to.</param>
 /// <param name="Manifest">The checksum of its manifest, which in turn holds those of its parts.</param>
 /// <param name="View">What monitoring shows of it.</param>
 internal sealed record CheckpointEntry(long Serial, long Plan, long Manifest, CheckpointView View);
 
-/// <summary>The conductor and the parts of a checkpoint, and how many <paramref name="Workers"/> held them.</summary>
-internal sealed record CheckpointManifest(SolveState Conductor, PartEntry[] Parts, int Workers);
+/// <summary>The solve controller and the parts of a checkpoint, and how many <paramref name="Workers"/> held them.</summary>
+internal sealed record CheckpointManifest(SolveState State, PartEntry[] Parts, int Workers);
 
 internal sealed record PartEntry(long Number, long Checksum);
 
@@ -81,3 +67,17 @@ internal sealed record CheckpointPart(SavedBlock[] Blocks)
 
 /// <summary>The outcome of one of a job's plans, which a replay takes in place of running it again.</summary>
 internal sealed record FinishedPlan(long Plan, SolveState State);
+
+internal enum JobState
+{
+    Running = 0,
+    Done = 1,
+    Failed = 2,
+    Cancelled = 3,
+}
+
+/// <summary>A checkpoint at model time <paramref name="Time"/>, committed <paramref name="Written"/> milliseconds after 1970.</summary>
+internal sealed record CheckpointView(double Time, long Step, long Written);
+
+/// <summary>Packed bytes in the database. They are opened by their reader, so that a damaged row cannot stop a replay.</summary>
+internal sealed record Stored(byte[] Bytes);

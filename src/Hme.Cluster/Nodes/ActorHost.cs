@@ -7,21 +7,21 @@ using Hme.Cluster.Solving;
 
 namespace Hme.Cluster.Nodes;
 
-/// <summary>Solves a ticket's job on a cluster. The ticket stays until the results are written, or until the job has failed for good.</summary>
-internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal terminal) : ISolveHost
+/// <summary>Solves a record's job on a cluster. The record stays until the results are written, or until the job has failed for good.</summary>
+internal sealed class ActorHost(ResumeRecord record, ClusterClient client, Terminal terminal) : ISolveHost
 {
     private bool accepted;
 
-    /// <param name="ticket">The run.</param>
-    /// <param name="folder">Where the ticket is kept.</param>
+    /// <param name="record">The run.</param>
+    /// <param name="folder">Where the record is kept.</param>
     /// <param name="results">Where the results go.</param>
-    /// <param name="embedded">The settings of the node to start in this process, or null to use the ticket's cluster.</param>
+    /// <param name="embedded">The settings of the node to start in this process, or null to use the record's cluster.</param>
     /// <param name="resumed">Whether an earlier process began the run.</param>
     /// <param name="terminal">For notices and the summary.</param>
     /// <param name="cancellation">Stops this process's part; the run can be resumed.</param>
     /// <returns>An <see cref="ExitCode"/>.</returns>
     public static int Run(
-        Ticket ticket,
+        ResumeRecord record,
         ResumeFolder folder,
         string results,
         NodeSettings? embedded,
@@ -30,24 +30,24 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
         CancellationToken cancellation
     )
     {
-        var solve = ticket.Spec.Solve!;
+        var solve = record.Spec.Solve!;
         bool keep = resumed;
         try
         {
-            using var place = new ClusterPlace(
-                ticket.Cluster,
-                ticket.Tls,
-                embedded is null ? null : embedded with { ClusterName = ticket.JobId },
+            using var place = new ClusterSession(
+                record.Cluster,
+                record.Tls,
+                embedded is null ? null : embedded with { ClusterName = record.JobId },
                 terminal,
                 cancellation
             );
-            var host = new ActorHost(ticket, place.Client, terminal);
+            var host = new ActorHost(record, place.Client, terminal);
             bool over = false;
             try
             {
                 int code = SolveRunner.Solve(
                     host,
-                    new(solve.Network, solve.Times, solve.Options, results, ticket.Inputs),
+                    new(solve.Network, solve.Times, solve.Options, results, record.Inputs),
                     terminal,
                     cancellation
                 );
@@ -62,8 +62,8 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
             finally
             {
                 keep = !over && (keep || host.accepted);
-                if (over && host.accepted && (embedded is null || ticket.UsesPostgres))
-                    place.Client.Release(ticket.JobId, cancellation).GetAwaiter().GetResult();
+                if (over && host.accepted && (embedded is null || record.UsesPostgres))
+                    place.Client.Release(record.JobId, cancellation).GetAwaiter().GetResult();
             }
         }
         finally
@@ -71,7 +71,7 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
             if (keep)
                 terminal.Note(
                     "notice",
-                    $"{(embedded is null ? $"Job {ticket.JobId} stays on the cluster." : "The run's checkpoints are kept.")} Go on with: {new RunInputs("", ["resume", results]).CommandLine}"
+                    $"{(embedded is null ? $"Job {record.JobId} stays on the cluster." : "The run's checkpoints are kept.")} Go on with: {new RunInputs("", ["resume", results]).CommandLine}"
                 );
             else
                 folder.Delete();
@@ -80,12 +80,12 @@ internal sealed class ActorHost(Ticket ticket, ClusterClient client, Terminal te
 
     public Solution Solve(SolveRequest request, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        client.Submit(ticket.JobId, ticket.Spec, cancellation).GetAwaiter().GetResult();
+        client.Submit(record.JobId, record.Spec, cancellation).GetAwaiter().GetResult();
         accepted = true;
-        if (ticket.Cluster is not null)
-            terminal.Note("notice", $"job {ticket.JobId} runs on {ticket.Cluster}");
+        if (record.Cluster is not null)
+            terminal.Note("notice", $"job {record.JobId} runs on {record.Cluster}");
         var told = new HashSet<string>();
-        return client.Await(ticket.JobId, Show, cancellation).GetAwaiter().GetResult().Solution!;
+        return client.Await(record.JobId, Show, cancellation).GetAwaiter().GetResult().Solution!;
 
         void Show(JobView job)
         {

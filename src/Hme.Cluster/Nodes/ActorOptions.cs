@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Runtime.CompilerServices;
 using Hme.Actors.Clients;
-using Hme.Actors.Wire;
 using Hme.Cluster.Options;
 using Hme.Cluster.Results;
 using Hme.Cluster.Screen;
@@ -54,7 +53,7 @@ internal sealed class ActorOptions
                 ResumeFolder.Within(request.Folder)
             )
             : null;
-        var ticket = new Ticket(
+        var record = new ResumeRecord(
             ClusterClient.NewJobId(),
             new(new(request.Network, request.Times, request.Options), null),
             WithoutSecret(request.Inputs),
@@ -65,7 +64,7 @@ internal sealed class ActorOptions
 
         using var folder = new ResumeFolder(request.Folder);
         var earlier = Earlier(folder, request.Folder);
-        if (earlier is not null && Seal.Pack(earlier with { JobId = ticket.JobId }).SequenceEqual(Seal.Pack(ticket)))
+        if (earlier is not null && (earlier with { JobId = record.JobId }).Pack().SequenceEqual(record.Pack()))
         {
             terminal.Note("notice", $"'{request.Folder}' holds this same run, interrupted. It is resumed.");
             return ActorHost.Run(earlier, folder, request.Folder, embedded, resumed: true, terminal, cancellation);
@@ -74,11 +73,11 @@ internal sealed class ActorOptions
             terminal.Warning(
                 $"The interrupted run in '{request.Folder}' (job {earlier.JobId}) is replaced, and can no longer be resumed."
             );
-        folder.Write(ticket);
-        return ActorHost.Run(ticket, folder, request.Folder, embedded, resumed: false, terminal, cancellation);
+        folder.Write(record);
+        return ActorHost.Run(record, folder, request.Folder, embedded, resumed: false, terminal, cancellation);
     }
 
-    private static Ticket? Earlier(ResumeFolder folder, string results)
+    private static ResumeRecord? Earlier(ResumeFolder folder, string results)
     {
         try
         {

@@ -6,7 +6,7 @@ namespace Hme.Cluster.Nodes;
 /// <summary>A node in a process of its own. It stops when its standard input closes, so it cannot outlive this process.</summary>
 internal sealed class ChildNode : IDisposable
 {
-    private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(25);
+    private static readonly TimeSpan LeaveTimeout = TimeSpan.FromSeconds(25);
 
     private readonly Process process;
     private readonly TaskCompletionSource<string> ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -55,7 +55,7 @@ internal sealed class ChildNode : IDisposable
     public void Dispose()
     {
         AskToStop();
-        if (!process.WaitForExit(Farewell))
+        if (!process.WaitForExit(LeaveTimeout))
             process.Kill();
         process.Dispose();
     }

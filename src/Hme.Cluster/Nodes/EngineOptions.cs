@@ -34,7 +34,7 @@ internal sealed class EngineOptions
             var embedded = scratch is null
                 ? null
                 : new NodeSettings { Database = Database.Sqlite(scratch.FullName), Threads = 1 };
-            using var place = new ClusterPlace(cluster, access.TlsFolder(line), embedded, terminal, cancellation);
+            using var place = new ClusterSession(cluster, access.TlsFolder(line), embedded, terminal, cancellation);
             return work(new RemoteEngine(place.Client));
         }
         finally

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
 using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 
 namespace Hme.Cluster.Nodes;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Hme.Actors.Protocol;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 
@@ -28,37 +29,37 @@ internal sealed class ResumeCommand : HmeCommand
                 $"'{path}' holds no interrupted run. Only an unfinished run with --actors or --cluster can be resumed."
             );
         using var folder = new ResumeFolder(path);
-        var ticket = Read(folder, path);
-        if (ticket.Cluster is not null)
+        var record = Read(folder, path);
+        if (record.Cluster is not null)
         {
-            ticket = ticket with
+            record = record with
             {
-                Cluster = line.Text(access.Cluster) ?? ticket.Cluster,
-                Tls = access.TlsFolder(line) ?? ticket.Tls,
+                Cluster = line.Text(access.Cluster) ?? record.Cluster,
+                Tls = access.TlsFolder(line) ?? record.Tls,
             };
-            return ActorHost.Run(ticket, folder, path, null, resumed: true, terminal, cancellation);
+            return ActorHost.Run(record, folder, path, null, resumed: true, terminal, cancellation);
         }
         if (line.Has(access.Cluster))
             throw new UsageException(
                 "The run was begun with --actors, so no cluster has its checkpoints. Leave out --cluster."
             );
-        if (ticket.UsesPostgres != store.Connection(line) is not null)
+        if (record.UsesPostgres != store.Connection(line) is not null)
         {
             throw new UsageException(
-                ticket.UsesPostgres
+                record.UsesPostgres
                     ? $"The run's checkpoints are in PostgreSQL. Give the connection string again, with --database or {StoreOptions.Variable}."
                     : $"The run's checkpoints are in SQLite. Leave out --database and {StoreOptions.Variable}."
             );
         }
         var embedded = store.Apply(
-            new() { Threads = ticket.Spec.Solve!.Options.Threads ?? Environment.ProcessorCount },
+            new() { Threads = record.Spec.Solve!.Options.Threads ?? Environment.ProcessorCount },
             line,
             folder.Location
         );
-        return ActorHost.Run(ticket, folder, path, embedded, resumed: true, terminal, cancellation);
+        return ActorHost.Run(record, folder, path, embedded, resumed: true, terminal, cancellation);
     }
 
-    private static Ticket Read(ResumeFolder folder, string path)
+    private static ResumeRecord Read(ResumeFolder folder, string path)
     {
         try
         {

@@ -1,6 +1,7 @@
-using Hme.Actors.Protocol;
-using Hme.Actors.Wire;
+using Hme.Actors.Contracts;
+using Hme.Actors.Storage;
 using Hme.Cluster.Results;
+using Proto = Hme.Actors.Contracts.Generated;
 
 namespace Hme.Cluster.Nodes;
 
@@ -11,16 +12,48 @@ namespace Hme.Cluster.Nodes;
 /// <param name="Cluster">The value of --cluster, or null for --actors.</param>
 /// <param name="Tls">The folder of the client's certificate.</param>
 /// <param name="UsesPostgres">Whether the checkpoints of an --actors run are in PostgreSQL.</param>
-internal sealed record Ticket(
+internal sealed record ResumeRecord(
     string JobId,
     JobSpec Spec,
     RunInputs Inputs,
     string? Cluster,
     string? Tls,
     bool UsesPostgres
-);
+)
+{
+    /// <exception cref="InvalidDataException">The bytes are damaged, or a later version wrote them.</exception>
+    public static ResumeRecord Unpack(byte[] bytes)
+    {
+        var stored = StoredEnvelope.Unpack<Proto.ResumeRecord>(bytes);
+        return new(
+            stored.JobId,
+            stored.Spec.Required().FromContract().Checked(),
+            new(stored.Directory, [.. stored.Arguments]),
+            stored.HasCluster ? stored.Cluster : null,
+            stored.HasTls ? stored.Tls : null,
+            stored.UsesPostgres
+        );
+    }
 
-/// <summary>The folder within --out that holds an unfinished run: its ticket and its SQLite database. One process uses it at a time.</summary>
+    public byte[] Pack()
+    {
+        var stored = new Proto.ResumeRecord
+        {
+            JobId = JobId,
+            Spec = Spec.ToContract(),
+            Directory = Inputs.Directory,
+            Arguments = { Inputs.Arguments },
+            UsesPostgres = UsesPostgres,
+        };
+        if (Cluster is not null)
+            stored.Cluster = Cluster;
+        if (Tls is not null)
+            stored.Tls = Tls;
+        return StoredEnvelope.Pack(stored);
+    }
+}
+
+/// <summary>The folder within --out that holds an unfinished run: its record and its SQLite database. One process uses it at a time.</summary>
 internal sealed class ResumeFolder : IDisposable
 {
     private const string Name = ".hme-resume";
@@ -47,23 +80,23 @@ internal sealed class ResumeFolder : IDisposable
 
     public static string Within(string results) => Path.Combine(results, Name);
 
-    public static bool HoldsRun(string results) => File.Exists(TicketIn(results));
+    public static bool HoldsRun(string results) => File.Exists(RecordIn(results));
 
-    /// <exception cref="InvalidDataException">The ticket is damaged, or another version wrote it.</exception>
-    public Ticket Read() => Seal.Unpack<Ticket>(File.ReadAllBytes(TicketIn(results)));
+    /// <exception cref="InvalidDataException">The record is damaged, or another version wrote it.</exception>
+    public ResumeRecord Read() => ResumeRecord.Unpack(File.ReadAllBytes(RecordIn(results)));
 
     /// <summary>Begins a new run, in place of any earlier one.</summary>
-    public void Write(Ticket ticket)
+    public void Write(ResumeRecord record)
     {
         foreach (string file in Directory.GetFiles(Location).Where(file => file != gate.Name))
             File.Delete(file);
         string staged = Path.Combine(Location, "staged");
         using (var stream = File.Create(staged))
         {
-            stream.Write(Seal.Pack(ticket));
+            stream.Write(record.Pack());
             stream.Flush(flushToDisk: true);
         }
-        File.Move(staged, TicketIn(results));
+        File.Move(staged, RecordIn(results));
     }
 
     public void Delete()
@@ -76,5 +109,5 @@ internal sealed class ResumeFolder : IDisposable
 
     public void Dispose() => gate.Dispose();
 
-    private static string TicketIn(string results) => Path.Combine(Within(results), "ticket");
+    private static string RecordIn(string results) => Path.Combine(Within(results), "ticket");
 }

@@ -37,14 +37,14 @@ internal sealed class StatusCommand()
             member.Status,
             Pid = member.ProcessId,
             member.Threads,
-            member.Census?.Shards,
-            member.Census?.Entities,
-            member.Census?.EntitiesStarted,
-            member.Census?.SlowStates,
-            member.Census?.Fits,
-            member.Census?.HaloBytes,
-            member.Census?.Checkpoints,
-            member.Census?.MemoryBytes,
+            member.Load?.Shards,
+            member.Load?.Entities,
+            member.Load?.EntitiesStarted,
+            member.Load?.SlowStates,
+            member.Load?.Fits,
+            member.Load?.HaloBytes,
+            member.Load?.Checkpoints,
+            member.Load?.MemoryBytes,
         };
 
     private static string[] Row(MemberView member) =>
@@ -54,7 +54,7 @@ internal sealed class StatusCommand()
             member.Status,
             $"{member.ProcessId}",
             $"{member.Threads}",
-            .. member.Census is { } held
+            .. member.Load is { } held
                 ?
                 [
                     $"{held.Shards}",

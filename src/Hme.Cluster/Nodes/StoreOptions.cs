@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Hme.Actors.Members;
+using Hme.Actors.Storage;
 using Hme.Cluster.Options;
 
 namespace Hme.Cluster.Nodes;

@@ -3,7 +3,7 @@ using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Equations;
 
-/// <summary>Writes the one pass over a trial state that gathers all that the conductor decides by: see <see cref="DiagnosticSums"/> and <see cref="DiagnosticMaxima"/>.</summary>
+/// <summary>Writes the one pass over a trial state that gathers all that the solve controller decides by: see <see cref="DiagnosticSums"/> and <see cref="DiagnosticMaxima"/>.</summary>
 internal sealed class DiagnosticsKernel
 {
     /// <summary>Moments this small are set to 0 before they become subnormal, which some processors handle slowly.</summary>

@@ -58,7 +58,7 @@ internal static class DiagnosticMaxima
     /// <summary>The probability of a state in which a law of the label alone is not a propensity.</summary>
     public const int Fault = 3;
 
-    /// <summary>The conductor's own record of <see cref="DiagnosticSums.Slowed"/>.</summary>
+    /// <summary>The solve controller's own record of <see cref="DiagnosticSums.Slowed"/>.</summary>
     public const int Slowed = 4;
     public const int Blocked = 5;
 }

@@ -4,7 +4,7 @@ using Hme.Numerics.Partitioning;
 
 namespace Hme.Numerics.Integration;
 
-/// <summary>All that follows from a plan, shared by the conductor and every block in a process.</summary>
+/// <summary>All that follows from a plan, shared by the solve controller and every block in a process.</summary>
 internal sealed class CompiledPlan
 {
     private readonly Stack<TileWorkspace> workspaces = new();

@@ -13,12 +13,38 @@ internal sealed class SolveController
 {
     private const int HistorySamples = 200;
 
+    /// <summary>The probabilities' absolute values sum to 1. Beyond this sum, a step has blown up whatever its error estimate says.</summary>
+    private const double MaxMagnitude = 2;
+
+    /// <summary>The paper's printed rule makes probability, so only a far larger sum shows that it has diverged.</summary>
+    private const double MaxPaperMagnitude = 1e3;
+
+    /// <summary>The least rise of the rate bounds after a step that the cap held back too much.</summary>
+    private const double RateBoundGrowth = 1.1;
+
+    /// <summary>Times closer than this share, a few dozen roundings, are the same time.</summary>
+    private const double RelativeTimeResolution = 1e-14;
+
+    private const double TimeResolution = 1e-190;
+
+    /// <summary>The paper's last fixed step may be longer by this share, rather than leave a sliver.</summary>
+    private const double PaperStepSlack = 1e-6;
+
+    /// <summary>A small window shares the accuracy as if it had this many more states, since it may grow.</summary>
+    private const int SpareStates = 10_000;
+
+    /// <summary>The multiple of its share of the accuracy that may flow into a missing tile before the tile is added.</summary>
+    private const double PressureShare = 1.5;
+
+    /// <summary>A window of fewer tiles shares the accuracy as if it had this many.</summary>
+    private const int LeastTiles = 8;
+
     private readonly CompiledPlan compiled;
     private readonly Window window;
     private readonly Timeline timeline;
     private readonly StepController steps;
     private readonly StallDetector stalls;
-    private readonly double[] control = new double[StepController.MemorySize];
+    private readonly StepHistory stepHistory;
     private readonly double[] maxima;
     private readonly List<RoundReport> outputs;
     private readonly List<WindowSample> history;
@@ -33,21 +59,19 @@ internal sealed class SolveController
 
     public SolveController(CompiledPlan compiled, SolveState saved)
     {
-        if (
-            saved.Control.Length is < StepController.LeastMemory or > StepController.MemorySize
-            || saved.Maxima.Length != compiled.Layout.MaximumCount
-        )
+        if (saved.Maxima.Length != compiled.Layout.MaximumCount)
             throw new SolveException("A checkpoint does not fit its plan.");
-        (this.compiled, Stop, message, Round, Totals) = (
-            compiled,
-            saved.Stop,
-            saved.Message,
-            saved.Round,
-            saved.Totals
-        );
-        saved.Control.CopyTo(control, 0);
-        (maxima, outputs, history) = ((double[])saved.Maxima.Clone(), [.. saved.Outputs], [.. saved.History]);
-        (steps, stalls) = (new(compiled, control), new(compiled));
+        this.compiled = compiled;
+        Stop = saved.Stop;
+        message = saved.Message;
+        Round = saved.Round;
+        Totals = saved.Totals;
+        maxima = (double[])saved.Maxima.Clone();
+        outputs = [.. saved.Outputs];
+        history = [.. saved.History];
+        stepHistory = saved.StepHistory with { };
+        steps = new(compiled, stepHistory);
+        stalls = new(compiled, stepHistory);
         timeline = Timeline.Of(compiled.Plan.Network, End);
         window = new(compiled);
         window.Change(saved.Window, []);
@@ -91,7 +115,8 @@ internal sealed class SolveController
             Round,
             [.. window.Tiles],
             Totals,
-            (double[])control.Clone(),
+            stepHistory with
+            { },
             (double[])maxima.Clone(),
             [.. outputs],
             [.. history]
@@ -141,7 +166,7 @@ internal sealed class SolveController
             round,
             tiles,
             new(0, 0, 0, 0, 0, start.Lost, 0, 0),
-            new double[StepController.MemorySize],
+            new StepHistory(),
             new double[compiled.Layout.MaximumCount],
             [],
             []
@@ -173,7 +198,7 @@ internal sealed class SolveController
         {
             next = PaperWindow.Extend(paper, report.Rows, Sum(report, DiagnosticSums.Probability), next);
             Totals = Totals with { Created = Totals.Created + (next.Seeds.Length > 0 ? next.Seeds[0].Moments[0] : 0) };
-            if (!(Sum(report, DiagnosticSums.Magnitude) < 1e3))
+            if (!(Sum(report, DiagnosticSums.Magnitude) < MaxPaperMagnitude))
                 Stop = StopReason.Diverged;
         }
         else if (!Passes(report, error, ref next))
@@ -196,19 +221,22 @@ internal sealed class SolveController
     /// <summary>A step fails by its error, by losing probability that a wider window would keep, or by holding too much back at the cap.</summary>
     private bool Passes(RoundReport report, double error, ref Round next)
     {
-        if (
-            !steps.Judge(
-                Round,
-                Sum(report, DiagnosticSums.Magnitude) < 2 ? error : double.PositiveInfinity,
-                FixedPoint.ToDouble(report.Sums[DiagnosticSums.Magnitude] - report.Sums[DiagnosticSums.Probability]) / 2
-            )
-        )
+        bool hasBlownUp = !(Sum(report, DiagnosticSums.Magnitude) < MaxMagnitude);
+        double negative =
+            FixedPoint.ToDouble(report.Sums[DiagnosticSums.Magnitude] - report.Sums[DiagnosticSums.Probability]) / 2;
+        if (!steps.Judge(Round, hasBlownUp ? double.PositiveInfinity : error, negative))
             return false;
         next = next with { Added = Distinct(report.Wanted) };
         if (Sum(report, DiagnosticSums.Slowed) > compiled.Plan.Accuracy)
         {
-            steps.SlowRate = Math.Max(1.1 * steps.SlowRate, report.Maxima[DiagnosticMaxima.SlowRate]);
-            steps.TotalRate = Math.Max(1.1 * steps.TotalRate, report.Maxima[DiagnosticMaxima.TotalRate]);
+            stepHistory.SlowRate = Math.Max(
+                RateBoundGrowth * stepHistory.SlowRate,
+                report.Maxima[DiagnosticMaxima.SlowRate]
+            );
+            stepHistory.TotalRate = Math.Max(
+                RateBoundGrowth * stepHistory.TotalRate,
+                report.Maxima[DiagnosticMaxima.TotalRate]
+            );
             return false;
         }
         if (next.Added.Length > 0 && Math.Abs(Sum(report, DiagnosticSums.Lost)) > steps.LossAllowance(Round.Step))
@@ -221,22 +249,21 @@ internal sealed class SolveController
         return true;
     }
 
-    /// <summary>Takes over what the survey of an accepted state found, and keeps the reference within a deviation of the mean.</summary>
+    /// <summary>Takes over what the diagnostics of an accepted state found, and keeps the reference within a deviation of the mean.</summary>
     private Round Accept(RoundReport report, Round next)
     {
         if (report.Fault is not null)
             (Stop, message) = (StopReason.Fault, report.Fault);
         Totals = Totals with { Lost = Totals.Lost + Sum(report, DiagnosticSums.Lost) };
-        (steps.SlowRate, steps.TotalRate) = (
-            report.Maxima[DiagnosticMaxima.SlowRate],
-            report.Maxima[DiagnosticMaxima.TotalRate]
-        );
+        stepHistory.SlowRate = report.Maxima[DiagnosticMaxima.SlowRate];
+        stepHistory.TotalRate = report.Maxima[DiagnosticMaxima.TotalRate];
         for (int i = 0; i < maxima.Length; i++)
             maxima[i] = Math.Max(
                 maxima[i],
                 i == DiagnosticMaxima.Slowed ? Sum(report, DiagnosticSums.Slowed) : report.Maxima[i]
             );
-        var (reference, scale) = ((double[])Round.Reference.Clone(), new double[Round.Scale.Length]);
+        var reference = (double[])Round.Reference.Clone();
+        var scale = new double[Round.Scale.Length];
         for (int i = 0; i < scale.Length; i++)
         {
             double unit = Round.Scale[i],
@@ -250,7 +277,7 @@ internal sealed class SolveController
                         (Sum(report, DiagnosticSums.Moments + (2 * i) + 1) * unit * unit / total) - (offset * offset)
                     );
             if (offset * offset > variance + 1 && next.Seeds.Length == 0)
-                (reference[i], offset) = (reference[i] + Math.Round(offset), 0);
+                reference[i] += Math.Round(offset);
             scale[i] = Math.Sqrt(1 + variance);
         }
         return next with { Reference = reference, Scale = scale };
@@ -290,7 +317,7 @@ internal sealed class SolveController
                 };
             double stop = NextStop(next.Time),
                 remaining = stop - next.Time;
-            if (remaining > (1e-14 * stop) + 1e-190)
+            if (remaining > (RelativeTimeResolution * stop) + TimeResolution)
                 return Step(next, remaining);
             next = next with { Time = stop };
         }
@@ -303,11 +330,11 @@ internal sealed class SolveController
             {
                 Scheme = Scheme.Euler,
                 Stages = 1,
-                Step = remaining < paper.Step * (1 + 1e-6) ? remaining : paper.Step,
+                Step = remaining < paper.Step * (1 + PaperStepSlack) ? remaining : paper.Step,
                 RateCap = double.PositiveInfinity,
             };
         next = steps.Propose(next, remaining);
-        if (stalls.HasStalled(next, Totals, ref steps.LastCheck) && Stop == StopReason.Running)
+        if (stalls.HasStalled(next, Totals) && Stop == StopReason.Running)
             Stop = StopReason.Diverged;
         return next;
     }
@@ -327,9 +354,11 @@ internal sealed class SolveController
         double accuracy = compiled.Plan.Accuracy;
         Round = next with
         {
-            Significance = accuracy / (states + 10_000),
+            Significance = accuracy / (states + SpareStates),
             Pressure =
-                next.Scheme == Scheme.Events ? compiled.Layout.Inert : 1.5 * accuracy / (End * Math.Max(8, tiles)),
+                next.Scheme == Scheme.Events
+                    ? compiled.Layout.Inert
+                    : PressureShare * accuracy / (End * Math.Max(LeastTiles, tiles)),
         };
         if (history.Count == 0 || next.Time - history[^1].Time > End / HistorySamples)
             Sample(next.Time);

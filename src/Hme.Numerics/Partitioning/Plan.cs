@@ -33,7 +33,7 @@ internal sealed record Plan(ReactionNetwork Network, double[] Times, string[] Sl
 
     public long MaxStates { get; init; } = long.MaxValue;
 
-    /// <summary>The most arithmetic operations, as the conductor counts them.</summary>
+    /// <summary>The most arithmetic operations, as the solve controller counts them.</summary>
     public double MaxWork { get; init; } = double.PositiveInfinity;
 
     /// <summary>The table of slow states is kept while the window is no larger than this.</summary>

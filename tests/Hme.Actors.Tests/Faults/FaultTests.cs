@@ -2,10 +2,11 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Tests.Faults;
 
@@ -52,32 +53,37 @@ public sealed class FaultTests(ITestOutputHelper output)
     [Fact]
     public async Task A_coordinator_in_the_minority_steps_on_but_commits_nothing()
     {
-        using var rig = NewRig();
-        await rig.Boot(workers: 2);
-        int coordinator = await rig.Coordinator();
+        using var cluster = NewCluster();
+        await cluster.Boot(workers: 2);
+        int coordinator = await cluster.Coordinator();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
 
         // One block, so the job needs no other node to step or to write its parts, and the database stays within reach.
-        var submit = new Submit(ClusterClient.NewJobId(), Seal.Pack(Examples.Endless(statesPerActor: null)));
-        await Wait.For(() => rig.Ask<JobView>(submit), _ => true, _ => "the job to be accepted");
-        await rig.Job(job => job.Checkpoints > 3, "checkpoints");
-        rig.Network.Severed = [coordinator];
+        var submit = new Submit(
+            ClusterClient.NewJobId(),
+            StoredEnvelope.Pack(Examples.Endless(statesPerActor: null).ToContract())
+        );
+        await Wait.For(() => cluster.Ask<JobView>(submit), _ => true, _ => "the job to be accepted");
+        await cluster.Job(job => job.Checkpoints > 3, "checkpoints");
+        cluster.Network.Severed = [coordinator];
         long before = await Metric("checkpoints");
         await Wait.Until(
-            () => rig[coordinator].Errors.Contains("out of the cluster", StringComparison.Ordinal),
-            () => $"the minority to give up:\n{rig.Logs}"
+            () => cluster[coordinator].Errors.Contains("out of the cluster", StringComparison.Ordinal),
+            () => $"the minority to give up:\n{cluster.Logs}"
         );
 
-        Assert.Contains("cannot reach a majority", rig[coordinator].Errors, StringComparison.Ordinal);
+        Assert.Contains("cannot reach a majority", cluster[coordinator].Errors, StringComparison.Ordinal);
         Assert.InRange(await Metric("checkpoints") - before, 0, 1);
         Assert.True(before > 3);
-        await rig.Job(job => job.ResumedFrom > 0, "the majority to take the job over");
+        await cluster.Job(job => job.ResumedFrom > 0, "the majority to take the job over");
 
         async Task<long> Metric(string name) =>
             long.Parse(
                 Regex
                     .Match(
-                        await http.GetStringAsync($"http://{rig.Network.Bound(coordinator)}:{Rig.MetricsPort}/metrics"),
+                        await http.GetStringAsync(
+                            $"http://{cluster.Network.Bound(coordinator)}:{ProcessCluster.MetricsPort}/metrics"
+                        ),
                         $@"(?m)^hme_{name} (\d+)"
                     )
                     .Groups[1]
@@ -86,7 +92,7 @@ public sealed class FaultTests(ITestOutputHelper output)
             );
     }
 
-    private static Rig NewRig()
+    private static ProcessCluster NewCluster()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "needs all of 127/8 on loopback");
         return new(Tables.PostgresConnection());
@@ -95,7 +101,7 @@ public sealed class FaultTests(ITestOutputHelper output)
     /// <returns>For each death, the seconds until the job stepped again.</returns>
     private async Task<double[]> Run((int Seed, Fault[] Faults)[] schedules, int atOnce)
     {
-        NewRig().Dispose();
+        NewCluster().Dispose();
         using var scratch = new Scratch();
         await HmeProcess.Run([.. Schedule.Solve, "--out", scratch["undisturbed"]]);
         var (failures, outages) = (new ConcurrentQueue<string>(), new ConcurrentQueue<(Fault Fault, double Seconds)>());
@@ -105,13 +111,13 @@ public sealed class FaultTests(ITestOutputHelper output)
             new ParallelOptions { MaxDegreeOfParallelism = atOnce },
             async (plan, _) =>
             {
-                using var rig = NewRig();
-                var schedule = new Schedule(rig, new(plan.Seed));
+                using var cluster = NewCluster();
+                var schedule = new Schedule(cluster, new(plan.Seed));
                 var failure = await Record.ExceptionAsync(async () =>
                     Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults))
                 );
                 output.WriteLine(
-                    $"seed {plan.Seed}: {(failure is null ? "same bytes" : $"FAILED: {failure.Message}")}\n{rig.Story}{(failure is null ? "" : rig.Logs)}"
+                    $"seed {plan.Seed}: {(failure is null ? "same bytes" : $"FAILED: {failure.Message}")}\n{cluster.Story}{(failure is null ? "" : cluster.Logs)}"
                 );
                 schedule.Outages.ForEach(outages.Enqueue);
                 if (failure is not null)

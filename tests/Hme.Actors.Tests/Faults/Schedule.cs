@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Actors.Tests.Faults;
@@ -25,7 +26,7 @@ internal enum Fault
 }
 
 /// <summary>One job on a Lighthouse and three workers, struck by one fault after another. A slow network keeps it running until all have struck.</summary>
-internal sealed class Schedule(Rig rig, Random random)
+internal sealed class Schedule(ProcessCluster cluster, Random random)
 {
     private static readonly TimeSpan SlowNetwork = TimeSpan.FromMilliseconds(60);
 
@@ -58,21 +59,23 @@ internal sealed class Schedule(Rig rig, Random random)
     public async Task<byte[]> Run(Fault[] faults)
     {
         using var scratch = new Scratch();
-        await rig.Boot(workers: 3);
-        rig.Network.Latency = SlowNetwork / 10;
-        using var client = new HmeProcess([.. Solve, "--cluster", rig.Seed, "--out", scratch["out"]]);
+        await cluster.Boot(workers: 3);
+        cluster.Network.Latency = SlowNetwork / 10;
+        using var client = new HmeProcess([.. Solve, "--cluster", cluster.Seed, "--out", scratch["out"]]);
         int lead = random.Next(10, 70);
-        await rig.Job(job => job.Step >= lead, "the first steps");
-        rig.Network.Latency = SlowNetwork;
+        await cluster.Job(job => job.Step >= lead, "the first steps");
+        cluster.Network.Latency = SlowNetwork;
         foreach (var fault in faults)
         {
             await Healthy();
             await Task.Delay(random.Next(3000));
-            rig.Tell($"{fault} at step {(await rig.Job(job => job.State == JobState.Running, "a running job")).Step}");
+            cluster.Tell(
+                $"{fault} at step {(await cluster.Job(job => job.State == JobState.Running, "a running job")).Step}"
+            );
             await Strike(fault);
         }
         await Healthy();
-        rig.Network.Latency = TimeSpan.Zero;
+        cluster.Network.Latency = TimeSpan.Zero;
 
         // Only a client that found no node at all may have given up.
         if (
@@ -82,14 +85,14 @@ internal sealed class Schedule(Rig rig, Random random)
             await HmeProcess.Run("resume", scratch["out"]);
         else
             await client.Succeeds();
-        rig.Tell("done");
+        cluster.Tell("done");
         return scratch.Marginals("out");
     }
 
     private async Task Strike(Fault fault)
     {
-        int coordinator = await rig.Coordinator();
-        int worker = random.GetItems([.. rig.Workers.Except([coordinator])], 1)[0];
+        int coordinator = await cluster.Coordinator();
+        int worker = random.GetItems([.. cluster.Workers.Except([coordinator])], 1)[0];
         await (
             fault switch
             {
@@ -97,16 +100,20 @@ internal sealed class Schedule(Rig rig, Random random)
                 Fault.KillCoordinator => Kill(coordinator, fault),
                 Fault.KillLighthouse => KillLighthouse(worker),
                 Fault.FreezeBriefly => Pause(
-                    rig[random.GetItems(rig.Workers, 1)[0]],
+                    cluster[random.GetItems(cluster.Workers, 1)[0]],
                     Task.Delay(random.Next(1000, 8000))
                 ),
                 Fault.FreezeWorker => Freeze(worker, fault),
                 Fault.FreezeCoordinator => Freeze(coordinator, fault),
-                Fault.Join => rig[rig.AddWorker()].Ready(),
+                Fault.Join => cluster[cluster.AddWorker()].Ready(),
                 Fault.Leave => Leave(worker),
                 Fault.CoordinatorLeaves => Leave(coordinator),
-                Fault.PartitionWorker => Partition([worker], Rig.Lighthouse, fault),
-                Fault.PartitionCoordinatorAndLighthouse => Partition([coordinator, Rig.Lighthouse], worker, fault),
+                Fault.PartitionWorker => Partition([worker], ProcessCluster.Lighthouse, fault),
+                Fault.PartitionCoordinatorAndLighthouse => Partition(
+                    [coordinator, ProcessCluster.Lighthouse],
+                    worker,
+                    fault
+                ),
                 Fault.LoseMessages => LoseMessages(),
                 Fault.DatabaseAway => DatabaseAway(),
                 Fault.KillWhileDatabaseAway => KillWhileDatabaseAway(random.Next(2) == 0 ? worker : coordinator),
@@ -118,12 +125,12 @@ internal sealed class Schedule(Rig rig, Random random)
     /// <summary>Every worker holds a shard, steps, and has a part in a new checkpoint.</summary>
     private async Task Healthy()
     {
-        await rig.Whole();
-        var stepping = await Stepping(rig.Workers.Length);
-        await rig.Job(job => job.LastCheckpoint?.Step >= stepping.Step - 1, "a new checkpoint");
+        await cluster.Whole();
+        var stepping = await Stepping(cluster.Workers.Length);
+        await cluster.Job(job => job.LastCheckpoint?.Step >= stepping.Step - 1, "a new checkpoint");
         await Wait.For(
-            () => rig.Whole(),
-            view => view.Members.Count(member => member.Census?.Entities > 0) == rig.Workers.Length,
+            () => cluster.Whole(),
+            view => view.Members.Count(member => member.Load?.Entities > 0) == cluster.Workers.Length,
             _ => "entities on every worker"
         );
     }
@@ -131,7 +138,7 @@ internal sealed class Schedule(Rig rig, Random random)
     private async Task<JobView> Stepping(int shards)
     {
         long last = long.MaxValue;
-        return await rig.Job(Advances, $"steps on {shards} shards");
+        return await cluster.Job(Advances, $"steps on {shards} shards");
 
         bool Advances(JobView job)
         {
@@ -147,26 +154,26 @@ internal sealed class Schedule(Rig rig, Random random)
         var clock = Stopwatch.StartNew();
         var job = await Stepping(shards);
         Outages.Add((fault, clock.Elapsed.TotalSeconds));
-        rig.Tell($"steps again, from step {job.ResumedFrom}");
+        cluster.Tell($"steps again, from step {job.ResumedFrom}");
         Assert.NotNull(job.ResumedFrom);
     }
 
     private async Task Kill(int node, Fault fault)
     {
-        rig.Kill(node);
-        await GoesOn(rig.Workers.Length, fault);
-        rig.AddWorker();
+        cluster.Kill(node);
+        await GoesOn(cluster.Workers.Length, fault);
+        cluster.AddWorker();
     }
 
     private async Task KillLighthouse(int observer)
     {
-        rig.Kill(Rig.Lighthouse);
-        rig.Observer = observer;
-        await Stepping(rig.Workers.Length);
+        cluster.Kill(ProcessCluster.Lighthouse);
+        cluster.Observer = observer;
+        await Stepping(cluster.Workers.Length);
         if (random.Next(2) == 0)
-            await rig.Whole();
-        await rig.Start(Rig.Lighthouse).Ready();
-        rig.Observer = Rig.Lighthouse;
+            await cluster.Whole();
+        await cluster.Start(ProcessCluster.Lighthouse).Ready();
+        cluster.Observer = ProcessCluster.Lighthouse;
     }
 
     private static async Task Pause(HmeProcess process, Task until)
@@ -176,78 +183,84 @@ internal sealed class Schedule(Rig rig, Random random)
         process.Wake();
     }
 
-    private Task Freeze(int node, Fault fault) => Pause(rig[node], GoesOn(rig.Workers.Length - 1, fault));
+    private Task Freeze(int node, Fault fault) => Pause(cluster[node], GoesOn(cluster.Workers.Length - 1, fault));
 
     private async Task Leave(int node)
     {
-        await rig.Leave(node);
-        Assert.NotNull((await Stepping(rig.Workers.Length)).ResumedFrom);
-        rig.AddWorker();
+        await cluster.Leave(node);
+        Assert.NotNull((await Stepping(cluster.Workers.Length)).ResumedFrom);
+        cluster.AddWorker();
     }
 
     private async Task Partition(int[] minority, int observer, Fault fault)
     {
-        if (rig.Workers.Length + 1 <= 2 * minority.Length)
+        if (cluster.Workers.Length + 1 <= 2 * minority.Length)
         {
-            rig.AddWorker();
+            cluster.AddWorker();
             await Healthy();
         }
-        (rig.Observer, rig.Network.Severed) = (observer, minority);
-        await GoesOn(rig.Workers.Except(minority).Count(), fault);
+        (cluster.Observer, cluster.Network.Severed) = (observer, minority);
+        await GoesOn(cluster.Workers.Except(minority).Count(), fault);
         await Task.Delay(random.Next(8000));
-        (rig.Observer, rig.Network.Severed) = (Rig.Lighthouse, []);
+        (cluster.Observer, cluster.Network.Severed) = (ProcessCluster.Lighthouse, []);
     }
 
     private async Task LoseMessages()
     {
-        int before = (await Stepping(rig.Workers.Length)).Recoveries;
-        rig.Network.Reset(database: false);
-        await rig.Job(job => job.Recoveries > before, "the loss to be noticed");
+        int before = (await Stepping(cluster.Workers.Length)).Recoveries;
+        cluster.Network.Reset(database: false);
+        await cluster.Job(job => job.Recoveries > before, "the loss to be noticed");
     }
 
     private async Task DatabaseAway()
     {
-        rig.Network.SetDatabaseAway(true);
-        await rig.Job(
+        cluster.Network.SetDatabaseAway(true);
+        await cluster.Job(
             job =>
                 job.Notices is [.., var last]
                 && last.Contains("could not write a checkpoint", StringComparison.Ordinal),
             "a failed checkpoint"
         );
-        await Stepping(rig.Workers.Length);
-        rig.Network.SetDatabaseAway(false);
+        await Stepping(cluster.Workers.Length);
+        cluster.Network.SetDatabaseAway(false);
     }
 
     private async Task KillWhileDatabaseAway(int node)
     {
-        rig.Network.SetDatabaseAway(true);
-        rig.Kill(node);
-        await rig.Whole();
+        cluster.Network.SetDatabaseAway(true);
+        cluster.Kill(node);
+        await cluster.Whole();
         await Task.Delay(5000);
-        rig.Network.SetDatabaseAway(false);
-        Assert.NotNull((await Stepping(rig.Workers.Length)).ResumedFrom);
-        rig.AddWorker();
+        cluster.Network.SetDatabaseAway(false);
+        Assert.NotNull((await Stepping(cluster.Workers.Length)).ResumedFrom);
+        cluster.AddWorker();
     }
 
     private async Task RestartAll(bool damage)
     {
-        await Wait.Until(() => rig.Tables.Jobs(rig.Name) is [{ Checkpoints.Length: 2 }], () => "two checkpoints");
-        int[] nodes = [.. rig.Workers, Rig.Lighthouse];
-        Array.ForEach(nodes, rig.Kill);
+        await Wait.Until(
+            () => cluster.Tables.Jobs(cluster.Name) is [{ Checkpoints.Length: 2 }],
+            () => "two checkpoints"
+        );
+        int[] nodes = [.. cluster.Workers, ProcessCluster.Lighthouse];
+        Array.ForEach(nodes, cluster.Kill);
         await Task.Delay(random.Next(1000, 12_000));
-        var stored = rig.Tables.Jobs(rig.Name).Single();
+        var stored = cluster.Tables.Jobs(cluster.Name).Single();
         if (damage)
-            rig.Tables.Damage(stored.Id, stored.Checkpoints[0], tear: random.Next(2) == 0);
+            cluster.Tables.Damage(stored.Id, stored.Checkpoints[0], tear: random.Next(2) == 0);
 
         // The first worker to join would be alone with the job, and with no network to slow it would finish at once.
-        rig.Network.HoldsLedger = true;
-        await rig.Start(Rig.Lighthouse).Ready();
+        cluster.Network.HoldsLedger = true;
+        await cluster.Start(ProcessCluster.Lighthouse).Ready();
         foreach (int node in nodes[..^1])
-            rig.Start(node);
-        await rig.Whole();
+            cluster.Start(node);
+        await cluster.Whole();
         await Task.Delay(2000);
-        rig.Network.HoldsLedger = false;
+        cluster.Network.HoldsLedger = false;
         string expected = $"goes on from its checkpoint at step {stored.Checkpoints[damage ? 1 : 0].View.Step}";
-        await rig.Job(job => job.Notices.Any(notice => notice.EndsWith(expected, StringComparison.Ordinal)), expected);
+        await cluster.Job(
+            job => job.Notices.Any(notice => notice.EndsWith(expected, StringComparison.Ordinal)),
+            expected
+        );
     }
 }

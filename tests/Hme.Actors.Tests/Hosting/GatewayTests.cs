@@ -4,13 +4,12 @@ using System.Runtime.Serialization;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Protocol;
-using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 
 namespace Hme.Actors.Tests.Hosting;
 
@@ -31,11 +30,11 @@ public class GatewayTests(SmallCluster cluster)
     {
         var (running, foreign) = (ClusterClient.NewJobId(), ClusterClient.NewJobId());
         await cluster.Client.Submit(running, Examples.Endless(), default);
-        IMessage[] requests =
+        IRemoteMessage[] requests =
         [
-            new Submit(foreign, Seal.Pack(Examples.Endless())),
+            new Submit(foreign, StoredEnvelope.Pack(Examples.Endless().ToContract())),
             new Cancel(running),
-            new Greeting("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
+            new Handshake("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
         ];
 
         foreach (
@@ -81,11 +80,13 @@ public class GatewayTests(SmallCluster cluster)
                         var target = lighthouse.WithProtocol(node.Cluster.SelfAddress.Protocol);
                         if (!genuine)
                             node.Cluster.Join(target);
-                        var witness = node.System.ActorSelection(new RootActorPath(target) / "user" / Witness.Name);
-                        return await Inquiry.Ask(
+                        var witness = node.System.ActorSelection(
+                            new RootActorPath(target) / "user" / NodeStatusActor.Name
+                        );
+                        return await ChunkedAsk.Ask(
                             node.System,
                             witness,
-                            new TakeCensus(),
+                            new GetNodeStatus(),
                             genuine ? Patience : TimeSpan.FromSeconds(3)
                         )
                             is not null;
@@ -100,7 +101,11 @@ public class GatewayTests(SmallCluster cluster)
     [Fact]
     public async Task A_client_cannot_pose_as_a_node_or_send_a_nodes_messages()
     {
-        IMessage[] requests = [new Greeting("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0), new CloseShard()];
+        IRemoteMessage[] requests =
+        [
+            new Handshake("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
+            new CloseShard(),
+        ];
 
         foreach (var request in requests)
             Assert.Equal(
@@ -132,7 +137,7 @@ public class GatewayTests(SmallCluster cluster)
         var spec = Examples.Job(
             Examples.Model("gene"),
             [1],
-            new() { Species = Enumerable.Repeat("", 15_000_000).ToArray() }
+            new() { Species = Enumerable.Repeat("", 7_000_000).ToArray() }
         );
 
         Assert.Contains(
@@ -184,10 +189,10 @@ public class GatewayTests(SmallCluster cluster)
                 serialization.Deserialize("{}"u8.ToArray(), id, "System.Object")
             )
         );
-        Assert.IsType<HmeSerializer>(serialization.FindSerializerFor(new Piece([])));
+        Assert.IsType<HmeSerializer>(serialization.FindSerializerFor(new Chunk([])));
     }
 
-    private async Task<IMessage> Ask(Credentials credentials, IMessage request)
+    private async Task<IRemoteMessage> Ask(Credentials credentials, IRemoteMessage request)
     {
         using var connection = new Connection(cluster.Seed, credentials);
         return await connection.Ask(request, Patience, default);

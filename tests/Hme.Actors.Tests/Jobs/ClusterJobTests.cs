@@ -1,9 +1,10 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Protocol;
+using Hme.Actors.Storage;
 using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
-using Hme.Actors.Wire;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
@@ -69,8 +70,8 @@ public class ClusterJobTests(SmallCluster cluster)
         var state = await Task.Run(() => new RemoteEngine(client).Run(compiled, null, default));
 
         Assert.Equal(
-            Seal.Pack(SnapshotAssembly.Snapshots(compiled, new ThreadEngine(1).Run(compiled, null, default))[0]),
-            Seal.Pack(SnapshotAssembly.Snapshots(compiled, state)[0])
+            Examples.Bytes(SnapshotAssembly.Snapshots(compiled, new ThreadEngine(1).Run(compiled, null, default))[0]),
+            Examples.Bytes(SnapshotAssembly.Snapshots(compiled, state)[0])
         );
     }
 
@@ -101,8 +102,13 @@ public class ClusterJobTests(SmallCluster cluster)
 
         var solution = await client.Solve(spec);
 
-        Assert.All([Seal.Pack(spec).Length, Seal.Pack(solution).Length, 4096 * 5 * sizeof(double)], bytes =>
-            Assert.True(bytes > Frame)
+        Assert.All(
+            [
+                StoredEnvelope.Pack(spec.ToContract()).Length,
+                StoredEnvelope.Pack(solution.ToContract()).Length,
+                4096 * 5 * sizeof(double),
+            ],
+            bytes => Assert.True(bytes > Frame)
         );
         Examples.AssertSameAsThreads(spec, solution);
     }
@@ -113,7 +119,7 @@ public class ClusterJobTests(SmallCluster cluster)
         string id = ClusterClient.NewJobId();
         var drifting = ReactionNetwork.Parse("make: => X; 50*(1 + sin(time)); X = 0");
         await client.Submit(id, Examples.Job(drifting, [1000], new() { Slow = ["X"], StatesPerBlock = 1 }), default);
-        long before = await Sum(census => census.EntitiesStarted);
+        long before = await Sum(load => load.EntitiesStarted);
 
         var early = await Wait.For(() => client.Job(id), job => job.Window > 0, _ => "a window");
         var late = await Wait.For(
@@ -122,7 +128,7 @@ public class ClusterJobTests(SmallCluster cluster)
             _ => "a larger window"
         );
         await Wait.For(
-            () => Sum(census => census.EntitiesStarted - census.Entities),
+            () => Sum(load => load.EntitiesStarted - load.Entities),
             stopped => stopped > before + 2,
             _ => "pruned entities to stop"
         );
@@ -130,7 +136,7 @@ public class ClusterJobTests(SmallCluster cluster)
 
         Assert.Equal(late.Window, late.Actors);
         await Wait.For(
-            () => Sum(census => census.Entities + census.Shards),
+            () => Sum(load => load.Entities + load.Shards),
             alive => alive == 0,
             _ => "all entities to stop"
         );
@@ -213,12 +219,12 @@ public class ClusterJobTests(SmallCluster cluster)
         Assert.Contains("Nobody", failure.Message, StringComparison.Ordinal);
     }
 
-    private async Task<long> Sum(Func<Census, long> figure) =>
+    private async Task<long> Sum(Func<NodeStatus, long> figure) =>
         (
             await Wait.For(
                 () => client.Status(default),
-                view => view.Members.All(member => member.Census is not null),
-                _ => "every census"
+                view => view.Members.All(member => member.Load is not null),
+                _ => "every load"
             )
-        ).Members.Sum(member => figure(member.Census));
+        ).Members.Sum(member => figure(member.Load));
 }

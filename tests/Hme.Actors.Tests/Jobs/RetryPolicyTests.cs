@@ -9,13 +9,13 @@ public class RetryPolicyTests
     [Fact]
     public void The_same_failure_again_and_again_ends_the_job_with_its_cause()
     {
-        var setback = Setback.Of(new InvalidOperationException("boom"));
-        policy.Bear(setback);
-        policy.Bear(setback);
+        var failure = JobFailure.Of(new InvalidOperationException("boom"));
+        policy.Record(failure);
+        policy.Record(failure);
 
         Assert.Contains(
             "boom",
-            Assert.Throws<SolveException>(() => policy.Bear(setback)).Message,
+            Assert.Throws<SolveException>(() => policy.Record(failure)).Message,
             StringComparison.Ordinal
         );
     }
@@ -23,18 +23,18 @@ public class RetryPolicyTests
     [Fact]
     public void Only_losses_without_an_advance_between_them_add_up()
     {
-        var loss = new Setback(SetbackKind.Lost, "gone");
+        var loss = new JobFailure(FailureKind.Lost, "gone");
         for (int i = 0; i < 100; i++)
         {
-            policy.Bear(loss);
+            policy.Record(loss);
             policy.Advanced();
         }
         for (int i = 1; i < RetryPolicy.MostLosses; i++)
         {
-            policy.Bear(loss);
-            policy.Bear(Setback.Of(new ClusterException("the database is away")));
+            policy.Record(loss);
+            policy.Record(JobFailure.Of(new ClusterException("the database is away")));
         }
 
-        Assert.Throws<SolveException>(() => policy.Bear(loss));
+        Assert.Throws<SolveException>(() => policy.Record(loss));
     }
 }

@@ -2,7 +2,6 @@ using Hme.Actors.Clients;
 using Hme.Actors.Hosting;
 using Hme.Actors.Jobs;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
@@ -71,7 +70,7 @@ public sealed class TakeoverTests : IDisposable
         await database.Prepare(default);
         using var metrics = new NodeMetrics(new(0));
         await using var node = await ClusterNode.Start(new() { Database = database }, metrics, console: false);
-        using LedgerBook earlier = new(node.System, id, () => Task.CompletedTask),
+        using LedgerWriter earlier = new(node.System, id, () => Task.CompletedTask),
             later = new(node.System, id, () => Task.CompletedTask);
         await earlier.Change(_ => [new(id, "first", 1, 0)]);
         await later.Change(id, job => job with { Model = "second" });

@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Reflection;
+using System.Runtime.Loader;
 using System.Text.Json;
 using Hme.Actors.Hosting;
 
@@ -23,6 +25,19 @@ public sealed class CommandTests : IDisposable
 
         Assert.Equal(scratch.Marginals("threads"), scratch.Marginals("actors"));
         Assert.Equal(Names("threads"), Names("actors"));
+    }
+
+    [Fact]
+    public void A_solve_without_actors_loads_nothing_of_the_cluster()
+    {
+        var context = new FreshContext();
+        string[] arguments = [.. Gene, "--out", scratch["out"]];
+
+        Assert.Equal(0, context.LoadFromAssemblyName(new("hme")).EntryPoint.Invoke(null, [arguments]));
+
+        string loaded = string.Join(' ', context.Assemblies.Select(assembly => assembly.GetName().Name));
+        Assert.Contains("Hme.Numerics", loaded, StringComparison.Ordinal);
+        Assert.DoesNotMatch("Akka|Protobuf|Hme.Actors", loaded);
     }
 
     [Theory]
@@ -144,4 +159,13 @@ public sealed class CommandTests : IDisposable
 
     private IEnumerable<string> Names(string folder) =>
         Directory.GetFileSystemEntries(scratch[folder]).Select(Path.GetFileName).Order();
+
+    /// <summary>Loads the program's assemblies anew, and so knows which it asks for.</summary>
+    private sealed class FreshContext : AssemblyLoadContext
+    {
+        protected override Assembly Load(AssemblyName name) =>
+            Path.Combine(AppContext.BaseDirectory, $"{name.Name}.dll") is var path && File.Exists(path)
+                ? LoadFromAssemblyPath(path)
+                : null;
+    }
 }

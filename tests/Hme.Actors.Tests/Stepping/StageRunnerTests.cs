@@ -1,6 +1,5 @@
 using Hme.Actors.Halos;
 using Hme.Actors.Stepping;
-using Hme.Actors.Wire;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
@@ -42,7 +41,7 @@ public class StageRunnerTests
 
         var expected = new ThreadEngine(1).Run(compiled, null, default);
         Assert.True(blocks.Count > 3);
-        Assert.Equal(Seal.Pack(expected.Totals), Seal.Pack(controller.Totals));
+        Assert.Equal(expected.Totals, controller.Totals);
 
         void Advance(GridIndex id)
         {

@@ -1,34 +1,31 @@
 using System.Globalization;
 using System.IO.Compression;
+using System.Security.Cryptography;
+using Google.Protobuf;
+using Hme.Actors.Contracts;
+using Hme.Actors.Format1;
+using Hme.Actors.Storage;
+using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
+using Hme.Numerics.Partitioning;
 using MathNet.Numerics.Distributions;
 
 namespace Hme.Actors.Tests.Storage;
 
 /// <summary>
-/// Fixtures/format-1.zip is the output folder of a run that was killed. If it no longer resumes, a stored record or the
-/// meaning of its numbers has changed, and so would users' checkpoints: raise the format's version.
+/// The fixtures are what release 0.1.0 left on disk: runs that were killed, and a job that nobody collected. They are never
+/// made again. If one no longer opens, neither would a user's.
 /// </summary>
 public sealed class FormatFixtureTests : IDisposable
 {
     private const double End = 100;
-
-    private static readonly string Fixture = Path.Combine(
-        Repository.Root,
-        "tests",
-        "Hme.Actors.Tests",
-        "Fixtures",
-        "format-1.zip"
-    );
 
     private readonly Scratch scratch = new();
 
     [Fact]
     public async Task A_checkpoint_of_format_1_resumes_to_the_closed_form()
     {
-        if (Environment.GetEnvironmentVariable("HME_WRITE_FIXTURE") == "1")
-            await WriteFixture();
-        ZipFile.ExtractToDirectory(Fixture, scratch["old/.hme-resume"]);
+        Extract("format-1", "old/.hme-resume");
 
         using var resume = new HmeProcess(["resume", scratch["old"]]);
         await resume.Succeeds();
@@ -44,6 +41,65 @@ public sealed class FormatFixtureTests : IDisposable
         Assert.Equal(3 * ((20 * End) - (100 * mean)), Rows("moments.csv", "Y").Single()[0], 1e-2);
     }
 
+    [Theory]
+    [InlineData("fixed-sqlite")]
+    [InlineData("fixed-postgres")]
+    [InlineData("refinement-sqlite")]
+    [InlineData("refinement-postgres")]
+    public async Task A_killed_run_of_format_1_goes_on_from_its_checkpoint(string name)
+    {
+        Repository.FullRunOnly("takes many seconds");
+        Extract($"format-1-{name}", "");
+        var environment = new Dictionary<string, string>();
+        if (File.Exists(scratch["database.sql"]))
+            environment["HME_DATABASE"] = Tables.NewPostgresDatabase(File.ReadAllText(scratch["database.sql"]));
+        var solve = StoredEnvelope
+            .Unpack<Proto.ResumeRecord>(File.ReadAllBytes(scratch["out/.hme-resume/ticket"]))
+            .Spec.FromContract()
+            .Solve;
+
+        using var resume = new HmeProcess(["resume", scratch["out"]], environment);
+        await resume.Succeeds();
+
+        Assert.Contains("goes on from its checkpoint", resume.Errors, StringComparison.Ordinal);
+        Assert.DoesNotContain("cannot use", resume.Errors, StringComparison.Ordinal);
+        var expected = Solver
+            .Solve(solve.Network, solve.Times, solve.Options)
+            .Snapshots.SelectMany(at => at.Marginals.Select(marginal => marginal.Mean));
+        var means = File.ReadLines(scratch["out/moments.csv"])
+            .Skip(1)
+            .Select(line => double.Parse(line.Split(',')[2], CultureInfo.InvariantCulture));
+        Assert.Equal(expected, means, (a, b) => Math.Abs(a - b) <= 1e-8 * (1 + a));
+    }
+
+    [Fact]
+    public async Task A_job_that_ended_in_format_1_is_collected()
+    {
+        Extract("format-1-uncollected", "");
+        await using var worker = new LocalNode(new() { Database = Database.Sqlite(scratch["data"]) });
+
+        await HmeProcess.Run("resume", scratch["out"], "--cluster", $"{await worker.Joined()}");
+
+        Assert.DoesNotContain(worker.Log, line => line.Contains("has started", StringComparison.Ordinal));
+        Assert.All(File.ReadLines(scratch["expected.sha256"]).Select(line => line.Split("  ")), file =>
+            Assert.Equal(
+                file[0],
+                Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(scratch[$"out/{file[1]}"])))
+            )
+        );
+    }
+
+    [Fact]
+    public void A_plan_with_what_format_1_lacked_matches_none_of_its_checkpoints()
+    {
+        var plan = new Plan(Examples.Model("gene"), [1], ["M"]).ToContract();
+        Assert.True(Format1Reader.Holds(new Format1PlanWriter(plan).Write(), plan));
+
+        var later = Proto.Plan.Parser.ParseFrom([.. plan.ToByteArray(), 0xF8, 0x7F, 1]);
+
+        Assert.False(Format1Reader.Holds(new Format1PlanWriter(later).Write(), later));
+    }
+
     public void Dispose() => scratch.Dispose();
 
     private List<double[]> Rows(string file, string species) =>
@@ -56,42 +112,9 @@ public sealed class FormatFixtureTests : IDisposable
                 ),
         ];
 
-    private async Task WriteFixture()
-    {
-        // W changes no other species. It only keeps the steps short, so that the run lasts long enough to be killed.
-        File.WriteAllText(
-            scratch["m.ant"],
-            "=> X; 0.2; X => ; 0.01*X; => Y; 3*X; => W; 50*(1 + sin(5*time)); W => ; 5*W; X = 0; Y = 0; W = 0"
+    private void Extract(string fixture, string folder) =>
+        ZipFile.ExtractToDirectory(
+            Path.Combine(Repository.Root, "tests", "Hme.Actors.Tests", "Fixtures", $"{fixture}.zip"),
+            scratch[folder]
         );
-        string folder = scratch["new/.hme-resume"];
-        var tables = Tables.Sqlite(folder);
-        string[] options =
-        [
-            "--slow",
-            "X",
-            "--order",
-            "2",
-            "--species",
-            "X,Y",
-            "--time",
-            $"{End}",
-            "--states-per-actor",
-            "4",
-            "--threads",
-            "1",
-            "--checkpoint-seconds",
-            "0",
-        ];
-        using (
-            var run = new HmeProcess(["solve", "m.ant", .. options, "--actors", "--out", "new"], folder: scratch[""])
-        )
-        {
-            await Wait.Until(() => tables.Jobs() is [{ Checkpoints.Length: > 0 }], () => $"a checkpoint: {run.Errors}");
-            await run.CrawlUntil(() => tables.Jobs() is [{ Checkpoints: [{ View.Time: > 10 }, _] }]);
-        }
-        tables.Compact();
-        Directory.CreateDirectory(Path.GetDirectoryName(Fixture));
-        File.Delete(Fixture);
-        ZipFile.CreateFromDirectory(folder, Fixture);
-    }
 }

@@ -1,6 +1,6 @@
 using System.Data.Common;
+using Hme.Actors.Contracts;
 using Hme.Actors.Storage;
-using Hme.Actors.Wire;
 using Microsoft.Data.Sqlite;
 using Npgsql;
 
@@ -21,6 +21,17 @@ internal sealed class Tables(Func<DbConnection> connect)
         return connection;
     }
 
+    /// <summary>The connection string of a new database on that server, after these statements.</summary>
+    public static string NewPostgresDatabase(string statements = "SELECT 1")
+    {
+        var server = new NpgsqlConnectionStringBuilder(PostgresConnection());
+        string name = $"test_{Guid.NewGuid():N}";
+        Postgres(server.ToString()).Query($"CREATE DATABASE {name}");
+        server.Database = name;
+        Postgres(server.ToString()).Query(statements);
+        return server.ToString();
+    }
+
     public static Tables Sqlite(string folder) =>
         new(() =>
             new SqliteConnection($"Data Source={Path.Combine(folder, "checkpoints.db")};Pooling=false;Mode=ReadWrite")
@@ -39,7 +50,7 @@ internal sealed class Tables(Func<DbConnection> connect)
                     $"SELECT message FROM journal WHERE persistence_id LIKE 'ledger-{cluster}' ORDER BY sequence_number DESC LIMIT 1"
                 )
                     is byte[] bytes
-                ? Seal.Unpack<Ledger>(bytes).Jobs
+                ? StoredEnvelope.Unpack<Proto.Ledger>(bytes).FromContract().Jobs
                 : [];
         }
         catch (DbException)
@@ -57,9 +68,6 @@ internal sealed class Tables(Func<DbConnection> connect)
         );
 
     public long JournalEntries() => (long)Query("SELECT COUNT(*) FROM journal");
-
-    /// <summary>Folds SQLite's log into its one file.</summary>
-    public void Compact() => Query("VACUUM");
 
     /// <summary>Tears a checkpoint by deleting its last part, or else flips a bit in that part.</summary>
     public void Damage(string job, CheckpointEntry checkpoint, bool tear)

@@ -73,7 +73,7 @@ internal sealed record WorkerRun(
                 return figure(process);
             });
 
-        async Task<long> Halos() => (await client.Status(default)).Members.Sum(member => member.Census?.HaloBytes ?? 0);
+        async Task<long> Halos() => (await client.Status(default)).Members.Sum(member => member.Load?.HaloBytes ?? 0);
     }
 
     public override string ToString() =>

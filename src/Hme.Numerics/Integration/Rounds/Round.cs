@@ -27,7 +27,7 @@ internal enum Scheme : byte
     Chain = 7,
 }
 
-/// <summary>The conductor's order to every block: settle the last round, change the window, then try one step.</summary>
+/// <summary>The solve controller's order to every block: settle the last round, change the window, then try one step.</summary>
 /// <param name="Number">Counts up from 0.</param>
 /// <param name="Scheme">What to do.</param>
 /// <param name="Stages">The number of derivatives, each followed by an exchange between neighbours; it may be 0.</param>

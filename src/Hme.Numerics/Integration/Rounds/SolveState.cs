@@ -15,13 +15,13 @@ internal enum StopReason : byte
     Fault = 5,
 }
 
-/// <summary>All that a conductor knows: a checkpoint while it runs, and the outcome once it has stopped.</summary>
+/// <summary>All that a solve controller knows: a checkpoint while it runs, and the outcome once it has stopped.</summary>
 /// <param name="Stop">Whether and why it stopped.</param>
 /// <param name="Message">The cause, for a fault.</param>
 /// <param name="Round">The round now open.</param>
 /// <param name="Window">The tiles of that round.</param>
 /// <param name="Totals">What has been counted so far.</param>
-/// <param name="Control">The step controller's memory.</param>
+/// <param name="StepHistory">What the step controller has learnt.</param>
 /// <param name="Maxima">The largest value of each of the reports' maxima over the accepted steps.</param>
 /// <param name="Outputs">The merged report of each output time passed.</param>
 /// <param name="History">The window's size over time.</param>
@@ -31,7 +31,7 @@ internal sealed record SolveState(
     Round Round,
     GridIndex[] Window,
     SolveTotals Totals,
-    double[] Control,
+    StepHistory StepHistory,
     double[] Maxima,
     RoundReport[] Outputs,
     WindowSample[] History

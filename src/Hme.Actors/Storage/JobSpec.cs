@@ -1,0 +1,37 @@
+using Hme.Actors.Contracts;
+using Hme.Numerics.Integration;
+using Hme.Numerics.Partitioning;
+
+namespace Hme.Actors.Storage;
+
+/// <summary>What a client asks for: a whole solve with its refinement, or else one fixed plan.</summary>
+internal sealed record JobSpec(SolveSpec? Solve, Plan? Plan)
+{
+    public const int IdLength = 12;
+
+    public ReactionNetwork Network => Solve?.Network ?? Plan!.Network;
+
+    public double EndTime => (Solve?.Times ?? Plan!.Times).DefaultIfEmpty().Max();
+
+    /// <exception cref="InvalidDataException">The bytes are damaged, or hold what no reader of models would make.</exception>
+    public static JobSpec Unpack(byte[] bytes, int maxObjects = int.MaxValue) =>
+        StoredEnvelope.Unpack<Proto.JobSpec>(bytes, maxObjects).FromContract().Checked();
+
+    public JobSpec Checked()
+    {
+        Decoding.Require(Solve is null != Plan is null, "a job is either a solve or a plan");
+        if (Solve is null)
+            ModelValidation.Check(Plan!);
+        else
+            ModelValidation.Check(Solve.Network, Solve.Options);
+        return this;
+    }
+
+    /// <summary>An id becomes part of the database's keys, so only one form passes.</summary>
+    public static bool IsId(string id) => id.Length == IdLength && id.All(char.IsAsciiHexDigitLower);
+}
+
+internal sealed record SolveSpec(ReactionNetwork Network, double[] Times, SolveOptions Options);
+
+/// <summary>The solution of a solve, or the last state of a plan.</summary>
+internal sealed record JobResult(Solution? Solution, SolveState? State);

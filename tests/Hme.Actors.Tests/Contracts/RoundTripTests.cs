@@ -1,0 +1,70 @@
+using System.Reflection;
+using Google.Protobuf;
+using Hme.Actors.Contracts;
+
+namespace Hme.Actors.Tests.Contracts;
+
+/// <summary>A property that is added to a mapped type, and not to its contract and mapper, fails here.</summary>
+public class RoundTripTests
+{
+    private static readonly Type[] Types = typeof(Decoding).Assembly.GetTypes();
+
+    private static readonly MethodInfo[] Mappers =
+    [
+        .. Types
+            .Where(type => type.Name.EndsWith("Mapper", StringComparison.Ordinal))
+            .SelectMany(type => type.GetMethods()),
+    ];
+
+    private static readonly Dictionary<string, (Type Type, MethodInfo Write)> Mapped = Mappers
+        .Where(method => method.Name == "ToContract")
+        .SelectMany(method => Kinds(method.GetParameters()[0].ParameterType).Select(type => (type, method)))
+        .ToDictionary(pair => pair.type.Name);
+
+    public static TheoryData<string> Names => [.. Mapped.Keys];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Every_property_survives_its_contract(string name)
+    {
+        var (type, write) = Mapped[name];
+        var read = Mappers.Single(method =>
+            method.Name == "FromContract" && method.GetParameters()[0].ParameterType == write.ReturnType
+        );
+        foreach (bool flags in new[] { true, false })
+        {
+            object sent = new Sample().Of(type, flags);
+
+            var contract = (IMessage)write.Invoke(null, [sent]);
+            object got = read.Invoke(null, [contract.Descriptor.Parser.ParseFrom(contract.ToByteArray())]);
+
+            Assert.IsType(type, got);
+            Assert.Empty(Sample.Describe(sent, name).Except(Sample.Describe(got, name)));
+        }
+    }
+
+    [Fact]
+    public void Every_enum_has_the_names_and_numbers_of_its_contract()
+    {
+        var ours = Types
+            .Concat(typeof(Solver).Assembly.GetTypes())
+            .Where(type => type.IsEnum && type.Namespace != typeof(Proto.Plan).Namespace)
+            .ToLookup(type => type.Name);
+        var contracts = Types
+            .Where(type =>
+                type is { IsEnum: true, IsNested: false }
+                && type.Namespace == typeof(Proto.Plan).Namespace
+                && ours.Contains(type.Name)
+            )
+            .ToList();
+
+        Assert.Contains(typeof(Proto.Scheme), contracts);
+        Assert.All(contracts, contract => Assert.Equal(Values(ours[contract.Name].Single()), Values(contract)));
+
+        static IEnumerable<string> Values(Type type) =>
+            Enum.GetValues(type).Cast<Enum>().Select(value => $"{value} {value:D}");
+    }
+
+    private static IEnumerable<Type> Kinds(Type type) =>
+        type.IsInterface ? Types.Where(kind => kind.IsClass && kind.IsAssignableTo(type)) : [type];
+}
