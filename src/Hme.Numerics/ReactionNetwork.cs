@@ -60,6 +60,13 @@ public sealed partial class ReactionNetwork
     /// <summary>The species' index, or −1.</summary>
     internal int IndexOf(string species) => Array.FindIndex(Species, s => s.Name == species);
 
+    /// <summary>A network that differs in the parts given.</summary>
+    internal ReactionNetwork With(
+        Species[]? species = null,
+        Reaction[]? reactions = null,
+        ModelEvent[]? events = null
+    ) => new(Name, species ?? Species, reactions ?? Reactions, Parameters, Derived, events ?? Events, [.. Notices]);
+
     internal double[] InitialState()
     {
         var state = new double[VariableCount];

@@ -27,6 +27,7 @@ public static class Simulator
         var problem = new Problem(network, times, options.Species, options.Joint, options.Start);
         int threads = Problem.Threads(options.Threads, options.TimeLimit);
         bool diffuses = options.Method == SimulationMethod.JumpDiffusion;
+        Problem.Require(!problem.AsksForLimit, "Paths cannot reach --time inf. Give a finite time, or use hme solve.");
         Problem.Require(options.Runs >= 1, "--runs must be at least 1.");
         Problem.Require(options.Threshold is > 0 and <= 1, "--threshold lies between 0 and 1.");
         Problem.Require(options.Step is null or (> 0 and < double.PositiveInfinity), "--step must be positive.");

@@ -11,6 +11,9 @@ public enum SolveMethod
 
     /// <summary>Exact stochastic simulation, with as many paths as the tolerance needs.</summary>
     Simulation,
+
+    /// <summary>The master equation itself, or an error that says how large it would be.</summary>
+    Exact,
 }
 
 /// <summary>How reactions that leave the slow state alone move the fast variables.</summary>
@@ -63,6 +66,12 @@ public sealed record SolveOptions
     /// <summary>The distribution at time 0; by default the model's own counts.</summary>
     public StartDistribution? Start { get; init; }
 
+    /// <summary>Starts from the limit that the model reaches with the clock held at 0 and its events off.</summary>
+    public bool PreEquilibrate { get; init; }
+
+    /// <summary>Values that hold only while the model equilibrates. They imply <see cref="PreEquilibrate"/>.</summary>
+    public IReadOnlyDictionary<string, double>? Before { get; init; }
+
     /// <summary>The number of threads; by default one for each core. It changes no bit of the result.</summary>
     public int? Threads { get; init; }
 
@@ -71,6 +80,9 @@ public sealed record SolveOptions
 
     /// <summary>How long the run may take. Refinement then stops with its best answer so far.</summary>
     public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>The model as it equilibrates before the start. It stands for <see cref="Before"/> where the model's file is not at hand.</summary>
+    internal ReactionNetwork? Resting { get; init; }
 
     /// <summary>The most slow states in a block, which is what one actor owns.</summary>
     internal int? StatesPerBlock { get; init; }

@@ -1,5 +1,6 @@
 using Hme.Numerics.Engine;
 using Hme.Numerics.Model;
+using Hme.Numerics.Partitioning;
 using Hme.Numerics.Refinement;
 
 namespace Hme.Numerics;
@@ -46,8 +47,36 @@ public static class Solver
     )
     {
         var problem = Validate(network, times, options);
-        using var session = new Session(problem, options, engine, progress, cancellation);
-        return options.Slow is null ? Automatic.Solve(session) : FixedPartition.Solve(session);
+        using var deadline = Problem.Deadline(options.TimeLimit, cancellation);
+        var context = new SolveContext(
+            Reduced(problem, options),
+            options,
+            engine,
+            progress,
+            deadline.Token,
+            cancellation
+        );
+        var solution = PreEquilibration.Resolve(network, options).Resting is { } resting
+            ? PreEquilibration.Solve(context, resting, problem.Start, Solve)
+            : Solve(context);
+        return solution.With(solution.Account with { Attempts = [.. context.Log] });
+    }
+
+    private static Solution Solve(SolveContext context)
+    {
+        if (context.Options.Method == SolveMethod.Simulation)
+            return Automatic.Solve(context);
+        var moments = context.ExactMoments = new(context.Problem, context.Cancellation);
+        return moments.ApplyTo(Automatic.Solve(context));
+    }
+
+    /// <summary>Leaves out what the answer does not depend on, unless the user asked for the slow states of the whole.</summary>
+    private static Problem Reduced(Problem problem, SolveOptions options)
+    {
+        if (options.KeepSlowStates || options.Slow is not null || options.Method == SolveMethod.Simulation)
+            return problem;
+        var part = new Subnetwork(problem.Network, [.. problem.Reported, .. problem.Joint]);
+        return problem.With(part.Network, start: part.Restrict(problem.Start));
     }
 
     internal static Problem Validate(ReactionNetwork network, IReadOnlyList<double> times, SolveOptions options)

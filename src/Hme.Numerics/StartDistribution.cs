@@ -43,4 +43,23 @@ public sealed partial class StartDistribution
     internal string[] PoissonSpecies { get; }
 
     internal double[] PoissonMeans { get; }
+
+    /// <summary>The distribution of some of the species alone.</summary>
+    internal StartDistribution Of(Predicate<string> isKept)
+    {
+        if (Array.TrueForAll(TableSpecies, isKept) && Array.TrueForAll(PoissonSpecies, isKept))
+            return this;
+        int[] columns = [.. Enumerable.Range(0, TableSpecies.Length).Where(i => isKept(TableSpecies[i]))];
+        var rows = States
+            .Select((state, row) => (Counts: Array.ConvertAll(columns, i => state[i]), Share: Probabilities[row]))
+            .GroupBy(row => string.Join(' ', row.Counts))
+            .ToArray();
+        return new(
+            Array.FindAll(TableSpecies, isKept),
+            Array.ConvertAll(rows, alike => alike.First().Counts),
+            Array.ConvertAll(rows, alike => alike.Sum(row => row.Share)),
+            Array.FindAll(PoissonSpecies, isKept),
+            [.. PoissonMeans.Where((_, i) => isKept(PoissonSpecies[i]))]
+        );
+    }
 }

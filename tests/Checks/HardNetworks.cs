@@ -111,27 +111,10 @@ internal static class HardNetworks
         {
             return new(family, seed, tolerance, null, double.NaN);
         }
-        var session = new Numerics.Refinement.Session(
-            Solver.Validate(network, times, new()),
-            new(),
-            new Numerics.Engine.ThreadEngine(1),
-            null,
-            default
-        );
-        using (session)
-        {
-            var exact = session
-                .Run(session.NewPlan([.. network.SpeciesNames]) with { Accuracy = tolerance / 200 }, "")!
-                .Snapshots;
-            return new(
-                family,
-                seed,
-                tolerance,
-                solution,
-                exact
-                    .SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species))))
-                    .Max()
-            );
-        }
+        var exact = TileEngineReference.Solve(network, times, tolerance / 200);
+        double error = exact
+            .SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species))))
+            .Max();
+        return new(family, seed, tolerance, solution, error);
     }
 }

@@ -12,6 +12,13 @@ internal static class ModelValidation
     public static void Check(ReactionNetwork network, SolveOptions options)
     {
         Check(network);
+        if (options.Resting is { } resting)
+            Check(resting);
+        Require(options.Before is null, "values before the start need the model's file");
+        Require(
+            options.Resting?.Species.Select(s => s.Name).SequenceEqual(network.Species.Select(s => s.Name)) ?? true,
+            "the model has other species before the start"
+        );
         if (options.Start is not null)
             Check(options.Start);
         Require(

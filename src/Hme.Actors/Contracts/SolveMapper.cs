@@ -20,6 +20,9 @@ internal static class SolveMapper
             KeepSlowStates = options.KeepSlowStates,
             ForbidsExact = options.ForbidsExact,
             WorkLimit = options.WorkLimit,
+            PreEquilibrate = options.PreEquilibrate,
+            Before = options.Before is { } before ? new() { Values = { before.ToDictionary() } } : null,
+            Resting = options.Resting?.ToContract(),
         };
         if (options.Order is { } order)
             contract.Order = order;
@@ -53,6 +56,9 @@ internal static class SolveMapper
             KeepSlowStates = options.KeepSlowStates,
             ForbidsExact = options.ForbidsExact,
             WorkLimit = options.WorkLimit,
+            PreEquilibrate = options.PreEquilibrate,
+            Before = options.Before?.Values.ToDictionary(),
+            Resting = options.Resting?.FromContract(),
         };
 
     public static Proto.Solution ToContract(this Solution solution) =>
@@ -144,6 +150,7 @@ internal static class SolveMapper
             Runs = details.Runs,
             Window = { details.Window.Select(ToContract) },
             Attempts = { details.Attempts },
+            Evidence = (int)details.Evidence,
         };
         if (details.ErrorEstimate is { } estimate)
             contract.ErrorEstimate = estimate;
@@ -163,5 +170,6 @@ internal static class SolveMapper
             Runs = details.Runs,
             Window = details.Window.ToArray(FromContract),
             Attempts = [.. details.Attempts],
+            Evidence = (Evidence)details.Evidence,
         };
 }

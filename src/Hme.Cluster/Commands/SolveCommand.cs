@@ -4,6 +4,7 @@ using Hme.Cluster.Options;
 using Hme.Cluster.Results;
 using Hme.Cluster.Screen;
 using Hme.Cluster.Solving;
+using Hme.Numerics.Refinement;
 
 namespace Hme.Cluster.Commands;
 
@@ -21,8 +22,8 @@ internal sealed class SolveCommand : HmeCommand
     );
     private readonly ValueOption method = new(
         "--method",
-        "auto|hybrid|simulation",
-        "auto samples paths where that is cheaper; hybrid never does.",
+        "auto|hybrid|simulation|exact",
+        "auto samples paths where that is cheaper; hybrid never does; exact demands the master equation itself.",
         "auto"
     );
     private readonly ListOption slow = new(
@@ -30,6 +31,11 @@ internal sealed class SolveCommand : HmeCommand
         "NAMES",
         "Fix the partition, with no refinement: species, reactions, all or none."
     );
+    private readonly Flag preEquilibrate = new(
+        "--pre-equilibrate",
+        "Start from the limit that the model reaches with the clock held at 0 and its events off."
+    );
+    private readonly ListOption before = new("--before", "k=0,s=1", "Values that hold only while it equilibrates.");
     private readonly Flag slowStates = new("--slow-states", "Write slow-states.csv however large it is.");
     private readonly ValueOption maxStates = new(
         "--max-states",
@@ -48,6 +54,8 @@ internal sealed class SolveCommand : HmeCommand
         run.AddTo(this);
         Add(tolerance);
         Add(method);
+        Add(preEquilibrate);
+        Add(before);
         Add(slow);
         moments.AddTo(this);
         model.AddTo(this);
@@ -78,13 +86,22 @@ internal sealed class SolveCommand : HmeCommand
             Species = run.Species(line),
             Joint = run.Joint(line),
             Start = run.Start(line),
+            PreEquilibrate = line.Has(preEquilibrate),
+            Before = line.Assignments(before),
             Threads = run.Threads(line),
             MaxStates = line.Whole(maxStates, 1, long.MaxValue),
             TimeLimit = run.TimeLimit(line),
             StatesPerBlock = (int?)line.Whole(statesPerActor, 1, int.MaxValue),
             KeepSlowStates = line.Has(slowStates),
         };
-        var request = new SolveRequest(model.Load(line), times, options, run.Folder(line), RunInputs.Of(line));
+        var network = model.Load(line);
+        var request = new SolveRequest(
+            network,
+            times,
+            PreEquilibration.Resolve(network, options),
+            run.Folder(line),
+            RunInputs.Of(line)
+        );
         return actors.AreChosen(line)
             ? actors.Solve(line, request, terminal, cancellation)
             : SolveRunner.Solve(new ThreadHost(), request, terminal, cancellation);

@@ -96,6 +96,10 @@ internal static class OptionValues
         );
     }
 
+    /// <summary>A number, or <c>inf</c> for the limit.</summary>
+    public static double Time(string text, string option) =>
+        text.Trim().ToUpperInvariant() is "INF" or "INFINITY" ? double.PositiveInfinity : Number(text, option);
+
     /// <summary>Takes 1e6 as well as 1000000.</summary>
     public static long Whole(string text, string option, long min, long max)
     {

@@ -20,7 +20,7 @@ internal static class OutputTimes
                 continue;
             }
             foreach (string entry in text.Split(','))
-                Add(times, OptionValues.Number(entry, "--time"));
+                Add(times, OptionValues.Time(entry, "--time"));
         }
         return times.ToArray();
     }

@@ -13,7 +13,7 @@ internal sealed class RunOptions
     private readonly ListOption times = new(
         "--time",
         "5,20|0:50:1",
-        "The output times: a list, or start:stop:step. Required."
+        "The output times: a list, or start:stop:step; inf is the limit. Required."
     );
     private readonly ValueOption folder = OutputFolder();
     private readonly ListOption species = new("--species", "A,B", "Report only these species.");

@@ -12,6 +12,10 @@ internal static class PlottedTimes
         return chosen;
     }
 
+    /// <summary>The limit has no place on an axis of time.</summary>
+    public static List<Snapshot> Finite(IReadOnlyList<Snapshot> snapshots) =>
+        new List<Snapshot>(snapshots).FindAll(snapshot => double.IsFinite(snapshot.Time));
+
     /// <summary>A few snapshots up to the last. Time 0 is left out if there is another: its spike would flatten the rest.</summary>
     public static Snapshot[] Few(IReadOnlyList<Snapshot> snapshots, int most)
     {

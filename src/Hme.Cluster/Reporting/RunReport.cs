@@ -49,7 +49,7 @@ internal static class RunReport
         if (solution.Account.Window.Length > 0)
         {
             page.Section("The solve");
-            page.Figures(WindowPlot.Draw(solution.Account.Window, snapshots[^1].Time));
+            page.Figures(WindowPlot.Draw(solution.Account.Window, solution.Account.Window[^1].Time));
             page.List("Solves tried", solution.Account.Attempts);
         }
         return page.Finish(run.Inputs);
@@ -69,9 +69,11 @@ internal static class RunReport
         var charts = new List<Chart>();
         if (counted)
             charts.Add(DistributionPlot.Draw(snapshots, species));
-        if (counted && snapshots.Count > DistributionPlot.MostCurves)
-            charts.Add(HeatMaps.OverTime(snapshots, species));
-        charts.Add(BandPlot.Draw(snapshots, species, counted));
+        var finite = PlottedTimes.Finite(snapshots);
+        if (counted && finite.Count > DistributionPlot.MostCurves)
+            charts.Add(HeatMaps.OverTime(finite, species));
+        if (finite.Count > 0)
+            charts.Add(BandPlot.Draw(finite, species, counted));
         page.Figures(charts.ToArray());
     }
 }

@@ -22,6 +22,8 @@ internal sealed record FinishedRun(ReactionNetwork Network, RunInputs Inputs, So
             .Add("runs", account.Runs)
             .Add("lostProbability", account.LostProbability)
             .Add("errorEstimate", account.ErrorEstimate)
+            .Add("errorKind", StatusText.Kind(account.ErrorKind))
+            .Add("evidence", Solution.Evidence)
             .Add("seconds", Math.Round(Seconds * 1000) / 1000)
             .Add("warnings", account.Warnings)
             .Add("notices", Network.Notices)

@@ -20,7 +20,7 @@ internal static class ResultTables
         foreach (var snapshot in snapshots)
         {
             foreach (var marginal in snapshot.Marginals)
-                csv.Add(snapshot.Time)
+                csv.Add(CsvWriter.Field(snapshot.Time))
                     .Add(CsvWriter.Field(marginal.Species))
                     .Add(marginal.Mean)
                     .Add(marginal.StandardDeviation)

@@ -19,6 +19,14 @@ internal static class StatusText
             _ => "simulation",
         };
 
+    public static string Kind(ErrorKind kind) =>
+        kind switch
+        {
+            ErrorKind.Bound => "bound",
+            ErrorKind.Sampling => "sampling",
+            _ => "estimate",
+        };
+
     public static string Headline(Solution solution) =>
         (solution.Status, solution.Method) switch
         {
@@ -42,6 +50,7 @@ internal static class StatusText
                 Method(account.Method) + (account.Order > 0 ? ", order " + NumberText.Count(account.Order) : "")
             ),
             new("error estimate", account.ErrorEstimate is { } error ? NumberText.Rounded(error, 2) : "none"),
+            new("evidence", solution.Evidence),
             new("lost probability", NumberText.Rounded(account.LostProbability, 2)),
         };
         if (account.Slow.Length > 0)

@@ -123,19 +123,25 @@ internal sealed class MomentEquations
     /// <summary>
     /// Any true distribution has E[a] E[a x²] ≥ E[a x]², and the factor is then 1. Where a closure breaks that by half, the
     /// reaction fades out as E[a] nears 0: switching it off at once would make the steps chatter.
+    /// At large counts a stage of a step breaks it too, by moving the mean many deviations; so a reaction whose rate that
+    /// move hardly changes is left alone.
     /// </summary>
     private TapeNode Ramp(int j, Polynomial propensity)
     {
+        const double Tiny = 1e-280;
+        const double HarmlessChange = 0.3;
         var ramp = tape.One;
         for (int i = 0; i < layout.Partition.FastCount && layout.Order > 1 && layout.NeedsClosureFor(j); i++)
         {
             var x = layout.Moments[1 + i];
             var first = Weigh(propensity, x);
-            if (propensity.Derivative(i).Terms.Count > 0)
-                ramp = ramp.Min(
-                    ((2 * (Weigh(propensity, layout.Moments[0]) * Weigh(propensity, x + x)).Abs()) + 1e-280)
-                        / ((first * first) + 1e-280)
-                );
+            if (propensity.Derivative(i).Terms.Count == 0)
+                continue;
+            var rate = Weigh(propensity, layout.Moments[0]);
+            var slope = Weigh(propensity.Derivative(i), layout.Moments[0]);
+            var consistency = ((2 * (rate * Weigh(propensity, x + x)).Abs()) + Tiny) / ((first * first) + Tiny);
+            var steadiness = HarmlessChange * rate * rate / ((first * slope).Abs() + Tiny);
+            ramp = ramp.Min(consistency.Max(steadiness));
         }
         return ramp;
     }

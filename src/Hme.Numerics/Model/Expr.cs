@@ -156,6 +156,22 @@ internal sealed class Expr : IEquatable<Expr>
         return Op == Op.Variable ? variable(Index) : Make(Op, Array.ConvertAll(Args, arg => arg.Substitute(variable)));
     }
 
+    /// <summary>The same formula with the free parameters' present values as plain numbers.</summary>
+    public Expr WithoutSlots()
+    {
+        if (!ReadsSlots)
+            return this;
+        return IsConstant ? Constant(Value) : Make(Op, Array.ConvertAll(Args, arg => arg.WithoutSlots()));
+    }
+
+    /// <summary>Replaces the time by a formula.</summary>
+    public Expr AtTime(Expr time)
+    {
+        if (!ReadsTime)
+            return this;
+        return Op == Op.Time ? time : Make(Op, Array.ConvertAll(Args, arg => arg.AtTime(time)));
+    }
+
     public bool Reads(int variable) => Reads(index => index == variable);
 
     public bool Reads(Predicate<int> wanted) =>

@@ -59,4 +59,15 @@ internal sealed record ModelEvent(
     bool Persistent = true,
     bool UsesTriggerValues = true,
     Expr? Priority = null
-);
+)
+{
+    public Expr[] Formulas => [Trigger, Priority ?? 0, .. Array.ConvertAll(Assignments, a => a.Value)];
+
+    public ModelEvent WithFormulas(Func<Expr, Expr> rewrite) =>
+        this with
+        {
+            Trigger = rewrite(Trigger),
+            Priority = Priority is null ? null : rewrite(Priority),
+            Assignments = Array.ConvertAll(Assignments, a => a with { Value = rewrite(a.Value) }),
+        };
+}

@@ -56,10 +56,14 @@ internal sealed class Problem
 
     public ReactionNetwork Network { get; }
 
-    /// <summary>Ascending, each once.</summary>
+    /// <summary>Ascending, each once. The last may be infinite, for the limit.</summary>
     public double[] Times { get; }
 
     public double End => Times[^1];
+
+    public bool AsksForLimit => double.IsInfinity(End);
+
+    public double[] FiniteTimes => AsksForLimit ? Times[..^1] : Times;
 
     public StartDistribution Start { get; }
 
@@ -67,8 +71,14 @@ internal sealed class Problem
 
     public string[] Joint { get; }
 
+    public (string, string)? JointPair => Joint is [var first, var second] ? (first, second) : null;
+
     /// <summary>The reactions whose firings the joint counts.</summary>
     public string[] Counters { get; }
+
+    /// <summary>The same question with the parts given replaced.</summary>
+    public Problem With(ReactionNetwork? network = null, double[]? times = null, StartDistribution? start = null) =>
+        new(network ?? Network, times ?? Times, Reported, JointPair, start ?? Start);
 
     public static void Require(bool condition, string message)
     {
@@ -116,12 +126,9 @@ internal sealed class Problem
         bool ascending = true;
         for (int i = 0; i < times.Count; i++)
         {
-            if (!(times[i] >= 0 && double.IsFinite(times[i])))
+            if (!(times[i] >= 0))
                 throw new ModelException(
-                    string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"The output time {times[i]} is not a finite time from 0 on."
-                    )
+                    string.Create(CultureInfo.InvariantCulture, $"The output time {times[i]} is not a time from 0 on.")
                 );
             ascending &= i == 0 || times[i] > times[i - 1];
             ordered.Add(times[i] + 0);

@@ -41,15 +41,7 @@ internal sealed unsafe class SlowStateRows
                         + compiled.Partition.Names[compiled.Partition.Leader(compiled.Partition.Axes + i)]
                 );
         }
-        var sorted = (double[][])rows.Clone();
-        Array.Sort(sorted, (a, b) =>
-        {
-            int column = 0;
-            while (column < a.Length - 1 && a[column] == b[column])
-                column++;
-            return a[column].CompareTo(b[column]);
-        });
-        return new([.. columns], sorted);
+        return SlowStateTable.Sorted([.. columns], rows);
     }
 
     public void Add(double* state, ReadOnlySpan<int> label)

@@ -25,7 +25,7 @@ internal sealed class Attempt(CompiledPlan compiled, SolveState state)
 
     public double Lost => Math.Abs(State.Totals.Lost);
 
-    /// <summary>Operations spent, as the conductor counts them.</summary>
+    /// <summary>Operations spent, as the controller counts them.</summary>
     public double Work => State.Totals.StateDerivatives * Compiled.DerivativeCost;
 
     /// <summary>Why an unfinished attempt stopped, and what to try.</summary>
@@ -55,83 +55,62 @@ internal sealed class Attempt(CompiledPlan compiled, SolveState state)
             Window = State.History,
         };
 
-    /// <summary>What the reader should know of this attempt's answer for the given species.</summary>
-    public List<string> Warnings(ReactionNetwork model, Predicate<string> isUsed, double notable = Notable)
+    /// <summary>What the user should know of this attempt's answer for the given species.</summary>
+    public List<Finding> Findings(SolveContext context, Predicate<string> isUsed, double notable = Notable)
     {
-        var (warnings, plan) = (new List<string>(), Compiled.Plan);
-        for (int j = 0; j < model.Reactions.Length; j++)
-        {
-            if (State.Maxima[DiagnosticMaxima.Blocked + j] > Notable)
-                warnings.Add(MissingReactants.Warning(plan.Network, j));
-            foreach (var reactant in plan.Network.Reactions[j].Reactants)
-            {
-                string name = plan.Network.Species[reactant.Species].Name;
-                if (
-                    Compiled.Partition.Counts[reactant.Species].IsFast
-                    && MissingReactants.CanBeBlocked(plan.Network.Reactions[j], reactant)
-                    && MayRunOut(name, reactant.Count, notable)
-                )
-                    warnings.Add(
-                        $"'{name}' is fast and may run out, but reaction '{plan.Network.Reactions[j].Name}' then goes on firing by its law. Name '{name}' in --slow."
-                    );
-            }
-        }
-        double slowed = State.Maxima[DiagnosticMaxima.Slowed];
-        if (
-            slowed > Math.Max(Notable, 0.02 * plan.Accuracy)
-            || Array.Exists(Snapshots, snapshot =>
-                snapshot.Marginals.Any(marginal => isUsed(marginal.Species) && IsCutShort(marginal))
-            )
-        )
-            warnings.Add(
-                Invariant(
-                    $"Rare states with {Math.Max(slowed, Lost):G2} of the probability were not followed. If they lead to large counts, the means and standard deviations miss that: lower --tolerance to check."
-                )
-            );
+        var plan = Compiled.Plan;
+        var findings = ReactionFindings(context.Network.Reactions.Length, notable);
         if (Compiled.Layout.Order == 1)
-            warnings.Add(
-                "Order 1 solves for means alone, so the spread of the fast species is a guess. Use --order 2 or more."
-            );
+            findings.Add(new MeansOnly());
         if (State.Maxima[DiagnosticMaxima.SwitchedOff] > notable)
-            warnings.Add(
-                Invariant(
-                    $"A reaction's expected propensity was negative in slow states with up to {State.Maxima[DiagnosticMaxima.SwitchedOff]:G2} of the probability, and it was switched off there."
-                )
-            );
+            findings.Add(new NegativeExpectedPropensity(State.Maxima[DiagnosticMaxima.SwitchedOff]));
+        double unfollowed = Math.Max(State.Maxima[DiagnosticMaxima.Slowed], Lost);
         for (int output = 0; output < plan.Reported.Length; output++)
         {
             string name = plan.Reported[output];
-            if (isUsed(name) && SnapshotAssembly.Doubt(State, output) > notable)
-                warnings.Add(
-                    Invariant(
-                        $"For {100 * SnapshotAssembly.FallenBack(State, output):G3}% of the probability, no distribution of '{name}' has all {Compiled.Layout.Order} solved moments, so fewer were used. Name '{name}' in --slow to check it."
-                    )
-                );
+            if (!isUsed(name))
+                continue;
+            if (SnapshotAssembly.Doubt(State, output) > notable)
+                findings.Add(new FitFellBack(name, SnapshotAssembly.FallenBack(State, output), Compiled.Layout.Order));
+            if (Array.Exists(Snapshots, snapshot => snapshot.Marginals[output].Probabilities.Length == 0))
+                findings.Add(new FractionalRule(name));
             if (
-                isUsed(name)
-                && Array.Exists(Snapshots, snapshot => snapshot.Marginals[output].Probabilities.Length == 0)
-            )
-                warnings.Add(DistributionLimits.Fractional(name));
-        }
-        if (
-            plan.Joint.Length > 0
-            && SnapshotAssembly.FallenBack(State, JointReconstruction.Output) is var fallen
-            && fallen > 100 * notable
-        )
-            warnings.Add(
-                Invariant(
-                    $"The joint distribution was fitted at a lower order in slow states with {fallen:G2} of the probability."
+                !context.HasExactMoments
+                && Array.Exists(Snapshots, s =>
+                    RareStates.CarryMean(s.Marginals[output], unfollowed, context.Options.Tolerance)
                 )
-            );
-        return warnings;
+            )
+                findings.Add(new TailCarriesMean(name, unfollowed));
+        }
+        double fallen = plan.Joint.Length > 0 ? SnapshotAssembly.FallenBack(State, JointReconstruction.Output) : 0;
+        if (fallen > 100 * notable)
+            findings.Add(new JointFitFellBack(fallen));
+        return findings;
     }
 
-    /// <summary>Whether the window ends in a tail that is rare, and yet carries part of the mean. A count of a few values has no tail.</summary>
-    private bool IsCutShort(Distribution marginal) =>
-        Lost > Notable
-        && marginal.Probabilities is [_, _, _, _, .., var last]
-        && last < 10 * Lost
-        && last * marginal.Max > 0.002 * Math.Abs(marginal.Mean);
+    /// <summary>The reactions after the model's own belong to tags and clocks.</summary>
+    private List<Finding> ReactionFindings(int modelReactions, double notable)
+    {
+        var network = Compiled.Plan.Network;
+        var findings = new List<Finding>();
+        for (int j = 0; j < modelReactions; j++)
+        {
+            var reaction = network.Reactions[j];
+            if (State.Maxima[DiagnosticMaxima.Blocked + j] > Notable)
+                findings.Add(new BlockedReaction(network, j));
+            foreach (var reactant in reaction.Reactants)
+            {
+                string name = network.Species[reactant.Species].Name;
+                if (
+                    Compiled.Partition.Counts[reactant.Species].IsFast
+                    && MissingReactants.CanBeBlocked(reaction, reactant)
+                    && MayRunOut(name, reactant.Count, notable)
+                )
+                    findings.Add(new FastSpeciesMayRunOut(name, reaction.Name));
+            }
+        }
+        return findings;
+    }
 
     private bool MayRunOut(string name, int needed, double notable) =>
         Array.IndexOf(Compiled.Plan.Reported, name) is var output

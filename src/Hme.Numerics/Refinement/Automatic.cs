@@ -1,71 +1,171 @@
-using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Simulation;
+using Hme.Numerics.Sparse;
 using static System.FormattableString;
 
 namespace Hme.Numerics.Refinement;
 
-/// <summary>Reaches a tolerance with no partition given: pilot, refinement, and simulation where that is allowed and cheaper.</summary>
+/// <summary>Reaches a tolerance with no partition given, by trying strategies from the cheapest to the dearest.</summary>
 internal static class Automatic
 {
-    /// <summary>The work that refinement may spend when the user sets no time limit.</summary>
-    private const double DefaultBudget = 240 * Costs.PerSecond;
+    /// <summary>The direct solver gets this many nominal seconds before anything is known of the network: about what a pilot costs.</summary>
+    private const double QuickSeconds = 0.02;
 
-    /// <summary>Simulation is not begun unasked if it would take longer than this.</summary>
-    private const double LongestSimulation = 3600 * Costs.PerSecond;
+    /// <summary>Simulation is not begun unasked if it would take longer than this many seconds.</summary>
+    private const double LongestSimulation = 3600;
 
-    /// <summary>An answer without sampling noise is worth this much more work.</summary>
-    private const double Preference = 0.3 * Costs.PerSecond;
+    /// <summary>Refinement may take this share of what simulation would, and these seconds more for an answer without noise.</summary>
+    private const double RefinementShare = 0.6;
 
-    /// <summary>Where conservation laws allow no more states than this, the exact equation is tried before any pilot.</summary>
-    private const double SmallSpace = 5_000;
+    private const double NoiseFreeSeconds = 0.3;
 
-    public static Solution Solve(Session session)
+    /// <summary>Each returns null where it does not apply or gives up.</summary>
+    private static readonly Func<SolveContext, Solution?>[] Strategies =
+    [
+        SampleWhereRequired,
+        SolveSmallExactly,
+        FirstOrderNetwork.TrySolve,
+        SeparateParts.TrySolve,
+        SolveExactlyAsAsked,
+        SolveFarTimesExactly,
+        Relaxation.TrySolve,
+        LargeCounts.TrySolve,
+        Refine,
+        SampleWhereAffordable,
+        SolveExactlyWithWhatIsLeft,
+    ];
+
+    /// <summary>Solves by the partition that the options fix, or else by the strategies.</summary>
+    /// <exception cref="SolveException">There is no answer at all.</exception>
+    public static Solution Solve(SolveContext context) => TrySolve(context) ?? throw NoAnswer(context);
+
+    public static Solution? TrySolve(SolveContext context)
     {
-        var (problem, options) = (session.Problem, session.Options);
-        if (options.Method == SolveMethod.Simulation)
-            return Simulate(session, "as asked", []);
-        if (EventParameters.Obstacle(problem.Network) is { } obstacle)
-            return Simulate(session, $"since {obstacle}, which the master equation cannot follow", []);
-
-        var search = new Search(session);
-        if (
-            !options.ForbidsExact
-            && Bounds.Widths(session.NewPlan([])) is var widths
-            && Bounds.States(session.NewPlan(problem.SlowNames(["all"])), widths) <= SmallSpace
-        )
-            search.TryExact(widths, 0.1 * Costs.PerSecond);
-        if (search.IsDone)
-            return Verdict.Of(session, search);
-
-        var profile = Pilot.Run(session, thorough: true);
-        double sampling = Costs.Simulation(problem, profile, Ensemble.RunsFor(options.Tolerance));
-        double budget =
-            options.WorkLimit > 0 ? options.WorkLimit
-            : options.TimeLimit is { } limit ? Math.Max(DefaultBudget, 10 * limit.TotalSeconds * Costs.PerSecond)
-            : DefaultBudget;
-        bool maySample = options.Method == SolveMethod.Auto && sampling < Math.Max(budget, LongestSimulation);
-        search.Run(profile, maySample ? Math.Min(budget, (0.6 * sampling) + Preference) : budget);
-        bool timeIsUp = session.Deadline.IsCancellationRequested;
-        return search.IsDone || !maySample || timeIsUp
-            ? Verdict.Of(session, search)
-            : Simulate(session, "since that was predicted to be cheaper than refining the hybrid method", search.Log);
+        if (context.Options.Slow is not null)
+            return FixedPartition.Solve(context);
+        foreach (var strategy in Strategies)
+        {
+            if (context.Accept(strategy(context)) is { } solution)
+                return solution;
+            if (context.Deadline.IsCancellationRequested)
+                break;
+        }
+        context.Cancellation.ThrowIfCancellationRequested();
+        return context.Fallback;
     }
 
-    private static Solution Simulate(Session session, string reason, List<string> attempts)
+    private static Solution? SampleWhereRequired(SolveContext context) =>
+        context.Options.Method == SolveMethod.Simulation
+        || EventParameters.Obstacle(context.Problem.Network) is not null
+            ? Sample(context)
+            : null;
+
+    private static Solution? SolveSmallExactly(SolveContext context)
     {
-        long runs = Ensemble.RunsFor(session.Options.Tolerance);
-        string explanation = Invariant(
-            $"{runs} paths were simulated, {reason}. Their sampling error is under {Ensemble.Noise / Math.Sqrt(runs):G2} in 99 of 100 such samples."
+        var solution = context.Exact.TrySolve(QuickSeconds);
+        if (solution is null && context.Problem.AsksForLimit)
+            context.MeanField.RequireLimit();
+        return solution;
+    }
+
+    private static Solution? SolveExactlyAsAsked(SolveContext context)
+    {
+        if (context.Options.Method != SolveMethod.Exact || context.IsSplit)
+            return null;
+        if (!ExactEquation.Applies(context.Problem.Network))
+            return SolveAllSlow(context);
+        bool mayFit = !(context.MeanField.LeastStates > ExactEquation.MaxStates(context));
+        return (mayFit ? context.Exact.TrySolve(double.PositiveInfinity) : null) ?? throw NoAnswer(context);
+    }
+
+    /// <summary>The hybrid engine follows triggers that read both time and counts, which the direct solver does not.</summary>
+    private static Solution SolveAllSlow(SolveContext context)
+    {
+        var solution = FixedPartition.Solve(context.For(context.Problem, context.Options with { Slow = ["all"] }));
+        double error = solution.LostProbability + context.NewPlan([]).Accuracy;
+        return solution.With(
+            solution.Account with
+            {
+                Status = error <= context.Options.Tolerance ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet,
+                Explanation = Explanations.Exact,
+                ErrorEstimate = error,
+                Evidence = Evidence.ExactEquation,
+            }
         );
-        var solution = new Ensemble(
-            new(session.Problem, new()),
+    }
+
+    /// <summary>Paths and the hybrid method take work in proportion to the time, and the direct solver does not.</summary>
+    private static Solution? SolveFarTimesExactly(SolveContext context) =>
+        !context.IsSplit && context.Exact.MayFinish && context.MeanField.IsFar
+            ? context.Exact.TrySolve(Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates)))
+            : null;
+
+    private static Solution? Refine(SolveContext context)
+    {
+        if (context.Problem.AsksForLimit || context.IsSplit)
+            return null;
+        double seconds = MaySample(context)
+            ? Math.Min(context.Budget, (RefinementShare * SamplingSeconds(context)) + NoiseFreeSeconds)
+            : context.Budget;
+        return new Search(context).Run(seconds * Costs.PerSecond);
+    }
+
+    private static Solution? SampleWhereAffordable(SolveContext context) =>
+        MaySample(context) && !context.LeavesSamplingToCaller ? Sample(context) : null;
+
+    private static Solution? SolveExactlyWithWhatIsLeft(SolveContext context) =>
+        !context.IsSplit
+        && context.Exact.MayFinish
+        && !MaySample(context)
+        && context.MeanField.LikelyStates < ExactEquation.MaxStates(context)
+            ? context.Exact.TrySolve(0.25 * context.Budget)
+            : null;
+
+    private static bool MaySample(SolveContext context) =>
+        context.Options.Method == SolveMethod.Auto
+        && !context.Problem.AsksForLimit
+        && SamplingSeconds(context) < Math.Max(context.Budget, LongestSimulation);
+
+    private static double SamplingSeconds(SolveContext context) =>
+        Costs.Simulation(context.Problem, context.Pilot, Ensemble.RunsFor(context.Options.Tolerance)) / Costs.PerSecond;
+
+    private static Solution Sample(SolveContext context)
+    {
+        var options = context.Options;
+        long runs = Ensemble.RunsFor(options.Tolerance);
+        string? obstacle = EventParameters.Obstacle(context.Problem.Network);
+        return new Ensemble(
+            new(context.Problem, new()),
             runs,
-            Problem.Threads(session.Options.Threads, null),
-            session.Progress,
-            session.Deadline,
-            session.Cancellation
-        ).Run(explanation);
-        return new([.. solution.Snapshots], solution.Account with { Attempts = [.. attempts] });
+            Model.Problem.Threads(options.Threads, null),
+            context.Progress,
+            context.Deadline,
+            context.Cancellation
+        ).Run(Explanations.Sampled(runs, options.Method == SolveMethod.Simulation, obstacle));
+    }
+
+    private static SolveException NoAnswer(SolveContext context)
+    {
+        context.Cancellation.ThrowIfCancellationRequested();
+        if (context.Deadline.IsCancellationRequested)
+            return new("No answer was found. The time limit passed first: raise --time-limit.");
+        if (context.Options.Method != SolveMethod.Exact && !context.Problem.AsksForLimit)
+            return new(
+                $"No answer was found. {context.Failure ?? "Every partition is too large: use --method simulation, or raise --max-states."}"
+            );
+        var exact = context.Exact;
+        double states = Math.Max(exact.States, context.MeanField.LikelyStates);
+        string size =
+            exact.Limit == BudgetKind.Precision ? "The exact equation's rates differ by more than its numbers can hold"
+            : double.IsFinite(states)
+                ? Invariant(
+                    $"The exact equation would need at least {states:G2} states, and {ExactEquation.MaxStates(context)} fit"
+                )
+            : Invariant($"The exact equation would need more than {exact.States} states");
+        return new(
+            context.Problem.AsksForLimit
+                ? $"The limit was not found. {size}; '{exact.Widest}' has the widest range, and may grow without bound. Give finite times, or fewer --species."
+                : $"{size}; '{exact.Widest}' has the widest range. Leave out --method exact, ask for fewer --species, or raise --max-states."
+        );
     }
 }

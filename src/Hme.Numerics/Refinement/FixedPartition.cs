@@ -5,47 +5,61 @@ internal static class FixedPartition
 {
     private const int DefaultOrder = 4;
 
-    public static Solution Solve(Session session)
+    public static Solution Solve(SolveContext context)
     {
-        var slow = session.Problem.SlowNames(session.Options.Slow!);
-        var plan = session.NewPlan(slow) with
+        if (context.Problem.AsksForLimit)
+            return WithLimit(context);
+        var slow = context.Problem.SlowNames(context.Options.Slow!);
+        var plan = context.NewPlan(slow) with
         {
-            Order = session.Options.Order ?? DefaultOrder,
-            Widths = Widths(session, slow),
+            Order = context.Options.Order ?? DefaultOrder,
+            Widths = Widths(context, slow),
         };
-        var attempt = session.Run(plan, "Solving")
+        var attempt = context.Run(plan, "Solving")
             ?? throw new SolveException(
                 "The time limit passed before the solve ended. Raise --time-limit, or name fewer species in --slow."
             );
         if (!attempt.Finished)
             throw new SolveException(attempt.Failure);
-        var warnings = attempt.Warnings(session.Network, _ => true);
+        var findings = attempt.Findings(context, _ => true);
         if (attempt.Compiled.Partition.Slow[slow.Length..] is { Length: > 0 } added)
-            warnings.Add(
-                $"{string.Join(", ", added)} joined the slow species, since an event or a reported rule depends on exact counts."
-            );
-        string explanation = attempt.IsExact
-            ? "Every species is slow, as asked: this is the master equation itself."
-            : $"As asked, {(slow.Length == 0 ? "nothing is" : string.Join(", ", slow) + (slow.Length == 1 ? " is" : " are"))} slow, and the rest is described by moments up to order {plan.Order}.";
+            findings.Add(new SpeciesMadeSlow(added));
+        string explanation = Explanations.Fixed(attempt.IsExact, slow, plan.Order);
         return new(
             attempt.Snapshots,
             attempt.Account(SolutionStatus.Unchecked, explanation) with
             {
-                Warnings = [.. warnings],
+                Warnings = FindingText.Of(findings),
             }
         );
     }
 
-    /// <summary>Shapes the tiles by conservation laws, and where those say nothing by a very short pilot.</summary>
-    private static int[] Widths(Session session, string[] slow)
+    /// <summary>The finite times are solved as always, and the limit from a span in which the network relaxes.</summary>
+    private static Solution WithLimit(SolveContext context)
     {
-        var (bounds, widths) = (Bounds.Widths(session.NewPlan([])), new int[slow.Length]);
+        var problem = context.Problem;
+        var limit = context.For(problem.With(times: [double.PositiveInfinity]));
+        limit.MeanField.RequireLimit();
+        bool isExact = problem.SlowNames(context.Options.Slow!).Length >= problem.Network.Species.Length;
+        var solution = (isExact ? limit.Exact.TrySolve(double.PositiveInfinity) : Relaxation.TrySolve(limit))
+            ?? throw new SolveException(
+                "The limit cannot be found with this partition: the network has several basins, or does not settle. Leave out --slow."
+            );
+        return problem.Times.Length == 1
+            ? solution
+            : SolutionJoin.OverTime([Solve(context.For(problem.With(times: problem.FiniteTimes))), solution]);
+    }
+
+    /// <summary>Shapes the tiles by conservation laws, and where those say nothing by a very short pilot.</summary>
+    private static int[] Widths(SolveContext context, string[] slow)
+    {
+        var (bounds, widths) = (Bounds.Widths(context.NewPlan([])), new int[slow.Length]);
         PilotStatistics? profile = null;
         for (int i = 0; i < slow.Length; i++)
         {
-            int species = session.Network.IndexOf(slow[i]);
+            int species = context.Network.IndexOf(slow[i]);
             widths[i] = species < 0 ? 0 : bounds[species];
-            if (species >= 0 && widths[i] is 0 or > 64 && (profile ??= Pilot.Run(session, thorough: false)).IsComplete)
+            if (species >= 0 && widths[i] is 0 or > 64 && (profile ??= Pilot.Brief(context)).IsComplete)
                 widths[i] = (int)Math.Min(1e9, 1.4 * profile.Width(species));
         }
         return widths;

@@ -43,12 +43,12 @@ internal sealed record Label(int[] Counts)
     }
 
     /// <summary>The plan for this label, with what is known of its window; null if an observer would see nothing.</summary>
-    public Candidate? ToCandidate(Session session, PilotStatistics profile)
+    public Candidate? ToCandidate(SolveContext context, PilotStatistics profile)
     {
-        var network = session.Network;
+        var network = context.Network;
         var (species, reactions) = (new List<Species>(network.Species), new List<Reaction>(network.Reactions));
         var axes = new List<Axis>(
-            Array.ConvertAll(Counts, count => new Axis(session.NameOf(count), profile.Width(count), 1))
+            Array.ConvertAll(Counts, count => new Axis(context.NameOf(count), profile.Width(count), 1))
         );
         Clock? clock = null;
         double rate = 0;
@@ -66,7 +66,7 @@ internal sealed record Label(int[] Counts)
             derived: network.Derived,
             events: network.Events
         );
-        var plan = session.NewPlan([.. axes.ConvertAll(axis => axis.Name)]) with
+        var plan = context.NewPlan([.. axes.ConvertAll(axis => axis.Name)]) with
         {
             Network = observed,
             Clock = clock,

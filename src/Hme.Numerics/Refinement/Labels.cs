@@ -7,7 +7,7 @@ namespace Hme.Numerics.Refinement;
 internal sealed record Proposal(Label Label, double Promise);
 
 /// <summary>Proposes labels: the first from the pilot, and better ones for a quantity that has not converged.</summary>
-internal sealed class Labels(Session session, PilotStatistics profile)
+internal sealed class Labels(SolveContext context, PilotStatistics profile)
 {
     private const int FewCopies = 64;
 
@@ -18,7 +18,7 @@ internal sealed class Labels(Session session, PilotStatistics profile)
     private const int FirstTicks = 3;
     private const int MaxTicks = 50;
 
-    private ReactionNetwork Network => session.Network;
+    private ReactionNetwork Network => context.Network;
 
     public Label All
     {
@@ -36,7 +36,8 @@ internal sealed class Labels(Session session, PilotStatistics profile)
     {
         get
         {
-            var needed = Partition.MustBeSlow(Network, session.Problem.Reported);
+            var needed = Partition.MustBeSlow(Network, context.Problem.Reported);
+            needed.AddRange(context.KeptSlow);
             for (int i = 0; i < Network.Species.Length; i++)
             {
                 if (
@@ -67,11 +68,11 @@ internal sealed class Labels(Session session, PilotStatistics profile)
         foreach (var axis in few.OrderBy(axis => axis))
         {
             var wider = label.With(Network.IndexOf(axis.Name));
-            var partition = new Partition(wider.ToCandidate(session, profile)!.Plan);
+            var partition = new Partition(wider.ToCandidate(context, profile)!.Plan);
             double states = 1;
             for (int k = 0; k < partition.Axes; k++)
                 states *= profile.Width(partition.Leader(k));
-            if (states <= FirstStates && !(session.Options.ForbidsExact && partition.FastCount == 0))
+            if (states <= FirstStates && !(context.Options.ForbidsExact && partition.FastCount == 0))
                 label = wider;
         }
         return label;
@@ -80,8 +81,8 @@ internal sealed class Labels(Session session, PilotStatistics profile)
     /// <summary>Labels that go one step beyond <paramref name="label"/> for a quantity made of the counts <paramref name="parts"/>, whose estimate is <paramref name="excess"/> times the tolerance after some <paramref name="misses"/>.</summary>
     public List<Proposal> After(Label label, int[] parts, double excess, int misses)
     {
-        var partition = new Partition(label.ToCandidate(session, profile)!.Plan);
-        bool IsFast(int count) => partition.Counts[Array.IndexOf(partition.Names, session.NameOf(count))].IsFast;
+        var partition = new Partition(label.ToCandidate(context, profile)!.Plan);
+        bool IsFast(int count) => partition.Counts[Array.IndexOf(partition.Names, context.NameOf(count))].IsFast;
         int[] fast = Array.FindAll(parts, IsFast);
 
         // The farther off the answer is, and the more labels have missed, the less likely that an observer will do.
@@ -145,7 +146,7 @@ internal sealed class Labels(Session session, PilotStatistics profile)
         {
             foreach (var reaction in Network.Reactions)
             {
-                if (reaction.ChangeOf(pending[k]) == 0 && reaction.Name != session.NameOf(pending[k]))
+                if (reaction.ChangeOf(pending[k]) == 0 && reaction.Name != context.NameOf(pending[k]))
                     continue;
                 foreach (
                     int read in (int[])

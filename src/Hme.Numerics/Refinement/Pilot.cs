@@ -18,37 +18,54 @@ internal sealed class Pilot : IPathRecorder
 
     private readonly List<double[]>[] states;
     private readonly PathBatch? batch;
+    private readonly int leastPaths;
     private int launched;
 
-    private Pilot(CompiledSampler sampler)
+    private Pilot(CompiledSampler sampler, int leastPaths)
     {
+        this.leastPaths = leastPaths;
         states = Array.ConvertAll(sampler.Problem.Times, _ => new List<double[]>());
         batch = new(sampler, this);
     }
 
-    /// <summary>Where paths are too long to sample, the moments with nothing slow stand in for them, if <paramref name="thorough"/>.</summary>
-    public static PilotStatistics Run(Session session, bool thorough)
+    /// <summary>Where paths are too long to sample, moments with nothing slow stand in. They guide the choice of labels, and are no evidence.</summary>
+    public static PilotStatistics Survey(SolveContext context)
     {
-        var asked = session.Problem;
-        var problem = new Problem(
-            session.Network,
-            Grid(asked.Times),
-            null,
-            asked.Joint.Length == 2 ? (asked.Joint[0], asked.Joint[1]) : null,
-            asked.Start
-        );
-        var sampler = new CompiledSampler(problem, new() { Seed = 0x504C54 });
-        var pilot = new Pilot(sampler);
-        bool complete = pilot.Sample(thorough ? MaxSteps : 3 * LaunchSteps, session.Deadline);
-        session.Cancellation.ThrowIfCancellationRequested();
-        if (!complete && thorough && FromMoments(session, sampler) is { } standIns)
-            return new(sampler, standIns, isSampled: false, isComplete: true);
-        return new(sampler, pilot.states, complete, complete);
+        var sampler = Sampler(context);
+        var sampled = Run(context, sampler, 0, MaxSteps);
+        return !sampled.IsComplete && (FromExpansion(context, sampler) ?? FromMoments(context, sampler)) is { } standIns
+            ? new(sampler, standIns, isSampled: false, isComplete: true)
+            : sampled;
     }
 
-    public long NextPath() => launched < MaxPaths && (batch?.Steps ?? 0) < LaunchSteps ? launched++ : -1;
+    /// <summary>A very short pilot, which may not reach the end.</summary>
+    public static PilotStatistics Brief(SolveContext context) => Run(context, Sampler(context), 0, 3 * LaunchSteps);
+
+    /// <summary>At least so many paths, however long they take.</summary>
+    public static PilotStatistics WithPaths(SolveContext context, int paths) =>
+        Run(context, Sampler(context), paths, long.MaxValue);
+
+    public long NextPath() =>
+        launched < leastPaths || (launched < MaxPaths && (batch?.Steps ?? 0) < LaunchSteps) ? launched++ : -1;
 
     public void Record(long path, int output, double[] state) => states[output].Add((double[])state.Clone());
+
+    private static CompiledSampler Sampler(SolveContext context)
+    {
+        var asked = context.Problem;
+        return new(
+            new(context.Network, Grid(asked.Times), null, asked.JointPair, asked.Start),
+            new() { Seed = 0x504C54 }
+        );
+    }
+
+    private static PilotStatistics Run(SolveContext context, CompiledSampler sampler, int leastPaths, long maxSteps)
+    {
+        var pilot = new Pilot(sampler, leastPaths);
+        bool complete = pilot.Sample(maxSteps, context.Deadline);
+        context.Cancellation.ThrowIfCancellationRequested();
+        return new(sampler, pilot.states, complete, complete);
+    }
 
     /// <summary>Even times, a few early ones for the first transient, and some of the output times.</summary>
     private static double[] Grid(double[] outputs)
@@ -70,11 +87,54 @@ internal sealed class Pilot : IPathRecorder
         return [.. times];
     }
 
-    private static List<double[]>[]? FromMoments(Session session, CompiledSampler sampler)
+    /// <summary>Only for counts so large that steps of the moment equations would be too short.</summary>
+    private static List<double[]>[]? FromExpansion(SolveContext context, CompiledSampler sampler)
     {
-        const int StandIns = 32;
+        const double Large = 1e5;
+        if (!LargeCounts.Applies(context) || context.MeanField.Home is not { } home)
+            return null;
+        if (!Array.Exists(context.Part.Species, i => home.RangeUntil(i, context.Problem.End).High > Large))
+            return null;
+        var noise = new LargeCounts(
+            context.For(context.Problem, context.Options with { Tolerance = 0.1 }),
+            context.Problem.End
+        ).Noise;
+        return MeanFieldSurvey.WithinBudget(() => Array.ConvertAll(sampler.Problem.Times, time =>
+            {
+                noise.AdvanceTo(time, graded: false);
+                var (_, centre, _, covariance) = noise.State;
+
+                // The logistic distribution's quantiles are near enough to a Gaussian's.
+                return StandIns(centre.Length, (i, level) =>
+                    Math.Max(
+                        0,
+                        Math.Round(
+                            centre[i] + (0.6 * Math.Log(level / (1 - level)) * Math.Sqrt(Math.Abs(covariance[i, i])))
+                        )
+                    )
+                );
+            }));
+    }
+
+    /// <summary>States whose counts run through their quantiles, each in another order.</summary>
+    private static List<double[]> StandIns(int counts, Func<int, double, double> quantile)
+    {
+        const int Count = 32;
+        var states = new List<double[]>();
+        for (int k = 0; k < Count; k++)
+        {
+            var state = new double[counts];
+            for (int i = 0; i < state.Length; i++)
+                state[i] = quantile(i, ((k * ((2 * i) + 1) % Count) + 0.5) / Count);
+            states.Add(state);
+        }
+        return states;
+    }
+
+    private static List<double[]>[]? FromMoments(SolveContext context, CompiledSampler sampler)
+    {
         string[] names = [.. Array.ConvertAll(sampler.Network.Species, s => s.Name), .. sampler.Counters];
-        var plan = session.NewPlan([]) with
+        var plan = context.NewPlan([]) with
         {
             Times = sampler.Problem.Times,
             Order = 2,
@@ -84,22 +144,13 @@ internal sealed class Pilot : IPathRecorder
             MaxWork = Costs.PerSecond,
         };
         if (
-            session.TryRun(plan with { Joint = sampler.Counters.Length > 0 ? plan.Joint : [] }, "Surveying")
+            context.TryRun(plan with { Joint = sampler.Counters.Length > 0 ? plan.Joint : [] }, "Surveying")
             is not { Finished: true } attempt
         )
             return null;
         return Array.ConvertAll(attempt.Snapshots, snapshot =>
-        {
-            var states = new List<double[]>();
-            for (int k = 0; k < StandIns; k++)
-            {
-                var state = new double[names.Length];
-                for (int i = 0; i < state.Length; i++)
-                    state[i] = snapshot.Marginals[i].Quantile(((k * ((2 * i) + 1) % StandIns) + 0.5) / StandIns);
-                states.Add(state);
-            }
-            return states;
-        });
+            StandIns(names.Length, (i, level) => snapshot.Marginals[i].Quantile(level))
+        );
     }
 
     private bool Sample(long budget, CancellationToken deadline)

@@ -56,6 +56,11 @@ internal sealed class PilotStatistics
 
     public int SpeciesCount => sampler.Network.Species.Length;
 
+    /// <summary>The number of true paths that reached the last time.</summary>
+    public int SampledPaths => isSampled ? Paths : 0;
+
+    public double[] Times => sampler.Problem.Times;
+
     private int Paths => states[0].Count;
 
     private Reaction[] Reactions => sampler.Network.Reactions;
@@ -65,6 +70,21 @@ internal sealed class PilotStatistics
         Span[count] <= 1 && High[count] <= 1
             ? Span[count] + 1
             : (Span[count] * (Paths < 200 ? 2 : 1.6)) + (Span[count] > 0 ? 4 : 1);
+
+    /// <summary>Each path's counts at one of <see cref="Times"/>.</summary>
+    public List<double[]> StatesAt(int time) => states[time];
+
+    /// <summary>The share of paths that lie more than a standard deviation outside an answer's whole range.</summary>
+    public double Strays(double time, Distribution answer, Expr quantity)
+    {
+        int t = Array.IndexOf(Times, time);
+        if (!isSampled || t < 0)
+            return 0;
+        double low = answer.Quantile(1e-6) - answer.StandardDeviation;
+        double high = answer.Quantile(Math.Max(0, answer.Above(answer.Min - 1) - 1e-6)) + answer.StandardDeviation;
+        return states[t].FindAll(state => quantity.Evaluate(state, time) is var x && (x < low || x > high)).Count
+            / (double)states[t].Count;
+    }
 
     /// <summary>The rate at which one molecule is consumed.</summary>
     public double Decay(int species) => Turnover(species, -1) / Math.Max(Mean[species], 1e-3);

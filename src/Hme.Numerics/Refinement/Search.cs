@@ -17,72 +17,84 @@ internal sealed class Search
     private const double ExactPromise = 12;
 
     /// <summary>Two orders further gain about this factor at best, so a label that is farther off is not pursued.</summary>
-    private const double Hopeless = 25;
+    private const double MaxExcessForHigherOrder = 25;
 
-    private const double Bargain = 20;
+    /// <summary>A wider quantity's label goes first if it is this many times cheaper.</summary>
+    private const double OutOfTurnSaving = 20;
 
+    /// <summary>Compiling the equations of more moments takes longer than another label would.</summary>
     private const int MaxMoments = 250;
 
-    private readonly Session session;
+    /// <summary>Labels may together cost this share of the direct solver's predicted work.</summary>
+    private const double LabelsShare = 0.4;
+
+    /// <summary>The direct solver keeps what it has done, so it is reconsidered early.</summary>
+    private const double DirectOverrun = 3;
+
+    /// <summary>A solve is given up at this multiple of its predicted work.</summary>
+    private const double Overrun = 8;
+
+    /// <summary>A label that lowers an estimate below the first share replaces its bases; below the second, it joins them.</summary>
+    private const double DecisiveGain = 0.1;
+
+    private const double UsefulGain = 0.6;
+
+    private readonly SolveContext context;
     private readonly Dictionary<string, Option?> options = [];
-    private PilotStatistics? profile;
+    private readonly PilotStatistics profile;
     private double budget;
 
-    public Search(Session session)
+    /// <summary>The work spent on labels.</summary>
+    private double spent;
+
+    /// <summary>The predicted work that the direct solver still needs.</summary>
+    private double directCost;
+
+    public Search(SolveContext context)
     {
-        this.session = session;
+        this.context = context;
+        profile = context.Pilot;
         Expr Quantity(string name) =>
-            Array.Find(session.Network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(session.CountOf(name));
-        Targets = [.. Array.ConvertAll(session.Problem.Reported, name => new Target([name], Quantity(name)))];
-        if (session.Problem.Joint is [var first, var second])
+            Array.Find(context.Network.Derived, d => d.Name == name)?.Amount ?? Expr.Variable(context.CountOf(name));
+        Targets = [.. Array.ConvertAll(context.Problem.Reported, name => new Target([name], Quantity(name)))];
+        if (context.Problem.Joint is [var first, var second])
             Targets.Add(new([first, second], Quantity(first) + Quantity(second)));
     }
 
     public List<Target> Targets { get; }
-
-    /// <summary>One line for each solve.</summary>
-    public List<string> Log { get; } = [];
-
-    /// <summary>Why the last solve that failed did so.</summary>
-    public string? Failure { get; private set; }
 
     /// <summary>The counts of the first label, which was chosen for its few copies.</summary>
     public Label First { get; private set; } = new([]);
 
     public bool IsDone => Targets.TrueForAll(IsSettled);
 
-    private double Tolerance => session.Options.Tolerance;
+    private double Tolerance => context.Options.Tolerance;
 
-    /// <summary>Solves the exact equation without a pilot, where conservation laws show that it is small.</summary>
-    public void TryExact(int[] widths, double work)
-    {
-        var plan = session.NewPlan(session.Problem.SlowNames(["all"])) with
-        {
-            Widths = widths,
-            Accuracy = AccuracyShare * Tolerance,
-            MaxWork = work,
-        };
-        if (session.TryRun(plan, "Solving exactly") is not { Finished: true } attempt)
-            return;
-        Targets.ForEach(target => target.Judge(First, [attempt], null));
-        Log.Add(Invariant($"all slow: {attempt.State.Totals.PeakStates} states, {attempt.State.Totals.Steps} steps"));
-    }
+    private List<string> Log => context.Log;
 
-    public void Run(PilotStatistics pilot, double work)
+    /// <summary>Returns the best answer that so much work gives, if any.</summary>
+    public Solution? Run(double work)
     {
-        (profile, budget) = (pilot, work);
-        var labels = new Labels(session, pilot);
+        budget = work;
+        directCost = context.Exact.MayFinish ? DirectCosts.Predict(context) : double.PositiveInfinity;
+        var labels = new Labels(context, profile);
         First = labels.First();
         var exact = new Proposal(labels.All, ExactPromise);
-        Targets.ForEach(target => target.Footholds.Add(First));
-        bool mayFallBack = session.Options.Method == SolveMethod.Hybrid;
-        while (!IsDone && !session.Deadline.IsCancellationRequested)
+        Targets.ForEach(target => target.BaseLabels.Add(First));
+        bool mayFallBack = context.Options.Method == SolveMethod.Hybrid;
+        while (!IsDone && !context.Deadline.IsCancellationRequested)
         {
             var pending = Targets.FindAll(target => !IsSettled(target));
             var next =
                 Find(First) is { IsTried: false } opening && opening.Cost <= budget
                     ? Cheapest([new(First, 1), exact])
                     : Next(pending, labels, exact);
+            if (PrefersDirect(next))
+            {
+                if (SolveDirectly() is { } solution)
+                    return solution;
+                continue;
+            }
 
             // Some answer is better than none: fall back on the smallest label, whatever it is predicted to cost.
             if (
@@ -93,9 +105,29 @@ internal sealed class Search
             )
                 (next, budget, mayFallBack) = (least, Math.Max(budget, 0.1 * work), false);
             if (next is null)
-                return;
-            Climb(next, pending);
+                break;
+            SolveAtRisingOrders(next, pending);
         }
+        return Targets.Exists(target => target.Best is null) ? null : Verdict.Of(context, this);
+    }
+
+    /// <summary>The direct solver settles everything, so labels that may fail get no more than a share of its cost.</summary>
+    private bool PrefersDirect(Option? next) =>
+        directCost <= budget
+        && (next is null || (next.IsExact ? directCost < next.Cost : spent + next.Cost > LabelsShare * directCost));
+
+    private Solution? SolveDirectly()
+    {
+        var exact = context.Exact;
+        double before = exact.Seconds;
+        double allowance = Math.Min(budget, DirectOverrun * directCost);
+        var solution = exact.TrySolve(allowance / Costs.PerSecond);
+        budget -= (exact.Seconds - before) * Costs.PerSecond;
+        directCost =
+            exact.MayFinish && solution is null
+                ? allowance * Math.Clamp((context.Problem.End / exact.Time) - 1, 1, 4)
+                : double.PositiveInfinity;
+        return context.Accept(solution);
     }
 
     private bool IsSettled(Target target) => target.Estimate <= Tolerance;
@@ -104,11 +136,11 @@ internal sealed class Search
     {
         double width = 0;
         foreach (int part in target.Parts)
-            width += profile!.Width(part);
+            width += profile.Width(part);
         return width;
     }
 
-    /// <summary>The narrowest quantity chooses, since mending it often mends the others; but another one's label goes first if it is a bargain.</summary>
+    /// <summary>The narrowest quantity chooses, since mending it often mends the others; but another one's label goes first if it is far cheaper.</summary>
     private Option? Next(List<Target> pending, Labels labels, Proposal exact)
     {
         Option? next = null;
@@ -118,11 +150,11 @@ internal sealed class Search
                 break;
             var own = Cheapest([
                 exact,
-                .. target.Footholds.SelectMany(label =>
+                .. target.BaseLabels.SelectMany(label =>
                     labels.After(label, target.Parts, target.Estimate / Tolerance, target.Misses)
                 ),
             ]);
-            next = next is null || Bargain * own?.Cost < next.Cost ? own : next;
+            next = next is null || OutOfTurnSaving * own?.Cost < next.Cost ? own : next;
         }
         return next;
     }
@@ -149,31 +181,31 @@ internal sealed class Search
         if (options.TryGetValue(label.Key, out var known))
             return known;
         if (
-            label.ToCandidate(session, profile!) is not { } candidate
+            label.ToCandidate(context, profile) is not { } candidate
             || Prepare(candidate, Orders()[0], withJoint: true) is not { } compiled
         )
             return options[label.Key] = null;
-        if (compiled.Layout.Order == 0 && session.Options.ForbidsExact)
+        if (compiled.Layout.Order == 0 && context.Options.ForbidsExact)
             return options[label.Key] = null;
-        if (compiled.Layout.Order == 0 && label.Counts.Length < profile!.High.Length)
-            return options[label.Key] = Find(new Labels(session, profile).All);
-        double cost = Costs.Solve(candidate, compiled, profile!);
+        if (compiled.Layout.Order == 0 && label.Counts.Length < profile.High.Length)
+            return options[label.Key] = Find(new Labels(context, profile).All);
+        double cost = Costs.Solve(candidate, compiled, profile);
         if (
             compiled.Layout.Order > 0
             && Orders() is [_, var second, ..]
             && Prepare(candidate, second, withJoint: true) is { } higher
         )
-            cost += Costs.Solve(candidate, compiled = higher, profile!);
+            cost += Costs.Solve(candidate, compiled = higher, profile);
 
         // The prediction of the window is rough, so only a label far over the limit is ruled out unseen.
         return options[label.Key] =
-            Costs.States(candidate, compiled) > 4 * session.MaxStates(compiled)
+            Costs.States(candidate, compiled) > 4 * context.MaxStates(compiled)
                 ? null
                 : new(candidate, compiled.Layout.Order == 0) { Cost = cost };
     }
 
     private int[] Orders() =>
-        session.Options.Order switch
+        context.Options.Order switch
         {
             null => [2, 4, 6],
             1 => [1],
@@ -186,13 +218,13 @@ internal sealed class Search
 
     private CompiledPlan? Prepare(Candidate candidate, int order, bool withJoint)
     {
-        string[] joint = withJoint || session.Problem.Counters.Length > 0 ? session.Problem.Joint : [];
+        string[] joint = withJoint || context.Problem.Counters.Length > 0 ? context.Problem.Joint : [];
         var plan = candidate.Plan with
         {
             Order = order,
             Accuracy = AccuracyShare * Tolerance,
             Joint = joint,
-            Reported = [.. session.Problem.Reported.Union(joint)],
+            Reported = [.. context.Problem.Reported.Union(joint)],
         };
         try
         {
@@ -201,16 +233,16 @@ internal sealed class Search
         }
         catch (ModelException limit) when (limit.IsSizeLimit)
         {
-            Failure = limit.Message;
+            context.Failure = limit.Message;
             return null;
         }
     }
 
     /// <summary>Solves one label at rising orders, for as long as that is likely to settle a target.</summary>
-    private void Climb(Option option, List<Target> pending)
+    private void SolveAtRisingOrders(Option option, List<Target> pending)
     {
         option.IsTried = true;
-        var (label, ladder) = (option.Candidate.Label, new List<Attempt>());
+        var (label, orders) = (option.Candidate.Label, new List<Attempt>());
         var (before, reached) = (
             pending.ConvertAll(target => target.Estimate),
             pending.ConvertAll(_ => double.PositiveInfinity)
@@ -219,14 +251,14 @@ internal sealed class Search
         {
             if (
                 Prepare(option.Candidate, order, pending.Exists(target => target.IsJoint)) is not { } compiled
-                || Solve(option, compiled, ladder) is not { } attempt
+                || Solve(option, compiled, orders) is not { } attempt
             )
                 break;
-            ladder.Add(attempt);
+            orders.Add(attempt);
             for (int i = 0; i < pending.Count; i++)
-                reached[i] = pending[i].Judge(label, ladder, profile);
+                reached[i] = pending[i].Judge(label, orders, context);
             Log[^1] +=
-                ladder.Count == 1 && !attempt.IsExact
+                orders.Count == 1 && !attempt.IsExact
                     ? ""
                     : "; estimates "
                         + string.Join(
@@ -239,11 +271,13 @@ internal sealed class Search
                 attempt.IsExact
                 || IsDone
                 || (
-                    ladder.Count > 1
+                    orders.Count > 1
                     && !pending
                         .Where(
                             (target, i) =>
-                                !IsSettled(target) && reached[i] < Hopeless * Tolerance && target.Floor < 3 * Tolerance
+                                !IsSettled(target)
+                                && reached[i] < MaxExcessForHigherOrder * Tolerance
+                                && target.Floor < 3 * Tolerance
                         )
                         .Any()
                 )
@@ -256,30 +290,32 @@ internal sealed class Search
         for (int i = 0; i < pending.Count && !ReferenceEquals(label, First); i++)
         {
             pending[i].Misses += label.Tagged >= 0 || label.Timed >= 0 ? 1 : 0;
-            if (mends || reached[i] < 0.1 * Math.Min(1, before[i]))
-                pending[i].Footholds.Clear();
-            if (mends || reached[i] < 0.6 * before[i] || (before[i] >= 1 && option.IsTried))
-                pending[i].Footholds.Add(label);
+            if (mends || reached[i] < DecisiveGain * Math.Min(1, before[i]))
+                pending[i].BaseLabels.Clear();
+            if (mends || reached[i] < UsefulGain * before[i] || (before[i] >= 1 && option.IsTried))
+                pending[i].BaseLabels.Add(label);
         }
     }
 
     /// <summary>Runs one plan, giving up at several times its predicted work. A label that is given up may be tried again at its new price.</summary>
-    private Attempt? Solve(Option option, CompiledPlan compiled, List<Attempt> ladder)
+    private Attempt? Solve(Option option, CompiledPlan compiled, List<Attempt> orders)
     {
         double predicted =
-            ladder.Count == 0
-                ? Costs.Solve(option.Candidate, compiled, profile!)
-                : 2 * Costs.Spent(ladder[^1]) * compiled.DerivativeCost / ladder[^1].Compiled.DerivativeCost;
-        if (ladder.Count > 0 && predicted > 2 * budget)
+            orders.Count == 0
+                ? Costs.Solve(option.Candidate, compiled, profile)
+                : 2 * Costs.Spent(orders[^1]) * compiled.DerivativeCost / orders[^1].Compiled.DerivativeCost;
+        if (orders.Count > 0 && predicted > 2 * budget)
             return null;
-        double allowance = Math.Min(budget, Math.Max(8 * predicted, 2 * option.Cost) + (0.1 * Costs.PerSecond));
+        double allowance = Math.Min(budget, Math.Max(Overrun * predicted, 2 * option.Cost) + (0.1 * Costs.PerSecond));
         string name = option.IsExact
             ? "all slow"
             : $"{(compiled.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", compiled.Partition.Slow))} slow, order {compiled.Layout.Order}";
-        if (session.TryRun(compiled.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
+        if (context.TryRun(compiled.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;
         budget -= Costs.Spent(attempt);
+        spent += Costs.Spent(attempt);
+        context.Spend(Costs.Spent(attempt) / Costs.PerSecond);
         Log.Add(
             Invariant(
                 $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
@@ -287,11 +323,11 @@ internal sealed class Search
         );
         if (attempt.Finished)
             return attempt;
-        Failure = attempt.Failure;
-        if (attempt.State.Stop == StopReason.TooMuchWork && ladder.Count == 0)
+        context.Failure = attempt.Failure;
+        if (attempt.State.Stop == StopReason.TooMuchWork && orders.Count == 0)
             (option.IsTried, option.Cost) = (
                 false,
-                allowance * Math.Clamp(session.Problem.End / attempt.State.Round.Time, 2, 30)
+                allowance * Math.Clamp(context.Problem.End / attempt.State.Round.Time, 2, 30)
             );
         return null;
     }

@@ -11,7 +11,13 @@ internal sealed class Target(string[] names, Expr quantity)
     /// <summary>Two orders alone say nothing of how fast they converge.</summary>
     private const double TwoOrderMargin = 2;
 
+    /// <summary>Gaps that do not shrink count this many times.</summary>
     private const double MaxMargin = 3;
+
+    /// <summary>The error falls no faster than a multiple of a power of the gap before. Fitted by the benchmark's <c>honesty</c> command.</summary>
+    private const double FastestFall = 2.5;
+
+    private const double FastestFallPower = 1.7;
 
     public string[] Names { get; } = names;
 
@@ -32,13 +38,13 @@ internal sealed class Target(string[] names, Expr quantity)
     /// <summary>How many labels with a tag or a clock have been solved while it was unsettled.</summary>
     public int Misses { get; set; }
 
-    /// <summary>The labels from which to go on.</summary>
-    public List<Label> Footholds { get; } = [];
+    /// <summary>The labels that finer ones are built on.</summary>
+    public List<Label> BaseLabels { get; } = [];
 
     /// <summary>Estimates the error of the last of some solves of one label at rising orders, and keeps that answer if it is the best.</summary>
-    public double Judge(Label label, List<Attempt> ladder, PilotStatistics? profile)
+    public double Judge(Label label, List<Attempt> orders, SolveContext context)
     {
-        var last = ladder[^1];
+        var last = orders[^1];
         double estimate = last.Lost + last.Compiled.Plan.Accuracy;
         if (
             !last.IsExact
@@ -47,7 +53,7 @@ internal sealed class Target(string[] names, Expr quantity)
                 || Array.Exists(Names, name => ReportedQuantity.Of(last.Compiled, name).IsFast)
             )
         )
-            estimate += Math.Max(Convergence(ladder), Floor = Mismatch(last, profile!));
+            estimate += Math.Max(Convergence(orders), Floor = Mismatch(last, context, orders.Count > 1));
         if (estimate < Estimate || Best is null || (Estimate >= 1 && ReferenceEquals(Label, label)))
             (Best, Label, Estimate) = (last, label, estimate);
         return estimate;
@@ -57,19 +63,19 @@ internal sealed class Target(string[] names, Expr quantity)
         attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Compiled.Plan.Reported, name)];
 
     /// <summary>The gap between the last two orders; where the gaps shrink slowly, the sum of the geometric series that they suggest.</summary>
-    private double Convergence(List<Attempt> ladder)
+    private double Convergence(List<Attempt> orders)
     {
-        if (ladder.Count < 2)
+        if (orders.Count < 2)
             return 1;
-        double gap = Gap(ladder[^2], ladder[^1]);
-        if (ladder.Count == 2)
+        double gap = Gap(orders[^2], orders[^1]);
+        if (orders.Count == 2)
             return TwoOrderMargin * gap;
-        double before = Gap(ladder[^3], ladder[^2]),
+        double before = Gap(orders[^3], orders[^2]),
             ratio = gap / before;
 
-        // Far from a Gaussian, two orders can agree by chance: the error does not fall faster than this power of the gap before.
+        // Far from a Gaussian, two orders can agree by chance.
         return Math.Max(
-            2.5 * Math.Pow(before, 1.7),
+            FastestFall * Math.Pow(before, FastestFallPower),
             gap * (ratio < 1 ? Math.Clamp(0.5 + (2 * ratio / (1 - ratio)), 1, MaxMargin) : MaxMargin)
         );
     }
@@ -82,23 +88,16 @@ internal sealed class Target(string[] names, Expr quantity)
             if (IsJoint)
                 gap = Math.Max(gap, JointDistance.Between(lower.Snapshots[t].Joint!, higher.Snapshots[t].Joint!));
             foreach (string name in Names)
-            {
-                var (a, b) = (MarginalOf(lower, t, name), MarginalOf(higher, t, name));
-
-                // Without counts to compare, a shift of d deviations stands for a gap of 0.4 d, as it does for a Gaussian.
-                double shift = Math.Abs(a.Mean - b.Mean) + Math.Abs(a.StandardDeviation - b.StandardDeviation);
-                gap = Math.Max(
-                    gap,
-                    b.Probabilities.Length > 0 ? a.Distance(b) : Math.Min(1, 0.4 * shift / (b.StandardDeviation + 1e-9))
-                );
-            }
+                gap = Math.Max(gap, MarginalOf(lower, t, name).Gap(MarginalOf(higher, t, name)));
         }
         return gap;
     }
 
     /// <summary>The errors that all orders may share: fits that fell back, a comb, and a distance from the pilot beyond chance.</summary>
-    private double Mismatch(Attempt attempt, PilotStatistics profile)
+    private double Mismatch(Attempt attempt, SolveContext context, bool couldSettle)
     {
+        var check = couldSettle && attempt.Compiled.Layout.NeedsClosure ? context.ClosureCheck : null;
+        var profile = check?.Paths ?? context.Pilot;
         double worst = attempt.State.Maxima[Equations.DiagnosticMaxima.SwitchedOff];
         foreach (string name in Names)
         {
@@ -116,7 +115,7 @@ internal sealed class Target(string[] names, Expr quantity)
                     worst,
                     IsJoint
                         ? JointDistance.FromMarginal(attempt.Snapshots[t].Joint!, marginal)
-                        : profile.Disagreement(time, marginal, quantity)
+                        : check?.Mismatch(time, marginal, quantity) ?? profile.Disagreement(time, marginal, quantity)
                 );
                 for (int k = 0; k < Parts.Length && spacing > 0 && marginal.StandardDeviation > 0.01; k++)
                     worst = Math.Max(worst, profile.Comb(Parts[k], time, marginal.Probabilities.Max(), spacing));

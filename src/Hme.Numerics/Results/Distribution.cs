@@ -56,11 +56,22 @@ public sealed class Distribution
     /// <summary>The Kolmogorov-Smirnov distance: the largest gap between the cumulative distributions.</summary>
     internal double Distance(Distribution other)
     {
+        if (Min > other.Max || other.Min > Max)
+            return Math.Max(Sum(Min, Max), other.Sum(other.Min, other.Max));
         double gap = 0,
             largest = 0;
         for (long count = Math.Min(Min, other.Min), last = Math.Max(Max, other.Max); count <= last; count++)
             largest = Math.Max(largest, Math.Abs(gap += Probability(count) - other.Probability(count)));
         return largest;
+    }
+
+    /// <summary>The distance; without counts to compare, a shift of d deviations stands for 0.4 d, as it does for a Gaussian.</summary>
+    internal double Gap(Distribution other)
+    {
+        double shift = Math.Abs(Mean - other.Mean) + Math.Abs(StandardDeviation - other.StandardDeviation);
+        return other.Probabilities.Length > 0
+            ? Distance(other)
+            : Math.Min(1, 0.4 * shift / (other.StandardDeviation + 1e-9));
     }
 
     private double Sum(long from, long to)

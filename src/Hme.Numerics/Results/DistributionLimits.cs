@@ -13,7 +13,4 @@ internal static class DistributionLimits
 
     public static ModelException NotANumber(string name) =>
         new($"The rule for '{name}' is not a number in a state that the model reaches.");
-
-    public static string Fractional(string name) =>
-        $"The rule for '{name}' does not give whole numbers, so only its mean and standard deviation are reported.";
 }

@@ -38,4 +38,18 @@ public sealed class Snapshot
 }
 
 /// <summary>One row for each slow state: its label, its probability, then each fast variable's conditional mean and centred moments.</summary>
-internal sealed record SlowStateTable(string[] Columns, double[][] Rows);
+internal sealed record SlowStateTable(string[] Columns, double[][] Rows)
+{
+    public static SlowStateTable Sorted(string[] columns, double[][] rows)
+    {
+        var sorted = (double[][])rows.Clone();
+        Array.Sort(sorted, (a, b) =>
+        {
+            int column = 0;
+            while (column < a.Length - 1 && a[column] == b[column])
+                column++;
+            return a[column].CompareTo(b[column]);
+        });
+        return new(columns, sorted);
+    }
+}

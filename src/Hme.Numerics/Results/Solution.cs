@@ -26,6 +26,19 @@ public enum SolutionMethod
     Simulation,
 }
 
+/// <summary>What kind of figure an error estimate is.</summary>
+public enum ErrorKind
+{
+    /// <summary>It comes from comparing approximations, and may be too small.</summary>
+    Estimate,
+
+    /// <summary>The probability that was not followed, with the steps' error: the true error is no larger.</summary>
+    Bound,
+
+    /// <summary>The sampling error that 99% of such samples stay under.</summary>
+    Sampling,
+}
+
 /// <summary>The distributions at each output time, and an account of how they were reached.</summary>
 public sealed class Solution
 {
@@ -50,6 +63,12 @@ public sealed class Solution
     /// <summary>The estimated largest gap between a reported cumulative distribution and the true one, if there is an estimate.</summary>
     public double? ErrorEstimate => Account.ErrorEstimate;
 
+    /// <summary>What kind of figure <see cref="ErrorEstimate"/> is.</summary>
+    public ErrorKind ErrorKind => Account.ErrorKind;
+
+    /// <summary>Why the error figure can be believed, in words.</summary>
+    public string Evidence => FindingText.Of(Account.Evidence);
+
     /// <summary>The probability that left the window. It is not normalised away.</summary>
     public double LostProbability => Account.LostProbability;
 
@@ -61,14 +80,34 @@ public sealed class Solution
     /// <summary>The answer at one of the output times.</summary>
     /// <exception cref="KeyNotFoundException">The time was not an output time.</exception>
     public Snapshot At(double time) =>
-        Snapshots.Where(s => Math.Abs(s.Time - time) <= 1e-12 * s.Time).MinBy(s => Math.Abs(s.Time - time))
+        Snapshots.FirstOrDefault(s => s.Time == time)
+        ?? Snapshots
+            .Where(s => double.IsFinite(s.Time) && Math.Abs(s.Time - time) <= 1e-12 * s.Time)
+            .MinBy(s => Math.Abs(s.Time - time))
         ?? throw new KeyNotFoundException(FormattableString.Invariant($"{time} is not one of the output times."));
+
+    internal Solution With(SolutionDetails account) => new([.. Snapshots], account);
+
+    /// <summary>One snapshot alone, as the answer for another time.</summary>
+    internal Solution At(double time, double shown)
+    {
+        var snapshot = At(time);
+        return new([new(shown, [.. snapshot.Marginals], snapshot.Joint, snapshot.SlowStates)], Account);
+    }
 }
 
 /// <summary>How a solution was reached. Where several solves contributed, the figures describe the largest.</summary>
 internal sealed record SolutionDetails(SolutionStatus Status, SolutionMethod Method, string Explanation)
 {
     public double? ErrorEstimate { get; init; }
+
+    public Evidence Evidence { get; init; }
+
+    public ErrorKind ErrorKind =>
+        Method == SolutionMethod.Simulation ? ErrorKind.Sampling
+        : Evidence != Evidence.None && (Evidence & ~(Evidence.ExactEquation | Evidence.ClosedForm)) == 0
+            ? ErrorKind.Bound
+        : ErrorKind.Estimate;
 
     public double LostProbability { get; init; }
 
@@ -92,6 +131,23 @@ internal sealed record SolutionDetails(SolutionStatus Status, SolutionMethod Met
 
     /// <summary>One line for each solve that the refinement ran.</summary>
     public string[] Attempts { get; init; } = [];
+
+    /// <summary>Adds an error that the solve itself did not see, such as that of its start.</summary>
+    public SolutionDetails WithMoreError(double error, double tolerance) =>
+        this with
+        {
+            ErrorEstimate = ErrorEstimate is { } own ? Math.Min(1, own + error) : null,
+            Status = ErrorEstimate + error > tolerance ? SolutionStatus.ToleranceNotMet : Status,
+        };
+
+    /// <summary>The same account of an answer that may be off by <paramref name="error"/> for a reason that it did not know of.</summary>
+    public SolutionDetails Doubted(Finding reason, double error) =>
+        this with
+        {
+            Status = SolutionStatus.ToleranceNotMet,
+            ErrorEstimate = Math.Max(ErrorEstimate ?? 0, error),
+            Warnings = [.. Warnings, FindingText.Of(reason)],
+        };
 }
 
 internal sealed record WindowSample(double Time, long States);

@@ -41,23 +41,15 @@ internal sealed class Ensemble(
                 "The time limit passed before the first paths ended. Raise --time-limit, or choose a shorter --time."
             );
         var snapshots = sample.Snapshots();
-        var warnings = new List<string>();
+        var findings = new List<Finding>();
         for (int j = 0; j < sampler.Network.Reactions.Length; j++)
         {
             if (!sampler.Diffuses && Array.Exists(workers, worker => worker.Batch.WasBlocked(j)))
-                warnings.Add(MissingReactants.Warning(sampler.Network, j));
+                findings.Add(new BlockedReaction(sampler.Network, j));
         }
-        warnings.AddRange(
-            snapshots
-                .SelectMany(s => s.Marginals)
-                .Where(m => m.Probabilities.Length == 0)
-                .Select(m => DistributionLimits.Fractional(m.Species))
-                .Distinct()
-        );
+        findings.AddRange(FractionalRule.In(snapshots));
         if (sample.Paths < runs)
-            warnings.Add(
-                $"The time limit passed after {sample.Paths} of {runs} paths. Raise --time-limit for the rest."
-            );
+            findings.Add(new PathsCutShort(sample.Paths, runs));
 
         // Paths that were cut off are the busiest ones, so leaving them out may shift a distribution by their share.
         double dropped = 1 - ((double)sample.Paths / Math.Min(runs, launched));
@@ -71,7 +63,8 @@ internal sealed class Ensemble(
             {
                 ErrorEstimate = Math.Min(1, (Noise / Math.Sqrt(sample.Paths)) + dropped),
                 Runs = sample.Paths,
-                Warnings = [.. warnings],
+                Evidence = Evidence.Paths,
+                Warnings = FindingText.Of(findings),
             }
         );
     }

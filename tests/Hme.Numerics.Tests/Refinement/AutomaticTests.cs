@@ -94,8 +94,10 @@ public class AutomaticTests
             Math.Abs(solution.At(5).Marginal("X").Mean - 50.06) < 0.5
                 || solution.Warnings.Any(warning => warning.Contains("Rare states"))
         );
-        Assert.Contains(Solver.Solve(ReactionNetwork.Parse("=> X; 1e-5\nX => 2 X; X\nX = 0"), [15]).Warnings, warning =>
-            warning.Contains("Rare states")
+        Assert.Equal(
+            1e-5 * (Math.Exp(15) - 1),
+            Solver.Solve(ReactionNetwork.Parse("=> X; 1e-5\nX => 2 X; X\nX = 0"), [15]).At(15).Marginal("X").Mean,
+            1e-8
         );
     }
 

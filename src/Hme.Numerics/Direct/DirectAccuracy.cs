@@ -1,0 +1,23 @@
+namespace Hme.Numerics.Direct;
+
+/// <summary>How well the exact equation is to be solved.</summary>
+/// <param name="Loss">The probability that may leave the state set.</param>
+/// <param name="Steps">The error that exponentials may add.</param>
+/// <param name="VaryingSteps">The error that steps through varying rates may add, which costs far more to lower.</param>
+internal sealed record DirectAccuracy(double Loss, double Steps, double VaryingSteps)
+{
+    /// <summary>A set of fewer states costs a few milliseconds, so it is solved to many digits whatever was asked.</summary>
+    public const int SmallSet = 2000;
+
+    private const double ManyDigits = 1e-10;
+
+    /// <summary>Whether probabilities far below the accuracy must keep their relative accuracy, as a likelihood needs.</summary>
+    public bool KeepsTails { get; init; }
+
+    /// <summary>Leaves most of a tolerance unused, since the work grows only with its logarithm.</summary>
+    public static DirectAccuracy For(double tolerance) => new(0.1 * tolerance, 0.01 * tolerance, 0.05 * tolerance);
+
+    public double LossFor(int states) => states < SmallSet ? Math.Min(Loss, ManyDigits) : Loss;
+
+    public double StepsFor(int states) => states < SmallSet ? Math.Min(Steps, ManyDigits) : Steps;
+}

@@ -1,0 +1,97 @@
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Direct;
+
+/// <summary>Applies the exponential of a state set's generator by the cheaper of two methods.</summary>
+/// <param name="states">The state set.</param>
+/// <param name="keepsTails">Whether uniformization is worth much more work, for its relative accuracy.</param>
+internal sealed class Exponentials(StateSet states, bool keepsTails)
+{
+    private const double TailsWorth = 100;
+
+    /// <summary>The work on small matrices in one rational step.</summary>
+    private const double RationalOverhead = 3e5;
+
+    /// <summary>The Gauss points of a step lie this share of it from its middle.</summary>
+    private static readonly double GaussOffset = Math.Sqrt(3) / 6;
+
+    /// <summary>Whether some exponential was rational, and so accurate only against the largest probabilities.</summary>
+    public bool UsedRational { get; private set; }
+
+    public bool PrefersUniformization(Generator generator, double span, int outputs)
+    {
+        double work = Uniformization.Work(generator, span, outputs) / (keepsTails ? TailsWorth : 1);
+        double least = RationalOverhead + (3 * NestedDissection.WorkPerState * states.Count);
+        return work < least || work < RationalWork(generator, outputs);
+    }
+
+    public Propagation Run(
+        Generator generator,
+        double[] start,
+        double[] times,
+        double tolerance,
+        bool byUniformization,
+        Action<int, double[]>? reached = null
+    )
+    {
+        var work = states.Work;
+        if (!byUniformization)
+        {
+            // A distribution that travels far takes many rational steps, which no estimate foresees.
+            double limit = work.Limit;
+            work.Limit = Math.Min(limit, work.Spent + Uniformization.Work(generator, times[^1], times.Length));
+            try
+            {
+                var exponential = new RationalExponential(generator, states.Structure.Order, work);
+                var result = exponential.Run(start, times, tolerance, reached);
+                UsedRational = true;
+                return result;
+            }
+            catch (OverBudgetException stop) when (stop.Kind == BudgetKind.Work && work.Limit < limit) { }
+            finally
+            {
+                work.Limit = limit;
+            }
+        }
+        return new Uniformization(generator).Run(start, times, tolerance, work, reached);
+    }
+
+    /// <summary>A step of order 4 through varying rates, as two exponentials (Blanes and Moan 2006).</summary>
+    public Propagation Magnus(Laws laws, double[] start, double from, double to, double tolerance)
+    {
+        double span = to - from;
+        var early = states.Structure.GeneratorAt(laws, from + ((0.5 - GaussOffset) * span));
+        var late = states.Structure.GeneratorAt(laws, from + ((0.5 + GaussOffset) * span));
+        Propagation Half(Generator generator, double[] vector) =>
+            Run(generator, vector, [span / 2], tolerance, PrefersUniformization(generator, span / 2, 1));
+        var first = Half(Extrapolate(early, late), start);
+        var second = Half(Extrapolate(late, early), first.End);
+        Vectors.AddScaled(second.Occupation, 1, first.Occupation);
+        return second;
+    }
+
+    private static Generator Extrapolate(Generator near, Generator far)
+    {
+        static RateMatrix Mix(RateMatrix near, RateMatrix far, double least)
+        {
+            var rates = new double[near.Jumps];
+            Vectors.AddScaled(rates, 0.5 + (2 * GaussOffset), near.Rate);
+            Vectors.AddScaled(rates, 0.5 - (2 * GaussOffset), far.Rate);
+            for (int e = 0; e < rates.Length; e++)
+                rates[e] = rates[e] > least ? rates[e] : least;
+            return near.WithRates(rates);
+        }
+        var derivatives = new RateMatrix[near.Derivatives.Length];
+        for (int k = 0; k < derivatives.Length; k++)
+            derivatives[k] = Mix(near.Derivatives[k], far.Derivatives[k], double.NegativeInfinity);
+        return new(Mix(near.Matrix, far.Matrix, 0), derivatives);
+    }
+
+    /// <summary>Each tenfold range of output times needs a basis of its own.</summary>
+    private double RationalWork(Generator generator, int outputs)
+    {
+        double solves = RationalExponential.TypicalSolves * generator.Blocks;
+        double step = ChainSolver.Work(states.Structure.Order, generator.Matrix, solves);
+        return (step * (1 + Math.Log10(outputs))) + (RationalOverhead * outputs);
+    }
+}

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using Hme.Numerics.Model;
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Direct;
+
+/// <summary>Evaluates a formula in all states at once, one operation at a time, so that nothing has to be compiled.</summary>
+internal sealed class StateFormulas(double[] points, int size, int species, WorkMeter work)
+{
+    /// <summary>Whole powers up to this are multiplied out, which is faster than the general power.</summary>
+    private const int SmallPower = 8;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Evaluate(Expr formula, double time)
+    {
+        work.Spend(30 + (1.5 * size));
+        if (!formula.ReadsVariables || formula.Op == Op.Variable)
+        {
+            var values = GC.AllocateUninitializedArray<double>(size);
+            if (!formula.ReadsVariables)
+                Array.Fill(values, formula.Evaluate([], time));
+            for (int i = 0, place = formula.Index; formula.ReadsVariables && i < size; i++, place += species)
+                values[i] = points[place];
+            return values;
+        }
+        double[] a = Evaluate(formula.Args[0], time);
+        double[] b = formula.Args.Length > 1 ? Evaluate(formula.Args[1], time) : a;
+        switch (formula.Op)
+        {
+            case Op.Add or Op.Subtract:
+                Vectors.AddScaled(a, formula.Op == Op.Add ? 1 : -1, b);
+                break;
+            case Op.Multiply:
+                Vectors.Multiply(a, a, b);
+                break;
+            case Op.Divide:
+                for (int i = 0; i < size; i++)
+                    a[i] /= b[i];
+                break;
+            case Op.Power when !formula.Args[1].ReadsVariables && b is [>= 1 and <= SmallPower, ..] && b[0] % 1 == 0:
+                int power = (int)b[0];
+                a.CopyTo(b, 0);
+                for (int k = 1; k < power; k++)
+                    Vectors.Multiply(a, a, b);
+                break;
+            case Op.If:
+                double[] otherwise = Evaluate(formula.Args[2], time);
+                for (int i = 0; i < size; i++)
+                    a[i] = a[i] != 0 ? b[i] : otherwise[i];
+                break;
+            default:
+                work.Spend(10.0 * size);
+                for (int i = 0; i < size; i++)
+                    a[i] = Operations.Apply(formula.Op, a[i], b[i]);
+                break;
+        }
+        return a;
+    }
+}

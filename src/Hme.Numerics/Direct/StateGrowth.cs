@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+using Hme.Numerics.Model;
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Direct;
+
+/// <summary>
+/// Adds states where probability leaves the set, likeliest first. Beyond the first step the loss is extrapolated as in a
+/// birth and death process: each jump multiplies it by its rate over the rate of the reactions that undo it. The guess
+/// decides only what is added; the next solve measures what is lost.
+/// </summary>
+internal sealed class StateGrowth
+{
+    /// <summary>The size that an empty set grows to at once.</summary>
+    private const int FirstStates = 128;
+
+    /// <summary>Up to this size a solve costs so little that the set may quadruple.</summary>
+    private const int SmallSet = 4000;
+
+    private readonly StateSet states;
+
+    /// <summary>For each reaction, the others that move against it, and how much of its change each undoes.</summary>
+    private readonly List<(int Reaction, double Share)>[] opposing;
+
+    public StateGrowth(StateSet states)
+    {
+        this.states = states;
+        var reactions = states.Network.Reactions;
+        opposing = Array.ConvertAll(reactions, _ => new List<(int, double)>());
+        for (int j = 0; j < reactions.Length; j++)
+        {
+            for (int k = 0; k < reactions.Length; k++)
+            {
+                if (Overlap(reactions[j], reactions[k]) is < 0 and var overlap)
+                    opposing[j].Add((k, -overlap / Overlap(reactions[j], reactions[j])));
+            }
+        }
+    }
+
+    /// <summary>Returns whether any state was added.</summary>
+    /// <param name="matrix">The generator of the set as it is.</param>
+    /// <param name="weight">What a unit of rate out of each state costs in probability.</param>
+    /// <param name="allowed">The loss that may remain.</param>
+    /// <param name="time">When the laws are read.</param>
+    /// <param name="span">The time that the process has, which bounds how far a slow reaction goes.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Grow(RateMatrix matrix, double[] weight, double allowed, double time, double span)
+    {
+        var queue = new PriorityQueue<int, double>();
+        double largest = 0;
+        double total = 0;
+        for (int e = 0; e < matrix.Jumps; e++)
+        {
+            if (matrix.Target[e] < matrix.Size || !states.LeadsToCandidate(e))
+                continue;
+            double loss = weight[matrix.Source[e]] * matrix.Rate[e];
+            if (loss > 0)
+                queue.Enqueue(e, -loss);
+            largest = Math.Max(largest, loss);
+            total += loss;
+        }
+
+        // The loss is shared among about total / largest jumps, and more once the set is larger.
+        double least = Math.Min(0.1 * largest, 0.05 * allowed * largest / total);
+        int before = states.Count;
+        long limit = Math.Max(FirstStates, (before < SmallSet || total > 0.5 ? 4L : 2L) * before);
+        limit = Math.Min(limit, Math.Max(states.MaxStates, before + 1));
+        while (states.Count < limit && queue.TryDequeue(out int jump, out double key) && -key >= least)
+        {
+            if (!states.LeadsToCandidate(jump))
+                continue;
+            int first = states.Jumps;
+            states.AddTargetOf(jump, time);
+            for (int e = first; e < states.Jumps; e++)
+            {
+                // Of two equally likely states the nearer goes first.
+                if (states.LeadsToCandidate(e) && key * Continuation(e, span) * (1 - 1e-7) is < 0 and var next)
+                    queue.Enqueue(e, next);
+            }
+        }
+        return states.Count > before;
+    }
+
+    private static double Overlap(Reaction a, Reaction b)
+    {
+        double sum = 0;
+        foreach (var term in a.Change)
+        {
+            foreach (var other in b.Change)
+                sum += term.Species == other.Species ? (double)term.Count * other.Count : 0;
+        }
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Continuation(int jump, double span)
+    {
+        int reaction = states.ReactionOf(jump);
+        double against = 1 / span;
+        foreach (var (other, share) in opposing[reaction])
+            against += share * states.Propensities[other];
+        double rate = states.Propensities[reaction];
+        return states.ChanceOf(jump) * (rate > against ? 1 : rate / (against + double.Epsilon));
+    }
+}

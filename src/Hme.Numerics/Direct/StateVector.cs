@@ -1,0 +1,110 @@
+using Hme.Numerics.Model;
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Direct;
+
+/// <summary>The probabilities of the first <paramref name="Size"/> states of a set, laid out as <see cref="Generator"/> says.</summary>
+internal sealed record StateVector(double[] Values, int Size)
+{
+    /// <summary>The Poisson tails of a start are cut off at this probability.</summary>
+    private const double PoissonTail = 1e-14;
+
+    public int Blocks => Values.Length / (Size + 1);
+
+    public double Lost => Math.Abs(Values[Size]);
+
+    /// <summary>A block without its last number.</summary>
+    public Span<double> this[int block] => Values.AsSpan(block * (Size + 1), Size);
+
+    /// <summary>Adds the states of a start distribution to the set. No event has fired yet.</summary>
+    public static StateVector Start(StateSet states, StartDistribution start, int blocks)
+    {
+        var network = states.Network;
+        var entries = new List<(int Index, double Probability)>();
+        double[] state = network.InitialState();
+        void Spread(int poisson, double probability)
+        {
+            if (poisson == start.PoissonSpecies.Length)
+            {
+                entries.Add((states.Add(state, 0), probability));
+                return;
+            }
+            double mean = start.PoissonMeans[poisson];
+            double reach = mean == 0 ? 0 : (9 * Math.Sqrt(mean)) + 20;
+            if (mean + reach > int.MaxValue)
+                throw new OverBudgetException(BudgetKind.States);
+            for (int count = (int)Math.Max(0, mean - reach); count <= mean + reach; count++)
+            {
+                double share = mean == 0 ? 1 : MathNet.Numerics.Distributions.Poisson.PMF(mean, count);
+                state[network.IndexOf(start.PoissonSpecies[poisson])] = count;
+                if (probability * share > PoissonTail)
+                    Spread(poisson + 1, probability * share);
+            }
+        }
+        int[] columns = Array.ConvertAll(start.TableSpecies, network.IndexOf);
+        for (int row = 0; row < start.States.Length; row++)
+        {
+            for (int column = 0; column < columns.Length; column++)
+                state[columns[column]] = start.States[row][column];
+            Spread(0, start.Probabilities[row]);
+        }
+        var vector = new StateVector(new double[blocks * (states.Count + 1)], states.Count);
+        foreach (var (index, probability) in entries)
+            vector.Values[index] += probability;
+        if (start.PoissonSpecies.Length > 0)
+            vector.Values[vector.Size] = Math.Max(0, 1 - Vectors.Sum(vector[0]));
+        return vector;
+    }
+
+    /// <summary>The same probabilities on a set that has grown.</summary>
+    public StateVector Widened(int size)
+    {
+        if (size == Size)
+            return this;
+        var wider = new StateVector(new double[Blocks * (size + 1)], size);
+        for (int block = 0; block < Blocks; block++)
+        {
+            this[block].CopyTo(wider[block]);
+            wider.Values[(block * (size + 1)) + size] = Values[(block * (Size + 1)) + Size];
+        }
+        return wider;
+    }
+
+    /// <summary>Fires the events that the time triggers, and adds the states that they lead to.</summary>
+    /// <param name="states">The state set.</param>
+    /// <param name="timeBefore">The last time with the triggers' old values; null at the start.</param>
+    /// <param name="time">The time of the events.</param>
+    /// <param name="negligible">A state with less probability is dropped and counted as lost, so that the set stays small.</param>
+    public StateVector AfterEvents(StateSet states, double? timeBefore, double time, double negligible)
+    {
+        if (states.Network.Events.Length == 0)
+            return this;
+        var moves = new List<(int From, int To, double Probability)>();
+        for (int i = 0; i < Size; i++)
+        {
+            if (Math.Abs(Values[i]) <= negligible)
+            {
+                moves.Add((i, -1, 1));
+                continue;
+            }
+            double[] state = states[i].ToArray();
+            foreach (var outcome in EventOutcomes.After(states.Network, state, timeBefore, state, time))
+            {
+                states.Work.Spend(100 * (1 + states.Network.Events.Length));
+                if (outcome.Fault is not null && Values[i] * outcome.Probability > 1e-9)
+                    throw new ModelException(outcome.Fault);
+                bool isKept = outcome.State is not null && Math.Abs(Values[i]) * outcome.Probability > negligible;
+                moves.Add((i, isKept ? states.Add(outcome.State, time) : -1, outcome.Probability));
+            }
+        }
+        moves.Add((Size, -1, 1));
+        var after = new StateVector(new double[Blocks * (states.Count + 1)], states.Count);
+        for (int block = 0; block < Blocks; block++)
+        {
+            foreach (var (from, to, probability) in moves)
+                after.Values[(block * (after.Size + 1)) + (to < 0 ? after.Size : to)] +=
+                    probability * Values[(block * (Size + 1)) + from];
+        }
+        return after;
+    }
+}

@@ -1,0 +1,97 @@
+using Hme.Numerics.Partitioning;
+
+namespace Hme.Numerics.Refinement;
+
+/// <summary>Predicts the size and the work of the exact equation from the states that the pilot's paths pass through.</summary>
+internal static class DirectCosts
+{
+    /// <summary>States are counted in cells this many Poisson deviations wide.</summary>
+    private const double CellDeviations = 3;
+
+    /// <summary>Along an axis of no more values, each value is a cell.</summary>
+    private const double Narrow = 8;
+
+    // Nominal seconds and factors, fitted by the benchmark's `planner` command.
+    private const double TailsPerAxis = 1.4;
+    private const double SecondsPerJump = 0.6e-9;
+    private const double SecondsPerState = 6e-6;
+    private const double SecondsPerStateAndFace = 8e-8;
+    private const double VaryingRates = 4;
+
+    /// <summary>Beyond this many states the direct solver is not tried first for a far time.</summary>
+    private const double MostStatesTriedFirst = 3e5;
+
+    /// <summary>The nominal seconds to give the direct solver for a far time, when only the rate equations are known.</summary>
+    public static double WorthTrying(double states) =>
+        states > MostStatesTriedFirst ? 0 : Math.Clamp(1e-4 * (double.IsNaN(states) ? 0 : states), 0.5, 4);
+
+    /// <summary>The work in the units of <see cref="Costs"/>.</summary>
+    public static double Predict(SolveContext context)
+    {
+        var pilot = context.Pilot;
+        if (!pilot.IsComplete)
+            return double.PositiveInfinity;
+        int[] axes = Axes(context);
+        double states = Math.Max(context.Exact.States, States(pilot, axes));
+        if (states > ExactEquation.MaxStates(context))
+            return double.PositiveInfinity;
+        double rate = 0;
+        foreach (var sampled in pilot.States)
+            rate = Math.Max(rate, sampled.Rates.Sum());
+        double longest = 1;
+        foreach (int axis in axes)
+            longest = Math.Max(longest, pilot.High[axis] - pilot.Low[axis] + pilot.Width(axis) - pilot.Span[axis]);
+        double face = states / longest;
+        double byJumps = SecondsPerJump * (1 + context.Network.Reactions.Length) * rate * context.Problem.End;
+        double byFactors = SecondsPerState + (SecondsPerStateAndFace * face * (1 + (face / 500)));
+        byFactors *= 1 + Math.Log10(context.Problem.Times.Length);
+        bool varies = !context.MeanField.IsAutonomous;
+        double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
+        double seconds =
+            states * (perState + 1e-6 + (2e-8 * context.Problem.Times.Length * context.Problem.Reported.Length));
+        context.Log.Add(
+            FormattableString.Invariant($"exact equation: {states:G2} states and {seconds:G2} s predicted")
+        );
+        return Math.Max(seconds, context.Exact.Seconds) * Costs.PerSecond;
+    }
+
+    /// <summary>The narrowest counts that fix all others.</summary>
+    private static int[] Axes(SolveContext context)
+    {
+        var pilot = context.Pilot;
+        string[] names = [.. Enumerable.Range(0, pilot.High.Length).OrderBy(pilot.Width).Select(context.NameOf)];
+        var partition = new Partition(context.NewPlan(names));
+        return
+        [
+            .. Enumerable.Range(0, partition.Axes).Select(k => context.CountOf(partition.Names[partition.Leader(k)])),
+        ];
+    }
+
+    /// <summary>Adds up the cells that paths visit, and allows for those that they missed as Good and Turing do.</summary>
+    private static double States(PilotStatistics pilot, int[] axes)
+    {
+        var visits = new Dictionary<long, int>();
+        double states = 0;
+        int samples = 0;
+        for (int t = 0; t < pilot.Times.Length; t++)
+        {
+            foreach (double[] state in pilot.StatesAt(t))
+            {
+                long cell = 0;
+                double volume = 1;
+                foreach (int axis in axes)
+                {
+                    bool isNarrow = pilot.High[axis] - pilot.Low[axis] < Narrow;
+                    double place = Math.Floor(isNarrow ? state[axis] : 2 * Math.Sqrt(state[axis]) / CellDeviations);
+                    cell = (cell * 1_000_003) + (long)place;
+                    volume *= isNarrow ? 1 : TailsPerAxis * (place + 0.5) * CellDeviations * CellDeviations / 2;
+                }
+                visits[cell] = visits.GetValueOrDefault(cell) + 1;
+                states += visits[cell] == 1 ? volume : 0;
+                samples++;
+            }
+        }
+        double unseen = visits.Values.Count(count => count == 1) / (1.0 + samples);
+        return states / Math.Pow(1 - unseen, 2);
+    }
+}

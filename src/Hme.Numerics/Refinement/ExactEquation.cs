@@ -1,0 +1,208 @@
+using Hme.Numerics.Direct;
+using Hme.Numerics.Model;
+using Hme.Numerics.Partitioning;
+using Hme.Numerics.Sparse;
+using static System.FormattableString;
+
+namespace Hme.Numerics.Refinement;
+
+/// <summary>The direct solver's work on one problem. It can be given more budget, and then goes on from where it stopped.</summary>
+internal sealed class ExactEquation
+{
+    /// <summary>A state, its jumps, its share of the factors and of a Krylov basis take about this much.</summary>
+    private const double BytesPerState = 2000;
+
+    /// <summary>Where lost states may carry part of a mean, the loss is cut by this factor, up to twice.</summary>
+    private const double Tighter = 1e-3;
+
+    private readonly SolveContext context;
+    private readonly ReactionNetwork network;
+    private readonly StateSet states;
+    private readonly Snapshot[] snapshots;
+    private readonly double[] lost;
+    private DirectAccuracy accuracy;
+    private StateVector? start;
+    private Transient? transient;
+    private Stationary? stationary;
+    private bool hasFiniteTimes;
+
+    public ExactEquation(SolveContext context)
+    {
+        this.context = context;
+        network = ReactionCounters.Add(context.Network, context.Problem.Counters);
+        states = new(network, MaxStates(context), new(context.Deadline));
+        snapshots = new Snapshot[context.Problem.Times.Length];
+        lost = new double[snapshots.Length];
+        accuracy = DirectAccuracy.For(context.Options.Tolerance);
+    }
+
+    /// <summary>What ended the last try, if it failed.</summary>
+    public BudgetKind? Limit { get; private set; }
+
+    public int States => states.Count;
+
+    public double Seconds => states.Work.Spent / WorkMeter.PerSecond;
+
+    /// <summary>The time up to which the equation has been solved.</summary>
+    public double Time => transient?.Time ?? 0;
+
+    /// <summary>Whether more work could still finish it.</summary>
+    public bool MayFinish =>
+        Limit is null or BudgetKind.Work && Applies(context.Problem.Network) && !context.Options.ForbidsExact;
+
+    /// <summary>The species whose counts span the widest range in the state set.</summary>
+    public string Widest
+    {
+        get
+        {
+            (int Species, double Range) widest = (0, 0);
+            for (int k = 0; k < states.Count; k++)
+            {
+                for (int i = 0; i < states.Species; i++)
+                    widest =
+                        Math.Abs(states[k][i] - states[0][i]) is var range && range > widest.Range
+                            ? (i, range)
+                            : widest;
+            }
+            return network.Species[widest.Species].Name;
+        }
+    }
+
+    /// <summary>A jump must lead to the same state at all times.</summary>
+    public static bool Applies(ReactionNetwork network) =>
+        EventParameters.Obstacle(network) is null
+        && !Array.Exists(network.Events, e => e.Trigger.ReadsTime && e.Trigger.ReadsVariables);
+
+    public static long MaxStates(SolveContext context) =>
+        Math.Min(int.MaxValue / 64, context.Options.MaxStates ?? (long)(context.MemoryBytes / BytesPerState));
+
+    /// <summary>Returns null if a limit strikes first.</summary>
+    /// <param name="seconds">The nominal time that this try may add.</param>
+    public Solution? TrySolve(double seconds)
+    {
+        if (!MayFinish)
+            return null;
+        double before = Seconds;
+        states.Work.Limit = states.Work.Spent + (seconds * WorkMeter.PerSecond);
+        Solution? solution = null;
+        try
+        {
+            solution = Solve();
+            for (int pass = 0; pass < 2 && TailFindings().Count > 0; pass++)
+            {
+                accuracy = accuracy with { Loss = Tighter * accuracy.Loss };
+                (transient, stationary, hasFiniteTimes) = (null, null, false);
+                solution = Solve();
+            }
+        }
+        catch (OverBudgetException stop)
+        {
+            Limit = stop.Kind;
+        }
+        catch (OperationCanceledException) when (!context.Cancellation.IsCancellationRequested) { }
+        context.Spend(Seconds - before);
+        context.Log.Add(
+            Invariant(
+                $"exact equation: {States} states, work {Seconds:G2} s{(solution is null ? $", stopped at time {Time:G4}" : "")}"
+            )
+        );
+        return solution;
+    }
+
+    private Solution Solve()
+    {
+        var problem = context.Problem;
+        start ??= StateVector.Start(states, problem.Start, blocks: 1);
+        if (problem.FiniteTimes.Length > 0 && !hasFiniteTimes)
+        {
+            transient ??= new(states, network, Laws.Of(network), accuracy)
+            {
+                Progress = time => context.Report("Solving exactly", time / problem.FiniteTimes[^1], States),
+            };
+            transient.Run(start, problem.FiniteTimes, Record);
+            hasFiniteTimes = true;
+        }
+        if (problem.AsksForLimit)
+        {
+            context.Report("Solving for the limit", 0, States);
+            stationary ??= new(states, network, Laws.Of(network), accuracy);
+            Record(snapshots.Length - 1, stationary.Run(start.AfterEvents(states, null, 0, 0)));
+        }
+        return new([.. snapshots], Details());
+    }
+
+    private void Record(int output, StateVector vector)
+    {
+        var problem = context.Problem;
+        double time = problem.Times[output];
+        double clock = double.IsFinite(time) ? time : 0;
+        Expr Quantity(string name) => SolveContext.Quantity(network, name);
+        lost[output] = vector.Lost;
+        snapshots[output] = new(
+            time,
+            Array.ConvertAll(problem.Reported, name =>
+                StateSummaries.Marginal(states, vector, name, Quantity(name), clock)
+            ),
+            problem.Joint.Length > 0
+                ? StateSummaries.Joint(states, vector, problem.Joint, Array.ConvertAll(problem.Joint, Quantity), clock)
+                : null,
+            vector.Size <= context.MaxTableStates ? StateSummaries.Table(states, vector, Followed()) : null
+        );
+    }
+
+    private int[] Followed()
+    {
+        var followed = new List<int>();
+        for (int i = 0; i < network.Species.Length; i++)
+        {
+            if (i >= context.Problem.Network.Species.Length || context.Part.Holds[i])
+                followed.Add(i);
+        }
+        return [.. followed];
+    }
+
+    private List<Finding> TailFindings()
+    {
+        var findings = new List<Finding>();
+        for (int t = 0; t < snapshots.Length && !context.HasExactMoments; t++)
+        {
+            foreach (var marginal in snapshots[t].Marginals)
+            {
+                if (RareStates.CarryMean(marginal, lost[t], context.Options.Tolerance))
+                    findings.Add(new TailCarriesMean(marginal.Species, Largest(lost)));
+            }
+        }
+        return findings;
+    }
+
+    private static double Largest(double[] values)
+    {
+        double largest = 0;
+        foreach (double value in values)
+            largest = Math.Max(largest, value);
+        return largest;
+    }
+
+    private SolutionDetails Details()
+    {
+        List<Finding> findings = [.. TailFindings(), .. FractionalRule.In(snapshots)];
+        foreach (int reaction in (List<int>)[.. transient?.Checks.Blocked ?? [], .. stationary?.Checks.Blocked ?? []])
+            findings.Add(new BlockedReaction(network, reaction));
+        double error = Largest(lost) + (transient?.StepError ?? 0);
+        bool isMet = error <= context.Options.Tolerance;
+        if (!isMet)
+            findings.Add(new ToleranceMissed(context.Problem.Reported, context.Options.Tolerance, error, false));
+        bool restsOnSearch = stationary is { LooksForBasins: true } && lost[^1] > 0;
+        return new(isMet ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet, SolutionMethod.Exact, Explanations.Exact)
+        {
+            ErrorEstimate = Math.Min(1, error),
+            Evidence = Evidence.ExactEquation | (restsOnSearch ? Evidence.BasinsCovered : 0),
+            LostProbability = Largest(lost),
+            Warnings = FindingText.Of(findings),
+            Slow = Array.ConvertAll(Followed(), i => network.Species[i].Name),
+            SlowStates = States,
+            Steps = transient?.Steps ?? 1,
+            Window = [.. transient?.History ?? []],
+        };
+    }
+}

@@ -1,0 +1,245 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Hme.Numerics.Sparse;
+
+/// <summary>
+/// The LU factors of K − Q, by multifrontal elimination without subtraction (Grassmann, Taksar and Heyman 1985): a pivot
+/// is the sum of the rates that remain in its row. Every entry of a solution with b ≥ 0 therefore has a small relative
+/// error, however much the rates differ.
+/// </summary>
+internal sealed unsafe class GthFactors : IChainSolver
+{
+    /// <summary>Pivots that update the rest of a front in one pass.</summary>
+    private const int Panel = 4;
+
+    private readonly NestedDissection order;
+
+    /// <summary>For each pivot in turn: the chance of going on to each later state of its front, then the rate from each.</summary>
+    private readonly double[] entries;
+
+    /// <summary>The inverse of each pivot: the mean time until the chain first reaches a later state or is removed.</summary>
+    private readonly double[] holding;
+
+    private readonly double[] permuted;
+    private readonly double[] gathered;
+
+    public GthFactors(NestedDissection order, RateMatrix matrix, double[] removal)
+    {
+        this.order = order;
+        entries = GC.AllocateUninitializedArray<double>((int)order.Entries);
+        holding = new double[matrix.Size];
+        permuted = new double[matrix.Size];
+        gathered = new double[order.LargestFront];
+        Factorise(matrix, removal);
+    }
+
+    public double SolveWork => WorkToSolve(order);
+
+    public static double WorkToFactorise(NestedDissection order) =>
+        (0.12 * order.Multiplications) + (2.5 * order.Entries) + (60.0 * order.Order.Length);
+
+    public static double WorkToSolve(NestedDissection order) => (0.45 * order.Entries) + (20.0 * order.Order.Length);
+
+    public void Occupation(Span<double> x) => Solve(x, transposed: false);
+
+    public void Expectation(Span<double> x) => Solve(x, transposed: true);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Factorise(RateMatrix matrix, double[] removal)
+    {
+        var (jumpStart, jumps) = JumpsByEarlierEnd(matrix);
+        int[] position = order.Position;
+        var local = new int[matrix.Size + 1];
+        var buffer = new double[order.LargestFront * (order.LargestFront + 1)];
+        var updates = new UpdateStack();
+        long stored = 0;
+        foreach (var front in order.Fronts)
+        {
+            // The last column holds the rates of removal and of leaving the chain.
+            int size = front.Size;
+            int width = size + 1;
+            Array.Clear(buffer, 0, size * width);
+            for (int k = 0; k < size; k++)
+                local[k < front.Pivots ? front.First + k : front.Border[k - front.Pivots]] = k;
+            for (int k = 0; k < front.Pivots; k++)
+                buffer[(k * width) + size] = removal[order.Order[front.First + k]];
+            for (int k = jumpStart[front.First]; k < jumpStart[front.First + front.Pivots]; k++)
+            {
+                int e = jumps[k];
+                int column = matrix.Target[e] == matrix.Size ? size : local[position[matrix.Target[e]]];
+                buffer[(local[position[matrix.Source[e]]] * width) + column] += matrix.Rate[e];
+            }
+            for (int child = 0; child < front.Children; child++)
+                updates.PopInto(buffer, width, local);
+            fixed (double* dense = buffer)
+            {
+                for (int k = 0; k < front.Pivots; k += Panel)
+                    EliminatePanel(dense, size, k, Math.Min(front.Pivots, k + Panel), front.First);
+            }
+            for (int k = 0; k < front.Pivots; k++)
+            {
+                int later = size - k - 1;
+                for (int i = 0; i < later; i++)
+                {
+                    entries[stored + i] = buffer[(k * width) + k + 1 + i];
+                    entries[stored + later + i] = buffer[((k + 1 + i) * width) + k];
+                }
+                stored += 2 * later;
+            }
+            updates.Push(front, buffer);
+        }
+    }
+
+    /// <summary>A jump is added to the front that eliminates the earlier of its two ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int[] Start, int[] Jumps) JumpsByEarlierEnd(RateMatrix matrix)
+    {
+        var earlier = new int[matrix.Jumps];
+        var start = new int[matrix.Size + 2];
+        for (int e = 0; e < earlier.Length; e++)
+        {
+            int to = matrix.Target[e] == matrix.Size ? matrix.Size : order.Position[matrix.Target[e]];
+            earlier[e] = Math.Min(order.Position[matrix.Source[e]], to);
+            start[earlier[e] + 2]++;
+        }
+        for (int i = 2; i < start.Length; i++)
+            start[i] += start[i - 1];
+        var jumps = new int[earlier.Length];
+        for (int e = 0; e < earlier.Length; e++)
+            jumps[start[earlier[e] + 1]++] = e;
+        return (start, jumps);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EliminatePanel(double* dense, int size, int from, int to, int first)
+    {
+        int width = size + 1;
+        for (int k = from; k < to; k++)
+        {
+            double* row = dense + (k * width);
+            double total = 0;
+            for (int j = k + 1; j < width; j++)
+                total += row[j];
+            double inverse = 1 / total;
+            if (!double.IsFinite(inverse))
+                throw new OverBudgetException(BudgetKind.Precision);
+            holding[first + k] = inverse;
+            for (int j = k + 1; j < width; j++)
+                row[j] *= inverse;
+            for (int i = k + 1; i < (to - from < Panel ? size : to); i++)
+            {
+                double rate = dense[(i * width) + k];
+                if (rate != 0)
+                    Vectors.AddScaled(dense + (i * width) + k + 1, rate, row + k + 1, width - k - 1);
+            }
+        }
+        if (to - from < Panel)
+            return;
+        double* p0 = dense + (from * width);
+        double* p1 = p0 + width;
+        double* p2 = p1 + width;
+        double* p3 = p2 + width;
+        for (double* row = p3 + width; row < dense + (size * width); row += width)
+        {
+            double a = row[from];
+            double b = row[from + 1] += a * p0[from + 1];
+            double c = row[from + 2] += (a * p0[from + 2]) + (b * p1[from + 2]);
+            double d = row[from + 3] += (a * p0[from + 3]) + (b * p1[from + 3]) + (c * p2[from + 3]);
+            if (a == 0 && b == 0 && c == 0 && d == 0)
+                continue;
+            int j = to;
+            for (; j + 4 <= width; j += 4)
+            {
+                var sum = (a * Vector256.Load(p0 + j)) + (b * Vector256.Load(p1 + j));
+                sum += (c * Vector256.Load(p2 + j)) + (d * Vector256.Load(p3 + j));
+                (Vector256.Load(row + j) + sum).Store(row + j);
+            }
+            for (; j < width; j++)
+                row[j] += (a * p0[j]) + (b * p1[j]) + ((c * p2[j]) + (d * p3[j]));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Solve(Span<double> x, bool transposed)
+    {
+        for (int i = 0; i < permuted.Length; i++)
+            permuted[i] = x[order.Order[i]];
+        fixed (double* start = entries)
+        fixed (double* y = gathered)
+        {
+            double* entry = start;
+            foreach (var front in order.Fronts)
+            {
+                Gather(front, y);
+                for (int k = 0, later = front.Size - 1; k < front.Pivots; k++, later--)
+                {
+                    y[k] *= transposed ? holding[front.First + k] : 1;
+                    if (y[k] != 0)
+                        Vectors.AddScaled(y + k + 1, y[k], transposed ? entry + later : entry, later);
+                    permuted[front.First + k] = y[k];
+                    entry += 2 * later;
+                }
+                for (int k = 0; k < front.Border.Length; k++)
+                    permuted[front.Border[k]] = y[front.Pivots + k];
+            }
+            for (int f = order.Fronts.Count - 1; f >= 0; f--)
+            {
+                var front = order.Fronts[f];
+                Gather(front, y);
+                for (int k = front.Pivots - 1, later = front.Border.Length; k >= 0; k--, later++)
+                {
+                    entry -= 2 * later;
+                    y[k] += Vectors.Dot(transposed ? entry : entry + later, y + k + 1, later);
+                    y[k] *= transposed ? 1 : holding[front.First + k];
+                    permuted[front.First + k] = y[k];
+                }
+            }
+        }
+        for (int i = 0; i < permuted.Length; i++)
+            x[order.Order[i]] = permuted[i];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Gather(Front front, double* y)
+    {
+        for (int k = 0; k < front.Pivots; k++)
+            y[k] = permuted[front.First + k];
+        for (int k = 0; k < front.Border.Length; k++)
+            y[front.Pivots + k] = permuted[front.Border[k]];
+    }
+
+    /// <summary>The rates among each finished front's border states, which wait for its parent.</summary>
+    private sealed class UpdateStack
+    {
+        private readonly Stack<Front> fronts = new();
+        private double[] values = new double[256];
+        private int top;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Push(Front front, double[] dense)
+        {
+            int rows = front.Border.Length;
+            if (top + (rows * (rows + 1)) > values.Length)
+                Array.Resize(ref values, 2 * (top + (rows * (rows + 1))));
+            for (int i = front.Pivots; i < front.Size; i++, top += rows + 1)
+                Array.Copy(dense, (i * (front.Size + 1)) + front.Pivots, values, top, rows + 1);
+            fronts.Push(front);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void PopInto(double[] dense, int width, int[] local)
+        {
+            int[] border = fronts.Pop().Border;
+            top -= border.Length * (border.Length + 1);
+            int next = top;
+            foreach (int from in border)
+            {
+                int row = local[from] * width;
+                foreach (int to in border)
+                    dense[row + local[to]] += values[next++];
+                dense[row + width - 1] += values[next++];
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Hme.Numerics.Sparse;
+
+/// <summary>The inner loops of the direct solver. Their width is fixed, so that sums round alike on every processor.</summary>
+internal static unsafe class Vectors
+{
+    /// <summary>y += a x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(double* y, double a, double* x, int length)
+    {
+        var factor = Vector256.Create(a);
+        int i = 0;
+        for (; i + 4 <= length; i += 4)
+            (Vector256.Load(y + i) + (factor * Vector256.Load(x + i))).Store(y + i);
+        for (; i < length; i++)
+            y[i] += a * x[i];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(double* x, double* y, int length)
+    {
+        var even = Vector256<double>.Zero;
+        var odd = Vector256<double>.Zero;
+        int i = 0;
+        for (; i + 8 <= length; i += 8)
+        {
+            even += Vector256.Load(x + i) * Vector256.Load(y + i);
+            odd += Vector256.Load(x + i + 4) * Vector256.Load(y + i + 4);
+        }
+        even += odd;
+        double sum = even[0] + even[1] + (even[2] + even[3]);
+        for (; i < length; i++)
+            sum += x[i] * y[i];
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> y, double a, ReadOnlySpan<double> x)
+    {
+        fixed (double* to = y[..x.Length])
+        fixed (double* from = x)
+            AddScaled(to, a, from, x.Length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        fixed (double* first = x)
+        fixed (double* second = y[..x.Length])
+            return Dot(first, second, x.Length);
+    }
+
+    /// <summary>The product of each pair of entries.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Multiply(Span<double> product, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        int i = 0;
+        for (; i + 4 <= x.Length; i += 4)
+            (Vector256.Create(x[i..]) * Vector256.Create(y[i..])).CopyTo(product[i..]);
+        for (; i < x.Length; i++)
+            product[i] = x[i] * y[i];
+    }
+
+    public static void Scale(Span<double> x, double factor)
+    {
+        for (int i = 0; i < x.Length; i++)
+            x[i] *= factor;
+    }
+
+    public static double Sum(ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        foreach (double value in x)
+            sum += value;
+        return sum;
+    }
+
+    public static double SumOfMagnitudes(ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        foreach (double value in x)
+            sum += Math.Abs(value);
+        return sum;
+    }
+}

@@ -1,0 +1,22 @@
+using Hme.Numerics;
+using Hme.Numerics.Engine;
+using Hme.Numerics.Refinement;
+
+namespace Hme.Checks;
+
+/// <summary>The master equation by time steps with every species slow. It shares no numerics with the direct solver or with a closure.</summary>
+internal static class TileEngineReference
+{
+    public static Snapshot[] Solve(ReactionNetwork network, double[] times, double accuracy)
+    {
+        var context = new SolveContext(
+            Solver.Validate(network, times, new()),
+            new(),
+            new ThreadEngine(1),
+            null,
+            default,
+            default
+        );
+        return context.Run(context.NewPlan([.. network.SpeciesNames]) with { Accuracy = accuracy }, "")!.Snapshots;
+    }
+}
