@@ -1,13 +1,11 @@
-# A Lighthouse, three workers and PostgreSQL. See docs/deploy.md.
+# A Lighthouse, three workers and PostgreSQL. Copy .env.example to .env first; see docs/deploy.md.
 name: hme
 
 x-node: &node
   image: hme
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
+  pull_policy: never
   # The key is readable by its owner only.
-  user: "${HME_UID:?set HME_UID to the owner of deploy/certs}"
+  user: "${HME_UID:?set HME_UID in deploy/.env}"
   volumes:
     - ./certs/node:/certs:ro
   restart: unless-stopped
@@ -16,6 +14,11 @@ x-node: &node
 services:
   lighthouse:
     <<: *node
+    # The workers use the same image, so only this service builds it.
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    mem_limit: 2g
     command: [lighthouse, --host, 0.0.0.0, --advertise, lighthouse, --port, "4053", --peer-port, "4054"]
     environment:
       HME_TLS: /certs
@@ -24,10 +27,12 @@ services:
 
   worker:
     <<: *node
+    # A worker keeps its heap to three quarters of this.
+    mem_limit: ${HME_WORKER_MEMORY:-4g}
     command: [node, --cluster, "lighthouse:4053", --host, 0.0.0.0, --port, "4053", --peer-port, "4054", --metrics-port, "9464"]
     environment:
       HME_TLS: /certs
-      HME_DATABASE: "Host=postgres;Port=5432;Database=postgres;Username=hme;Password=${HME_DB_PASSWORD:?set HME_DB_PASSWORD}"
+      HME_DATABASE: "Host=postgres;Port=5432;Database=postgres;Username=hme;Password=${HME_DB_PASSWORD:?set HME_DB_PASSWORD in deploy/.env}"
     deploy:
       replicas: 3
     depends_on:
@@ -38,10 +43,11 @@ services:
 
   postgres:
     image: postgres:15
+    mem_limit: 1g
     environment:
       POSTGRES_USER: hme
       POSTGRES_DB: postgres
-      POSTGRES_PASSWORD: "${HME_DB_PASSWORD:?set HME_DB_PASSWORD}"
+      POSTGRES_PASSWORD: "${HME_DB_PASSWORD:?set HME_DB_PASSWORD in deploy/.env}"
     healthcheck:
       test: [CMD, pg_isready, -h, 127.0.0.1, -U, hme, -d, postgres]
       interval: 2s

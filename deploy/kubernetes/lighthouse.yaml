@@ -3,6 +3,8 @@ kind: Service
 metadata:
   name: lighthouse
 spec:
+  # A Lighthouse is ready once it has joined, and it finds its cluster only when the workers can reach it.
+  publishNotReadyAddresses: true
   selector: { app: hme, role: lighthouse }
   ports:
     - { name: gateway, port: 4053 }
@@ -24,12 +26,12 @@ spec:
       containers:
         - name: lighthouse
           image: hme:0.1.0
-          args: [lighthouse, --host, 0.0.0.0, --advertise, $(POD_IP), --port, "4053", --peer-port, "4054"]
+          args: [lighthouse, --host, 0.0.0.0, --advertise, $(POD_IP), --port, "4053", --peer-port, "4054", --metrics-port, "9464"]
           env:
             - { name: POD_IP, valueFrom: { fieldRef: { fieldPath: status.podIP } } }
             - { name: HME_TLS, value: /certs }
           readinessProbe:
-            tcpSocket: { port: 4053 }
+            httpGet: { path: /ready, port: 9464 }
             periodSeconds: 2
           resources:
             requests: { cpu: 100m, memory: 256Mi }

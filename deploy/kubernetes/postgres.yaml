@@ -30,6 +30,9 @@ spec:
             - { name: PGDATA, value: /var/lib/postgresql/data/hme }
           readinessProbe:
             exec: { command: [pg_isready, -h, 127.0.0.1, -U, hme, -d, postgres] }
+          resources:
+            requests: { cpu: 250m, memory: 512Mi }
+            limits: { memory: 1Gi }
           volumeMounts:
             - { name: checkpoints, mountPath: /var/lib/postgresql/data }
   volumeClaimTemplates:

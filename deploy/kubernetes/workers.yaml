@@ -27,7 +27,8 @@ spec:
             - { name: DB_PASSWORD, valueFrom: { secretKeyRef: { name: hme-database, key: password } } }
             - { name: HME_DATABASE, value: "Host=postgres;Port=5432;Database=postgres;Username=hme;Password=$(DB_PASSWORD)" }
           readinessProbe:
-            tcpSocket: { port: 4053 }
+            httpGet: { path: /ready, port: 9464 }
+            periodSeconds: 2
           resources:
             requests: { cpu: "4", memory: 8Gi }
             limits: { memory: 8Gi }

@@ -1,6 +1,5 @@
 using Hme.Actors.Clients;
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Tests;
@@ -40,7 +39,7 @@ internal static class Examples
     }
 
     public static async Task<JobView> Job(this ClusterClient client, string id) =>
-        Array.Find((await client.Jobs(default)).Jobs, job => job.Id == id);
+        (await client.Jobs(default)).Jobs.FirstOrDefault(job => job.Id == id);
 
     public static byte[] Bytes(Snapshot snapshot) => StoredEnvelope.Pack(snapshot.ToContract());
 

@@ -1,9 +1,11 @@
 using System.IO.Hashing;
-using Hme.Actors;
+using Google.Protobuf;
+using Hme.Actors.Connections;
 using Hme.Actors.Contracts;
 using Hme.Actors.Format1;
 using Hme.Actors.Halos;
-using Hme.Actors.Protocol;
+using Hme.Actors.Jobs;
+using Hme.Actors.Stepping;
 using Hme.Actors.Storage;
 using Hme.Numerics;
 using Hme.Numerics.Engine;
@@ -19,7 +21,6 @@ internal static class SerializerTarget
     private enum Decoder : byte
     {
         Message,
-        Chunk,
         Job,
         Result,
         Ledger,
@@ -40,39 +41,42 @@ internal static class SerializerTarget
         switch ((Decoder)input[0])
         {
             case Decoder.Message:
-                var again = Chunk.Split(MessageMapper.Read(body, NodeLimits.RequestObjects));
-                var receiver = new Reassembly();
-                if (
-                    again.Select(receiver.Add).ToList()[^1] is not { } message
-                    || !Chunk.Split(message).SelectMany(Bytes).SequenceEqual(again.SelectMany(Bytes))
-                )
+                var message = Frames.Decode(body);
+                if (!Frames.Encode(Frames.Decode(Body(message))).SequenceEqual(Frames.Encode(message)))
                     throw new InvalidOperationException("A message changed on its second trip.");
-                break;
-            case Decoder.Chunk:
-                new Reassembly().Add(new(body));
+                Map(message);
                 break;
             case Decoder.Job:
-                Admit(JobSpec.Unpack(packed, NodeLimits.RequestObjects));
+                Admit(JobSpec.Unpack(packed));
                 break;
             case Decoder.Result:
                 StoredEnvelope.Unpack<Proto.JobResult>(packed).FromContract();
                 break;
             case Decoder.Ledger:
-                StoredEnvelope.Unpack<Proto.Ledger>(packed).FromContract();
+                StoredEnvelope.Unpack<Ledger>(packed);
                 break;
             case Decoder.Manifest:
-                StoredEnvelope.Unpack<Proto.CheckpointManifest>(packed).FromContract();
+                StoredEnvelope.Unpack<CheckpointManifest>(packed).State.FromContract();
                 break;
             case Decoder.Bundle:
                 ReadBundle(body);
                 break;
             default:
-                StoredEnvelope.Unpack<Proto.CheckpointPart>(packed).FromContract();
+                StoredEnvelope.Unpack<CheckpointPart>(packed).Blocks.ToArray(block => block.State.FromContract());
                 break;
         }
-
-        static byte[] Bytes(Chunk chunk) => chunk.Bytes.ToArray();
     }
+
+    private static byte[] Body(IMessage message) => Frames.Encode(message)[Frames.HeaderBytes..];
+
+    private static object Map(IMessage message) =>
+        message switch
+        {
+            OpenShard open => open.Plan.Required().FromContract(),
+            StartRound start => start.Round.FromContract(),
+            ShardReport report => report.Report.FromContract(),
+            _ => message,
+        };
 
     /// <summary>The length in front is made true, as the checksums are.</summary>
     private static void ReadBundle(byte[] body) =>
@@ -122,31 +126,47 @@ internal static class SerializerTarget
         var (id, start) = (controller.Blocks.First(), controller.Save());
         var block = new Block(compiled, id);
         block.Begin(controller.Opening(id));
-        SavedBlock[] saved = [new(id, block.Save())];
-        var end = new ThreadEngine(1).Run(compiled, null, default);
-        var entry = new JobEntry("0123456789ab", "m", 1, 2)
+        var saved = new CheckpointPart
         {
-            Failure = new(FailureKind.Lost, "gone"),
-            Checkpoints = [new(1, 2, 3, new(0.5, 4, 5))],
+            Blocks =
+            {
+                new SavedBlock { Block = id.ToContract(), State = block.Save().ToContract() },
+            },
         };
-        IRemoteMessage[] messages =
+        var end = new ThreadEngine(1).Run(compiled, null, default);
+        var entry = new JobEntry
+        {
+            Id = "0123456789ab",
+            Failure = JobFailure.Of(FailureKind.Lost, "gone"),
+            Checkpoints =
+            {
+                new CheckpointEntry
+                {
+                    Serial = 1,
+                    View = new() { Step = 4 },
+                },
+            },
+        };
+        IMessage[] messages =
         [
-            new OpenShard(entry.Id, 0, plan),
-            new StartRound(start.Round, [new(id, start.Round)], [id], 1, 4) { Cuts = [new(0, id)], Load = [new(1, 2)] },
-            new OpenHaloConnection("a:1", "b"),
-            new MovedBlocks(0, saved),
-            new ShardReport(0, 1, 4, end.Outputs[0]),
-            new JobList([JobView.Of(entry)]),
-            new Submit(entry.Id, [1, 2]),
-            new Handshake("a:1", "b:2", [new("a:1", "b:2", 1, 2, "worker", "up", 1, "")], 3),
+            new OpenShard { JobId = entry.Id, Plan = plan.ToContract() },
+            new StartRound { Round = start.Round.ToContract(), Bisection = new Placement([(0, id)]).ToContract() },
+            new MovedBlocks { Part = saved },
+            new ShardReport { Report = end.Outputs[0].ToContract() },
+            new JobList { Jobs = { JobProgress.View(entry, null) } },
+            new StartBatch
+            {
+                Batch = new() { Id = entry.Id },
+                Indices = { 1, 2 },
+            },
+            new Handshake { Address = "a:1", Members = { new MemberView { Role = "worker" } } },
         ];
         var bundle = new MemoryStream();
         HaloBundle.Write(bundle, [new(1, 2, id, id, new double[3]), new(1, 2, id, id, new double[1])]);
         return
         [
             [(byte)Decoder.Bundle, .. bundle.ToArray()[sizeof(double)..]],
-            .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Chunk.Split(message)[0].Bytes.Span]),
-            [(byte)Decoder.Chunk, .. Chunk.Split(messages[2])[0].Frame],
+            .. messages.Select(message => (byte[])[(byte)Decoder.Message, .. Body(message)]),
             Packed(Decoder.Job, new JobSpec(new(rich, [0.1, 1], options), null).ToContract()),
             Packed(
                 Decoder.Job,
@@ -162,9 +182,9 @@ internal static class SerializerTarget
             ),
             Packed(Decoder.Result, new JobResult(Solver.Solve(network, [0.1], options), end).ToContract()),
             [(byte)Decoder.Job, .. Format1Job(plan with { Network = rich })],
-            Packed(Decoder.Ledger, new Ledger(1, 2, [entry]).ToContract()),
-            Packed(Decoder.Manifest, new CheckpointManifest(start, [new(1, 2)], 2).ToContract()),
-            Packed(Decoder.Part, new CheckpointPart(saved).ToContract()),
+            Packed(Decoder.Ledger, new Ledger { Term = 1, Jobs = { entry } }),
+            Packed(Decoder.Manifest, new CheckpointManifest { State = start.ToContract() }),
+            Packed(Decoder.Part, saved),
         ];
     }
 
@@ -178,6 +198,6 @@ internal static class SerializerTarget
             .. new Format1PlanWriter(plan.ToContract()).Write()[(1 + sizeof(ulong))..],
         ];
 
-    private static byte[] Packed(Decoder decoder, Google.Protobuf.IMessage contract) =>
+    private static byte[] Packed(Decoder decoder, IMessage contract) =>
         [(byte)decoder, .. StoredEnvelope.Pack(contract)[..^sizeof(long)]];
 }

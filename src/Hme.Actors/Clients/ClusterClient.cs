@@ -1,10 +1,18 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
+using Google.Protobuf;
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
+using Hme.Actors.Jobs;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Clients;
+
+/// <summary>A way to put requests to a cluster: over the network, or to a node in this process.</summary>
+internal interface IClusterLink
+{
+    /// <exception cref="ClusterException">No node can be reached.</exception>
+    Task<IMessage> Ask(IMessage request, CancellationToken cancellation);
+}
 
 /// <summary>The requests of a client, each repeated while the cluster is busy. Failures are <see cref="ClusterException"/>s.</summary>
 internal sealed class ClusterClient(IClusterLink link)
@@ -18,7 +26,7 @@ internal sealed class ClusterClient(IClusterLink link)
     /// <summary>How long a new request waits for a cluster that has no worker.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(9);
 
-    public static string NewJobId() => RandomNumberGenerator.GetHexString(JobSpec.IdLength, lowercase: true);
+    public static string NewJobId() => RandomNumberGenerator.GetHexString(JobManager.IdLength, lowercase: true);
 
     public Task<ClusterView> Status(CancellationToken cancellation) =>
         Expect<ClusterView>(new GetStatus(), Patience, cancellation);
@@ -27,20 +35,20 @@ internal sealed class ClusterClient(IClusterLink link)
         Expect<JobList>(new ListJobs(), Patience, cancellation);
 
     public Task<JobView> Cancel(string id, CancellationToken cancellation) =>
-        Expect<JobView>(new Cancel(id), Patience, cancellation);
+        Expect<JobView>(new Cancel { Id = id }, Patience, cancellation);
 
     public Task Leave(string member, CancellationToken cancellation) =>
-        Expect<Done>(new Leave(member), Patience, cancellation);
+        Expect<Done>(new Leave { Member = member }, Patience, cancellation);
 
     /// <summary>Starts the job, or finds it if the cluster knows the id.</summary>
-    /// <exception cref="ModelException">The job is too large or unsound.</exception>
+    /// <exception cref="ModelException">The job is too large or invalid.</exception>
     public Task<JobView> Submit(string id, JobSpec spec, CancellationToken cancellation)
     {
-        byte[] bytes = StoredEnvelope.Pack(spec.ToContract());
-        return bytes.Length < NodeLimits.RequestBytes - 1024
-            ? Expect<JobView>(new Submit(id, bytes), Patience, cancellation)
+        var bytes = UnsafeByteOperations.UnsafeWrap(StoredEnvelope.Pack(spec.ToContract()));
+        return bytes.Length <= NodeLimits.JobBytes
+            ? Expect<JobView>(new Submit { Id = id, Spec = bytes }, Patience, cancellation)
             : throw new ModelException(
-                $"The model and its start take {bytes.Length >> 20} MB, and a cluster accepts {NodeLimits.RequestBytes >> 20} MB. Solve it without actors."
+                $"The model and its start take {bytes.Length >> 20} MB, and a cluster accepts {NodeLimits.JobBytes >> 20} MB. Solve it without actors."
             );
     }
 
@@ -49,51 +57,95 @@ internal sealed class ClusterClient(IClusterLink link)
     /// <exception cref="ModelException">The model or an option is at fault.</exception>
     public async Task<JobResult> Await(string id, Action<JobView>? progress, CancellationToken cancellation)
     {
-        JobView job;
-        do
+        var job = new JobView();
+        while (job.State == JobState.Running)
         {
-            job = await Expect<JobView>(new Watch(id), Recovery, cancellation);
+            job = await Expect<JobView>(new Watch { Id = id }, Recovery, cancellation);
             progress?.Invoke(job);
-        } while (job.State == JobState.Running);
-
+        }
         if (job.State == JobState.Cancelled)
             throw new SolveException($"Job {id} was cancelled.");
         if (job.Failure is { } failure)
             throw failure.Kind == FailureKind.BadInput
                 ? new ModelException(failure.Cause)
                 : new SolveException(failure.Cause);
-        return StoredEnvelope
-            .Unpack<Proto.JobResult>((await Expect<Fetched>(new Fetch(id), Recovery, cancellation)).Result)
-            .FromContract();
+
+        byte[] result = [];
+        for (int offset = 0; offset == 0 || offset < result.Length; )
+        {
+            var page = await Expect<ResultPage>(new Fetch { Id = id, Offset = (uint)offset }, Recovery, cancellation);
+            Array.Resize(ref result, page.Length);
+            page.Data.CopyTo(result, offset);
+            offset += page.Data.Length;
+        }
+        return StoredEnvelope.Unpack<Proto.JobResult>(result).FromContract();
     }
 
     /// <summary>Lets the cluster delete what it keeps of an ended job. If it cannot be told, it does so in its own time.</summary>
-    public async Task Release(string id, CancellationToken cancellation)
+    public Task Release(string id, CancellationToken cancellation) =>
+        Task.WhenAny(link.Ask(new Release { Id = id }, cancellation));
+
+    /// <summary>Has the items computed, and asks again for those lost with a node. <paramref name="finished"/> is called once for each.</summary>
+    /// <exception cref="ModelException">The definition is too large, or a worker refuses it.</exception>
+    public async Task RunBatch(
+        byte[] definition,
+        IEnumerable<int> indices,
+        Action<int, byte[]> finished,
+        CancellationToken cancellation
+    )
     {
+        var missing = new SortedSet<uint>(indices.Select(index => (uint)index));
+        var batch = new OpenBatch { Id = NewJobId(), Definition = UnsafeByteOperations.UnsafeWrap(definition) };
         try
         {
-            await link.Ask(new Release(id), cancellation);
+            for (var patience = Patience; missing.Count > 0; patience = Recovery)
+            {
+                var start = new StartBatch { Batch = batch, Indices = { missing } };
+                if (start.CalculateSize() > NodeLimits.RequestBytes - byte.MaxValue)
+                    throw new ModelException(
+                        $"A cluster accepts {NodeLimits.RequestBytes >> 20} MB of model and data. Leave out --cluster."
+                    );
+                await Expect<Done>(start, patience, cancellation);
+                while (
+                    missing.Count > 0
+                    && await Expect<IMessage>(new PullResults { Id = batch.Id }, Recovery, cancellation)
+                        is ItemResults ready
+                )
+                {
+                    foreach (
+                        var (index, result) in ready
+                            .Indices.Zip(ready.Results)
+                            .Where(item => missing.Remove(item.Item1))
+                    )
+                        finished((int)index, result.ToByteArray());
+                }
+            }
         }
-        catch (Exception failure) when (failure is ClusterException or OperationCanceledException) { }
+        finally
+        {
+            using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
+            await Task.WhenAny(link.Ask(new StopBatch { Id = batch.Id }, brief.Token));
+        }
     }
 
-    private async Task<T> Expect<T>(IRemoteMessage request, TimeSpan patience, CancellationToken cancellation)
+    private async Task<T> Expect<T>(IMessage request, TimeSpan patience, CancellationToken cancellation)
     {
         for (long start = Stopwatch.GetTimestamp(); ; await Task.Delay(100, cancellation))
         {
-            switch (await link.Ask(request, cancellation))
+            var answer = await link.Ask(request, cancellation);
+            var waited = Stopwatch.GetElapsedTime(start);
+            switch (answer)
             {
-                case T answer:
-                    return answer;
-                case Refusal { Kind: RefusalKind.Busy or RefusalKind.Empty }
-                    when Stopwatch.GetElapsedTime(start) < patience:
-                case Refusal { Kind: RefusalKind.Busy } when Stopwatch.GetElapsedTime(start) < Takeover:
+                case Refusal { Kind: RefusalKind.Busy or RefusalKind.Empty } when waited < patience:
+                case Refusal { Kind: RefusalKind.Busy } when waited < Takeover:
                     continue;
+                case T expected and (not Refusal or Refusal { Kind: RefusalKind.Unknown }):
+                    return expected;
                 case Refusal { Kind: RefusalKind.BadInput } refusal:
                     throw new ModelException(refusal.Reason);
-                case var other:
+                default:
                     throw new ClusterException(
-                        (other as Refusal)?.Reason ?? "The cluster gave an answer that does not fit the request."
+                        (answer as Refusal)?.Reason ?? "The cluster gave an answer that does not fit the request."
                     );
             }
         }

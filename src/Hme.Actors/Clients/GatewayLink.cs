@@ -1,15 +1,17 @@
 using System.Diagnostics;
-using Hme.Actors.Members;
-using Hme.Actors.Protocol;
+using Google.Protobuf;
+using Hme.Actors.Connections;
+using Hme.Actors.Contracts;
+using Hme.Actors.Jobs;
 
 namespace Hme.Actors.Clients;
 
 /// <summary>Reaches a cluster over the network. It learns the other members' addresses, and turns to them when its node fails.</summary>
 internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials) : IClusterLink, IDisposable
 {
+    private const int Attempts = 3;
+
     private static readonly TimeSpan Quick = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan Transfer = TimeSpan.FromMinutes(3);
-    private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(5);
 
     /// <summary>With one more try of <see cref="Quick"/>, this stays under 15 s.</summary>
     private static readonly TimeSpan Search = TimeSpan.FromSeconds(8);
@@ -21,12 +23,21 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
     private long learned;
 
     /// <summary>Requests share one connection, so they take turns.</summary>
-    public async Task<IRemoteMessage> Ask(IRemoteMessage request, CancellationToken cancellation)
+    public async Task<IMessage> Ask(IMessage request, CancellationToken cancellation)
     {
         await turn.WaitAsync(cancellation);
         try
         {
-            return await AskAnyMember(request, cancellation);
+            for (int attempt = 1; ; attempt++)
+            {
+                if (connection?.Stream is null || Stopwatch.GetElapsedTime(learned) > Quick)
+                    await Connect(cancellation);
+                var answer = await Task.WhenAny(
+                    connection!.Ask(request, Coordinator.Patience(request) + (Quick / 2), cancellation)
+                );
+                if (!answer.IsFaulted || attempt == Attempts)
+                    return await answer;
+            }
         }
         finally
         {
@@ -36,96 +47,50 @@ internal sealed class GatewayLink(HostAndPort[] seeds, Credentials? credentials)
 
     public void Dispose() => connection?.Dispose();
 
-    private async Task<IRemoteMessage> AskAnyMember(IRemoteMessage request, CancellationToken cancellation)
-    {
-        for (int tries = 1; ; tries++)
-        {
-            if (connection is null || Stopwatch.GetElapsedTime(learned) > Refresh)
-                await Connect(cancellation);
-            try
-            {
-                return await connection!.Ask(request, Patience(request), cancellation);
-            }
-            catch (ClusterException) when (tries < 3)
-            {
-                connection = null;
-            }
-        }
-    }
-
+    /// <summary>Stays with its node while that is a member. Else it takes the first member to answer, or any node that does.</summary>
     private async Task Connect(CancellationToken cancellation)
     {
         long start = Stopwatch.GetTimestamp();
         if (
-            connection is not null
-            && await Task.WhenAny(Try(connection, cancellation))
-                is { IsCompletedSuccessfully: true, Result.Gateways.Addresses.Length: > 0 } same
+            connection?.Stream is not null
+            && await Task.WhenAny(IsMember(connection.Ask(new FindGateways(), Quick, cancellation)))
+                is { IsCompletedSuccessfully: true, Result: true }
         )
-        {
-            Adopt(await same);
             return;
-        }
-        connection?.Dispose();
-        connection = null;
-        while (true)
+        for (; ; await Task.Delay(250, cancellation))
         {
             // All at once, so that frozen or hidden members cost one wait between them.
-            var tries = seeds.Union(members).Select(address => Try(new(address, credentials), cancellation)).ToList();
-            if (await Best(tries) is { } best)
+            var tries = seeds.Union(members).ToDictionary(address => IsMember(AskOnce(address, cancellation)));
+            HostAndPort? best = null;
+            await foreach (var attempt in Task.WhenEach(tries.Keys))
             {
-                Adopt(await best);
-                foreach (var other in tries.Where(other => other != best))
-                    _ = other.ContinueWith(
-                        late => late.Result.Connection.Dispose(),
-                        default,
-                        TaskContinuationOptions.OnlyOnRanToCompletion,
-                        TaskScheduler.Default
-                    );
-                return;
+                best = attempt.IsCompletedSuccessfully ? tries[attempt] : best;
+                if (attempt.IsCompletedSuccessfully && await attempt)
+                    break;
             }
+            connection?.Dispose();
+            connection = best is null ? null : new(best, credentials);
+            if (best is not null)
+                return;
             if (Stopwatch.GetElapsedTime(start) > (learned == 0 ? FirstSearch : Search))
-                await tries[0];
-            await Task.Delay(250, cancellation);
+                await tries.Keys.First();
         }
     }
 
-    private static TimeSpan Patience(IRemoteMessage request) =>
-        request switch
-        {
-            Fetch => Transfer,
-            Submit submit => (1.5 * Quick) + (Transfer * submit.Spec.Length / NodeLimits.RequestBytes),
-            Release => 1.5 * Quick,
-            _ => Quick,
-        };
-
-    /// <summary>The first member to answer, or else a node that is outside the cluster for now.</summary>
-    private static async Task<Task<Contact>?> Best(List<Task<Contact>> tries)
+    private async Task<IMessage> AskOnce(HostAndPort address, CancellationToken cancellation)
     {
-        await foreach (var attempt in Task.WhenEach(tries))
-        {
-            if (attempt is { IsCompletedSuccessfully: true, Result.Gateways.Addresses.Length: > 0 })
-                return attempt;
-        }
-        return tries.Find(attempt => attempt.IsCompletedSuccessfully);
+        using var once = new Connection(address, credentials);
+        return await once.Ask(new FindGateways(), Quick, cancellation);
     }
 
-    private void Adopt(Contact found)
+    private async Task<bool> IsMember(Task<IMessage> asked)
     {
-        (connection, learned) = (found.Connection, Stopwatch.GetTimestamp());
-        if (found.Gateways.Addresses.Length > 0)
-            members = [.. found.Gateways.Addresses.Select(HostAndPort.Parse).OfType<HostAndPort>()];
+        var gateways =
+            await asked as Gateways
+            ?? throw new ClusterException($"The node refuses this client. {(await asked as Refusal)?.Reason}");
+        learned = Stopwatch.GetTimestamp();
+        if (gateways.Addresses.Count > 0)
+            members = [.. gateways.Addresses.Select(HostAndPort.Parse).OfType<HostAndPort>()];
+        return gateways.Addresses.Count > 0;
     }
-
-    private static async Task<Contact> Try(Connection candidate, CancellationToken cancellation)
-    {
-        var answer = await candidate.Ask(new FindGateways(), Quick, cancellation);
-        if (answer is Gateways gateways)
-            return new(candidate, gateways);
-        candidate.Dispose();
-        throw new ClusterException(
-            $"The node at {candidate.Address} refuses this client. {(answer as Refusal)?.Reason}"
-        );
-    }
-
-    private sealed record Contact(Connection Connection, Gateways Gateways);
 }

@@ -18,17 +18,16 @@ internal static class Decoding
     }
 
     /// <summary>A field that this release does not know could change the answer, so it is refused and not skipped.</summary>
-    public static T Parse<T>(ReadOnlySpan<byte> bytes, int maxObjects)
-        where T : IMessage<T>, new()
+    public static IMessage Parse(MessageDescriptor type, ReadOnlySpan<byte> bytes, int maxObjects)
     {
         try
         {
             if (bytes.Length / LeastObjectBytes > maxObjects)
                 Require(
-                    CountObjects(ByteString.CopyFrom(bytes), new T().Descriptor) <= maxObjects,
+                    CountObjects(ByteString.CopyFrom(bytes), type) <= maxObjects,
                     $"it has more than {maxObjects} parts"
                 );
-            var message = new MessageParser<T>(() => new()).WithDiscardUnknownFields(true).ParseFrom(bytes);
+            var message = type.Parser.WithDiscardUnknownFields(true).ParseFrom(bytes);
             Require(message.CalculateSize() == bytes.Length, "it has fields that only another version of hme knows");
             return message;
         }

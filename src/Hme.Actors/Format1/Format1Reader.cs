@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Google.Protobuf;
+using Hme.Actors.Contracts;
 using static Hme.Actors.Contracts.Decoding;
 
 namespace Hme.Actors.Format1;
@@ -35,20 +36,20 @@ internal sealed class Format1Reader(ReadOnlyMemory<byte> bytes, int maxObjects) 
                 Solution = Flag() ? Solution() : null,
                 State = Flag() ? SolveState() : null,
             },
-            0x6040DBFA66CC76E4 => new Proto.Ledger
+            0x6040DBFA66CC76E4 => new Ledger
             {
                 Term = Whole(),
                 Owner = Whole(),
                 Jobs = { List(JobEntry) },
             },
-            0x8698F1A5F558513F => new Proto.CheckpointManifest
+            0x8698F1A5F558513F => new CheckpointManifest
             {
                 State = SolveState(),
                 Parts = { List(PartEntry) },
                 Workers = Int(),
             },
-            0x27F7132BE1EAC9A1 => new Proto.CheckpointPart { Blocks = { List(SavedBlock) } },
-            0xAD36E33A960CCFA1 => new Proto.FinishedPlan { Plan = Whole(), State = SolveState() },
+            0x27F7132BE1EAC9A1 => new CheckpointPart { Blocks = { List(SavedBlock) } },
+            0xAD36E33A960CCFA1 => new FinishedPlan { Plan = Whole(), State = SolveState() },
             0x82274A1234E6AB86 => ResumeRecord(),
             PlanLayout => Plan(),
             _ => null,
@@ -414,7 +415,7 @@ internal sealed class Format1Reader(ReadOnlyMemory<byte> bytes, int maxObjects) 
 
     private Proto.GridIndex Cell() => new() { Coordinates = { Packed<int>() } };
 
-    private Proto.SavedBlock SavedBlock() =>
+    private SavedBlock SavedBlock() =>
         new()
         {
             Block = Cell(),
@@ -423,9 +424,9 @@ internal sealed class Format1Reader(ReadOnlyMemory<byte> bytes, int maxObjects) 
 
     private Proto.TileState Tile() => new() { Cell = Cell(), Values = { Packed<double>() } };
 
-    private Proto.PartEntry PartEntry() => new() { Number = Whole(), Checksum = Whole() };
+    private PartEntry PartEntry() => new() { Number = Whole(), Checksum = Whole() };
 
-    private Proto.JobEntry JobEntry() =>
+    private JobEntry JobEntry() =>
         new()
         {
             Id = Text(),
@@ -435,12 +436,12 @@ internal sealed class Format1Reader(ReadOnlyMemory<byte> bytes, int maxObjects) 
             Checkpoints = { List(Checkpoint) },
             Collected = Flag(),
             Ended = Whole(),
-            Failure = Flag() ? new() { Kind = (Proto.FailureKind)Int(), Cause = Text() } : null,
-            State = (Proto.JobState)Int(),
+            Failure = Flag() ? new() { Kind = (FailureKind)Int(), Cause = Text() } : null,
+            State = (JobState)Int(),
             Takeovers = Int(),
         };
 
-    private Proto.CheckpointEntry Checkpoint() =>
+    private CheckpointEntry Checkpoint() =>
         new()
         {
             Serial = Whole(),

@@ -1,69 +1,64 @@
 using System.Collections.Concurrent;
+using Hme.Actors.Connections;
+using Hme.Actors.Contracts;
 using Hme.Actors.Members;
-using Hme.Actors.Protocol;
 
 namespace Hme.Actors.Halos;
 
-/// <summary>A node's end of all lines: it opens them to other nodes, and passes what its gateway receives to the right shard.</summary>
+/// <summary>A connection of its own for the halos that one shard sends to another. docs/cluster.md has what Akka.Remote would cost.</summary>
 internal sealed class HaloConnections(NodeSettings settings)
 {
-    private readonly ConcurrentDictionary<string, Shard> shards = [];
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    /// <summary>This node's gateway.</summary>
-    public string Address { get; } = new HostAndPort(settings.Host, settings.Port).ToString();
+    private readonly ConcurrentDictionary<string, Action<Stream>> receivers = [];
 
-    /// <summary>Takes halos for a shard until it closes.</summary>
-    public void Register(string path, Action<Halo> deliver, Action<Exception> fail, CancellationToken closing)
+    /// <summary>Takes the halos for a shard until it closes.</summary>
+    public void Register(string leader, Action<Halo> deliver, CancellationToken closing)
     {
-        shards[path] = new(deliver, fail, closing);
-        closing.Register(() => shards.TryRemove(path, out _));
-    }
-
-    public HaloConnection To(string gateway, string path, Action<string> broke, CancellationToken closing) =>
-        new(
-            new(
-                HostAndPort.Parse(gateway) ?? throw new InvalidDataException("a worker has no address"),
-                settings.Credentials
-            ),
-            new(Address, path),
-            broke,
-            closing
-        );
-
-    /// <summary>Answers the request, and then reads halos until the stream or the shard ends.</summary>
-    public async Task Serve(OpenHaloConnection request, Stream stream, CancellationToken cancellation)
-    {
-        var shard = shards.GetValueOrDefault(request.Path);
-        await Frames.Write(
-            stream,
-            shard is not null ? new Done() : new Refusal(RefusalKind.Empty, "Its shard is closed."),
-            cancellation
-        );
-        if (shard is null)
-            return;
-
-        // On a thread of its own, a bundle wakes one thread; on the pool it would wake several.
-        await using (shard.Closing.Register(stream.Dispose))
-            await Task.Factory.StartNew(
-                () => Receive(stream, shard),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
-    }
-
-    private static void Receive(Stream stream, Shard shard)
-    {
-        try
+        closing.Register(() => receivers.TryRemove(leader, out _));
+        receivers[leader] = stream =>
         {
+            using var closer = closing.Register(stream.Dispose);
             while (true)
-                HaloBundle.Read(stream).ForEach(shard.Deliver);
-        }
-        catch (Exception failure) when (failure is InvalidDataException or OutOfMemoryException)
-        {
-            shard.Fail(failure);
-        }
+                HaloBundle.Read(stream).ForEach(deliver);
+        };
     }
 
-    private sealed record Shard(Action<Halo> Deliver, Action<Exception> Fail, CancellationToken Closing);
+    /// <summary>What reads halos from a stream until it or the shard ends; null if the shard is closed.</summary>
+    public Action<Stream>? Receiver(string leader) => receivers.GetValueOrDefault(leader);
+
+    /// <summary>What sends halos to a shard, from one thread at a time. Their memory is free again when it returns.</summary>
+    /// <param name="shard">The receiver. The connection opens with the first halo.</param>
+    /// <param name="broke">Told once why halos are lost from now on.</param>
+    /// <param name="closing">Ends the connection, and a write that waits.</param>
+    public Action<IReadOnlyList<Halo>> Sender(ShardAddress shard, Action<string> broke, CancellationToken closing)
+    {
+        var connection = new Connection(HostAndPort.Parse(shard.Gateway)!, settings.Credentials);
+        closing.Register(connection.Dispose);
+        bool isBroken = false;
+        return halos =>
+        {
+            try
+            {
+                if (!isBroken)
+                    HaloBundle.Write(connection.Stream ?? Open(), halos);
+            }
+            catch (Exception failure)
+                when (failure is IOException or ObjectDisposedException or OperationCanceledException)
+            {
+                isBroken = true;
+                broke($"halos cannot be sent to the worker at {shard.Gateway}: {failure.Message}");
+            }
+        };
+
+        Stream Open()
+        {
+            var request = new OpenHaloConnection { From = settings.Gateway, Leader = shard.Leader };
+            var answer = Task.Run(() => connection.Ask(request, Patience, closing)).GetAwaiter().GetResult();
+            if (answer is not Done || connection.Stream is not { } stream)
+                throw new IOException((answer as Refusal)?.Reason);
+            stream.WriteTimeout = (int)Patience.TotalMilliseconds;
+            return stream;
+        }
+    }
 }

@@ -1,9 +1,8 @@
 using Akka.Cluster.Hosting;
+using Akka.Cluster.Sharding;
 using Akka.Hosting;
 using Akka.Remote.Hosting;
 using Hme.Actors.Members;
-using Hme.Actors.Protocol;
-using Hme.Actors.Storage;
 
 namespace Hme.Actors.Hosting;
 
@@ -23,9 +22,9 @@ internal static class AkkaSettings
           }
           actor {
             serializers {
-              json = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
-              proto = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
-              daemon-create = "Hme.Actors.Protocol.ClosedSerializer, Hme.Actors"
+              json = "Hme.Actors.Hosting.ClosedSerializer, Hme.Actors"
+              proto = "Hme.Actors.Hosting.ClosedSerializer, Hme.Actors"
+              daemon-create = "Hme.Actors.Hosting.ClosedSerializer, Hme.Actors"
             }
           }
           remote {
@@ -34,6 +33,8 @@ internal static class AkkaSettings
             flush-wait-on-shutdown = 500ms
             dot-netty.tcp {
               connection-timeout = 5s
+              # A shard's report at an output time can be as large as a result.
+              maximum-frame-size = 257MiB
               # On Linux this would let two nodes share a port.
               tcp-reuse-addr = off
               # The system then sizes them to the traffic.
@@ -52,12 +53,15 @@ internal static class AkkaSettings
             failure-detector.acceptable-heartbeat-pause = 5s
             split-brain-resolver.stable-after = 6s
             down-removal-margin = 3s
+            # A second death before the first is decided would count as instability, and end a cluster that has its majority.
+            split-brain-resolver.down-all-when-unstable = off
 
             singleton.hand-over-retry-interval = 500ms
             sharding {
               state-store-mode = ddata
               passivate-idle-entity-after = off
               retry-interval = 250ms
+              rebalance-interval = 500ms
               buffer-size = 10000000
               distributed-data.durable.keys = []
             }
@@ -69,7 +73,7 @@ internal static class AkkaSettings
         }
         """;
 
-    public static AkkaConfigurationBuilder WithHmeCluster(this AkkaConfigurationBuilder akka, NodeSettings settings)
+    public static void Register(AkkaConfigurationBuilder akka, NodeSettings settings)
     {
         var remote = new RemoteOptions
         {
@@ -87,17 +91,18 @@ internal static class AkkaSettings
                 CustomValidator = (certificate, _, _, _, _) => credentials.IsNode(certificate),
             };
         }
-        return akka.ConfigureLoggers(loggers =>
+        akka.ConfigureLoggers(loggers =>
             {
                 loggers.LogLevel = Akka.Event.LogLevel.WarningLevel;
                 loggers.ClearLoggers().AddLoggerFactory();
             })
-            .WithCustomSerializer("hme", [typeof(Chunk), typeof(Stored)], system => new HmeSerializer(system))
+            .WithCustomSerializer("hme", HmeSerializer.Types, system => new HmeSerializer(system))
             .WithRemoting(remote)
             // Akka.Hosting puts roles into its configuration text unquoted.
             .WithClustering(
                 new ClusterOptions { Roles = Array.ConvertAll(Membership.Roles(settings), role => $"\"{role}\"") }
             )
-            .AddHocon(Hocon, HoconAddMode.Prepend);
+            .AddHocon(Hocon, HoconAddMode.Prepend)
+            .AddHocon(ClusterSharding.DefaultConfig(), HoconAddMode.Append);
     }
 }

@@ -5,7 +5,7 @@ using Hme.Actors.Monitoring;
 namespace Hme.Actors.Hosting;
 
 /// <summary>A cluster of one worker inside this process, with no gateway.</summary>
-internal sealed class EmbeddedCluster(ClusterNode node, NodeSettings settings, NodeMetrics metrics) : IAsyncDisposable
+internal sealed class EmbeddedCluster(ClusterNode node, NodeMetrics metrics) : IAsyncDisposable
 {
     /// <summary>The node cannot be unreachable, only slow to start on a busy machine.</summary>
     public ClusterClient Client { get; } = new(node) { Patience = TimeSpan.FromMinutes(1) };
@@ -15,15 +15,14 @@ internal sealed class EmbeddedCluster(ClusterNode node, NodeSettings settings, N
     {
         await settings.Database!.Prepare(cancellation);
         var metrics = new NodeMetrics(MemoryBudget.OfProcess());
-        var node = await ClusterNode.Start(settings, metrics, console: false);
+        var node = await ClusterNode.Start(settings, metrics, new(settings));
         node.Cluster.Join(node.Cluster.SelfAddress);
-        return new(node, settings, metrics);
+        return new(node, metrics);
     }
 
     public async ValueTask DisposeAsync()
     {
         await node.DisposeAsync();
         metrics.Dispose();
-        settings.Database!.Release();
     }
 }

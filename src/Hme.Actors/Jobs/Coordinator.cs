@@ -1,19 +1,19 @@
 using Akka.Actor;
 using Akka.Cluster.Hosting;
-using Akka.Event;
 using Akka.Hosting;
+using Google.Protobuf;
+using Hme.Actors.Contracts;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Protocol;
-using Hme.Actors.Stepping;
-using Hme.Actors.Storage;
 
 namespace Hme.Actors.Jobs;
 
-/// <summary>The cluster singleton. It passes clients' requests to its <see cref="JobManager"/>, and has a <see cref="EpochDriver"/> for each job that is stepping.</summary>
-internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : ChunkReceiver, IDisposable
+/// <summary>The cluster singleton. It passes clients' requests to its <see cref="JobManager"/>, and has an <see cref="EpochDriver"/> for each job that is stepping.</summary>
+internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : UntypedActor, IDisposable
 {
     private const string Name = "coordinator";
+
+    private static readonly TimeSpan RestartPause = TimeSpan.FromSeconds(5);
 
     private JobManager? manager;
 
@@ -32,67 +32,49 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
             akka.WithSingletonProxy<Coordinator>(Name, options);
     }
 
+    /// <summary>How long the coordinator may take over a request. A large one is given a second for each megabyte.</summary>
+    public static TimeSpan Patience(IMessage request) =>
+        TimeSpan.FromSeconds(
+            (
+                request switch
+                {
+                    Fetch => 30,
+                    Submit or Release => 5,
+                    _ => 3,
+                }
+            ) + (request.CalculateSize() >> 20)
+        );
+
+    public static async Task<IMessage> Ask(ActorSystem system, IMessage request) =>
+        await ActorRegistry.For(system).Get<Coordinator>().TryAsk(request, Patience(request)) as IMessage
+        ?? Refusal.Of(RefusalKind.Busy, "The cluster's coordinator does not answer.");
+
     /// <summary>Akka calls this when the actor stops.</summary>
     public void Dispose() => manager?.Dispose();
 
-    protected override void PreStart() => StartManager();
+    protected override void PreStart() => StartManager(TimeSpan.Zero);
 
-    protected override void Handle(object message)
+    protected override void OnReceive(object message)
     {
         switch (message)
         {
-            case IJobRequest request:
-                _ = Answer(manager!, request, Sender);
+            case IMessage request when manager is { } current:
+                Task.Run(() => current.Answer(request)).PipeTo(Sender);
                 break;
             case Epoch epoch:
-                Context.ActorOf(Props.Create(() => new EpochDriver(epoch)));
-                break;
-            case JobManager superseded:
-                settings.Log(
-                    "another coordinator has written to this cluster's database; two clusters need different databases or names"
-                );
-                superseded.Dispose();
-                StartManager();
+                Context.ActorOf(Props.Create(() => new EpochDriver(epoch, metrics)));
                 break;
             case Status.Failure failure:
                 settings.Log($"the coordinator starts again: {JobFailure.Of(failure.Cause).Cause}");
-                manager!.Dispose();
-                StartManager(pause: 5000);
+                Dispose();
+                StartManager(RestartPause);
                 break;
         }
     }
 
-    protected override void Fail(Exception failure) =>
-        Context.GetLogger().Warning("The coordinator dropped a message: {0}", failure.Message);
-
-    private static async Task Answer(JobManager manager, IJobRequest request, IActorRef asker)
+    private void StartManager(TimeSpan pause)
     {
-        try
-        {
-            Chunk.Send(asker, await Task.Run(() => manager.Answer(request)).ConfigureAwait(false), ActorRefs.NoSender);
-        }
-        catch (Exception failure)
-        {
-            Chunk.Send(asker, new Refusal(RefusalKind.Denied, JobFailure.Of(failure).Cause), ActorRefs.NoSender);
-        }
-    }
-
-    private void StartManager(int pause = 0)
-    {
-        var system = Context.System;
-        var opened = manager = new(
-            new(
-                system,
-                Self,
-                settings,
-                metrics,
-                new LedgerWriter(system, settings.ClusterName, () => NodeStatusActor.ConfirmMajority(system)),
-                new JobStore(system)
-            )
-        );
-        Task.Delay(pause)
-            .ContinueWith(_ => opened.Serve(), TaskScheduler.Default)
-            .Unwrap()
-            .PipeTo(Self, success: () => opened);
+        var started = manager = new(new(Context.System, Self, settings, metrics));
+        Task.Delay(pause).ContinueWith(_ => started.Serve(), TaskScheduler.Default).Unwrap().PipeTo(Self);
     }
 }

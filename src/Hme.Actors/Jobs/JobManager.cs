@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
+using Google.Protobuf;
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Jobs;
@@ -8,141 +8,131 @@ namespace Hme.Actors.Jobs;
 /// <summary>The coordinator's decisions about jobs: which to admit, which to take up again, and what to forget.</summary>
 internal sealed class JobManager(JobServices services) : IDisposable
 {
-    private static readonly TimeSpan WatchWait = TimeSpan.FromMilliseconds(250);
+    public const int IdLength = 12;
 
-    /// <summary>Each answer wakes threads in three processes, so the progress of a long job is told less often. Its end is still told at once.</summary>
-    private static readonly TimeSpan LongJob = TimeSpan.FromSeconds(10),
-        LongWatchWait = TimeSpan.FromSeconds(1);
+    /// <summary>A result leaves in pages of this size, so that heartbeats pass between them.</summary>
+    private const int PageBytes = 2 << 20;
+
+    /// <summary>Each answer wakes threads in three processes, so the progress of a job older than this is told less often.</summary>
+    private const int LongJobSeconds = 10;
 
     private static readonly TimeSpan RecordWait = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan TidyEvery = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<string, JobRun> runs = [];
-
-    /// <summary>What the ledger does not keep of ended jobs.</summary>
-    private readonly ConcurrentDictionary<string, JobView> lastViews = [];
     private readonly CancellationTokenSource stopping = new();
     private readonly SemaphoreSlim admission = new(1);
     private readonly TaskCompletionSource opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly LedgerWriter ledger = services.Ledger;
+    private Tuple<string, byte[]?>? lastFetched;
     private string obstacle = "The coordinator is starting.";
 
-    /// <summary>Takes over the ledger, then keeps it tidy. Returns if another coordinator takes over in turn.</summary>
+    private int Running => runs.Values.Count(run => !run.Ended.IsCompleted);
+
+    public static void End(JobEntry job, JobState state, JobFailure? failure)
+    {
+        job.State = state;
+        job.Failure = failure;
+        job.Ended = JobServices.Now;
+        job.Checkpoints.Clear();
+    }
+
+    /// <summary>Takes over the ledger, then keeps it tidy. Ends with an exception if another coordinator takes over in turn.</summary>
     public async Task Serve()
     {
-        await JobServices.Retry(
-            () => services.Ledger.Change(jobs => Array.ConvertAll(jobs, TakeOver)),
-            cause => obstacle = cause,
-            stopping.Token
-        );
-        foreach (var entry in services.Ledger.Jobs.Where(job => job.State == JobState.Running))
-            Start(entry, null);
+        await JobServices.Retry(() => ledger.Change(TakeOver), cause => obstacle = cause, stopping.Token);
+        foreach (var job in ledger.Jobs.Where(job => job.State == JobState.Running))
+            Start(job.Id, null);
         opened.SetResult();
-        for (long since = 0; !services.Ledger.IsSuperseded; await Task.Delay(TidyEvery, stopping.Token))
+        for (long since = 0; !ledger.IsSuperseded; await Task.Delay(TidyEvery, stopping.Token))
         {
             long now = JobServices.Now;
             if ((await Task.WhenAny(Tidy(since))).IsCompletedSuccessfully)
                 since = now - (long)(4 * TidyEvery).TotalMilliseconds;
         }
+        throw new ClusterException(
+            "another coordinator has written to this cluster's database; two clusters need different databases or names"
+        );
     }
 
-    public async Task<IRemoteMessage> Answer(IJobRequest request)
+    public async Task<IMessage> Answer(IMessage request)
     {
         try
         {
-            if (await Task.WhenAny(opened.Task, Task.Delay(RecordWait)) != opened.Task)
-                return new Refusal(RefusalKind.Busy, obstacle);
+            await Task.WhenAny(opened.Task, Task.Delay(RecordWait));
             return request switch
             {
+                _ when !opened.Task.IsCompleted => Refusal.Of(RefusalKind.Busy, obstacle),
                 Submit submit => await Admit(submit),
-                Watch watch => await After(
-                    watch.Id,
-                    run => run.Ended,
-                    runs.GetValueOrDefault(watch.Id)?.Age > LongJob ? LongWatchWait : WatchWait
-                ),
-                Fetch fetch => await Fetch(fetch.Id),
+                Watch watch => await Watch(watch.Id),
+                Fetch fetch => await Fetch(fetch),
                 Release release => await Release(release.Id),
                 Cancel cancel => await Cancel(cancel.Id),
-                _ => new JobList(Array.ConvertAll(services.Ledger.Jobs, View)),
+                _ => new JobList { Jobs = { ledger.Jobs.Select(View) } },
             };
         }
-        catch (ClusterException failure)
+        catch (Exception failure)
         {
-            return new Refusal(RefusalKind.Busy, failure.Message);
-        }
-        catch (InvalidDataException failure)
-        {
-            return new Refusal(RefusalKind.BadInput, $"The cluster refuses the job: {failure.Message}.");
+            return failure is InvalidDataException
+                ? Refusal.Of(RefusalKind.BadInput, $"The cluster refuses the job: {failure.Message}.")
+                : Refusal.Of(
+                    failure is ClusterException ? RefusalKind.Busy : RefusalKind.Denied,
+                    JobFailure.Of(failure).Cause
+                );
         }
     }
 
     public void Dispose()
     {
         stopping.Cancel();
-        services.Ledger.Dispose();
+        ledger.Dispose();
     }
+
+    /// <summary>An id becomes part of the database's keys, so only one form passes.</summary>
+    private static bool IsId(string id) => id.Length == IdLength && id.All(char.IsAsciiHexDigitLower);
 
     /// <summary>A job that kills its coordinator would otherwise kill each next one.</summary>
-    private static JobEntry TakeOver(JobEntry job) =>
-        job switch
-        {
-            { State: not JobState.Running } => job,
-            { Takeovers: < RetryPolicy.MostLosses - 1 } => job with { Takeovers = job.Takeovers + 1 },
-            _ => job with
-            {
-                State = JobState.Failed,
-                Ended = JobServices.Now,
-                Checkpoints = [],
-                Failure = new(
-                    FailureKind.Lost,
-                    $"The job lost its coordinator {RetryPolicy.MostLosses} times without reaching a new checkpoint. It may need more memory than the nodes have."
-                ),
-            },
-        };
-
-    private static Refusal Unknown(string id) =>
-        new(
-            RefusalKind.UnknownJob,
-            $"The cluster has no job {(JobSpec.IsId(id) ? id : "of that id")}. See 'hme cluster jobs'."
-        );
-
-    private JobEntry? Find(string id) => Array.Find(services.Ledger.Jobs, job => job.Id == id);
-
-    private JobView View(JobEntry entry)
+    private static void TakeOver(IList<JobEntry> jobs)
     {
-        var (stored, live) = (
-            JobView.Of(entry),
-            runs.GetValueOrDefault(entry.Id)?.View ?? lastViews.GetValueOrDefault(entry.Id)
-        );
-        return live is null
-            ? stored
-            : live with
-            {
-                LastCheckpoint = stored.LastCheckpoint,
-                Seconds = live.State == JobState.Running ? stored.Seconds : live.Seconds,
-            };
+        string cause =
+            $"The job lost its coordinator {RetryPolicy.MostLosses} times without reaching a new checkpoint. It may need more memory than the nodes have.";
+        foreach (var job in jobs.Where(job => job.State == JobState.Running))
+        {
+            if (++job.Takeovers >= RetryPolicy.MostLosses)
+                End(job, JobState.Failed, JobFailure.Of(FailureKind.Lost, cause));
+        }
     }
 
+    private JobView View(JobEntry job) => JobProgress.View(job, runs.GetValueOrDefault(job.Id)?.Progress);
+
+    private IMessage View(string id) =>
+        ledger.Find(id) is { } job
+            ? View(job)
+            : Refusal.Of(
+                RefusalKind.Unknown,
+                $"The cluster has no job {(IsId(id) ? id : "of that id")}. See 'hme cluster jobs'."
+            );
+
     /// <summary>One at a time, which bounds the memory that decoding takes.</summary>
-    private async Task<IRemoteMessage> Admit(Submit submit)
+    private async Task<IMessage> Admit(Submit submit)
     {
-        Decoding.Require(JobSpec.IsId(submit.Id), "its id is not 12 hexadecimal digits");
+        Decoding.Require(IsId(submit.Id), $"its id is not {IdLength} hexadecimal digits");
+        Decoding.Require(
+            submit.Spec.Length <= NodeLimits.JobBytes,
+            $"it is larger than {NodeLimits.JobBytes >> 20} MB"
+        );
         if (!await admission.WaitAsync(RecordWait))
-            return new Refusal(RefusalKind.Busy, "The coordinator is busy with other submissions.");
+            return Refusal.Of(RefusalKind.Busy, "The coordinator is busy with other submissions.");
         try
         {
-            if (Find(submit.Id) is { } known)
-                return View(known);
-            if (runs.Values.Count(run => !run.Ended.IsCompleted) >= services.Settings.MaxJobs)
-                return new Refusal(
+            if (ledger.Find(submit.Id) is null && Running >= services.Settings.MaxJobs)
+                return Refusal.Of(
                     RefusalKind.Denied,
-                    $"The cluster already runs its limit of {services.Settings.MaxJobs} jobs. Wait, cancel one, or raise the workers' --max-jobs."
+                    $"The cluster already runs its limit of {Running} jobs. Wait, cancel one, or raise the workers' --max-jobs."
                 );
-            var spec = JobSpec.Unpack(submit.Spec, NodeLimits.RequestObjects);
-            var entry = new JobEntry(submit.Id, spec.Network.Name, spec.EndTime, JobServices.Now);
-            await services.Store.SaveRequest(submit.Id, submit.Spec);
-            await Enter(entry);
-            Start(entry, spec);
-            return View(entry);
+            if (ledger.Find(submit.Id) is null)
+                Start(submit.Id, await Enter(submit.Id, submit.Spec.ToByteArray()));
+            return View(submit.Id);
         }
         finally
         {
@@ -150,104 +140,107 @@ internal sealed class JobManager(JobServices services) : IDisposable
         }
     }
 
-    private async Task Enter(JobEntry entry)
+    private async Task<JobSpec> Enter(string id, byte[] request)
     {
-        try
-        {
-            await services.Ledger.Change(jobs => [.. jobs, entry]);
-        }
-        catch (ClusterException)
-        {
-            await services.Store.Sweep(entry.Id, keepResult: false);
-            throw;
-        }
-    }
-
-    private void Start(JobEntry entry, JobSpec? spec)
-    {
-        services.Settings.Log($"job {entry.Id} {(spec is null ? "is taken over" : "has started")}");
-        var run = runs[entry.Id] = new(
-            entry,
-            spec,
-            services,
-            runs.Values.Count(other => !other.Ended.IsCompleted),
-            stopping.Token
+        var spec = JobSpec.Unpack(request);
+        await services.Store(id).SaveRequest(request);
+        var change = ledger.Change(jobs =>
+            jobs.Add(
+                new()
+                {
+                    Id = id,
+                    Model = spec.Network.Name,
+                    EndTime = spec.EndTime,
+                    Submitted = JobServices.Now,
+                }
+            )
         );
-        _ = Task.Run(async () =>
-        {
-            await run.Recorded;
-            lastViews[entry.Id] = run.View;
-            runs.TryRemove(entry.Id, out _);
-            await Tidy(long.MaxValue);
-        });
+        if (await Task.WhenAny(change) is { IsFaulted: true })
+            await services.Store(id).DeleteAll(keepResult: false);
+        await change;
+        return spec;
     }
 
-    private async Task<IRemoteMessage> After(string id, Func<JobRun, Task> moment, TimeSpan patience)
+    private void Start(string id, JobSpec? spec)
     {
-        await Task.WhenAny(
-            runs.TryGetValue(id, out var run) ? moment(run)
-                : Find(id)?.State == JobState.Running ? Task.Delay(WatchWait)
-                : Task.CompletedTask,
-            Task.Delay(patience)
-        );
-        return Find(id) is { } entry ? View(entry) : Unknown(id);
+        services.Settings.Log($"job {id} {(spec is null ? "is taken over" : "has started")}");
+        var run = runs[id] = new(id, spec, services, Running, stopping.Token);
+        run.Recorded.ContinueWith(_ => Tidy(long.MaxValue), TaskScheduler.Default);
     }
 
-    private async Task<IRemoteMessage> Cancel(string id)
+    /// <summary>The end of a job is told at once.</summary>
+    private async Task<IMessage> Watch(string id)
     {
-        runs.GetValueOrDefault(id)?.Cancel();
-        var answer = await After(id, run => run.Recorded, RecordWait);
-        return answer is JobView { State: JobState.Running }
-            ? new Refusal(RefusalKind.Busy, $"Job {id} has been told to stop, and has not stopped yet.")
-            : answer;
+        var wait = Task.Delay(View(id) is JobView { Seconds: > LongJobSeconds } ? 1000 : 250);
+        if (ledger.Find(id)?.State == JobState.Running)
+            await Task.WhenAny(runs.GetValueOrDefault(id)?.Ended ?? wait, wait);
+        return View(id);
     }
 
-    private async Task<IRemoteMessage> Fetch(string id)
+    private Task<Task> Recorded(string id) =>
+        Task.WhenAny(runs.GetValueOrDefault(id)?.Recorded ?? Task.CompletedTask, Task.Delay(RecordWait));
+
+    private async Task<IMessage> Cancel(string id)
     {
-        if (Find(id) is null)
-            return Unknown(id);
-        return
-            (runs.GetValueOrDefault(id)?.Result ?? await services.Store.LoadResult(id)) is { } result
-            && StoredEnvelope.IsIntact(result)
-            ? new Fetched(result)
-            : new Refusal(
-                RefusalKind.UnknownJob,
-                $"The cluster has no result of job {id}: it was collected, or its stored copy is damaged. Solve it again."
+        runs.GetValueOrDefault(id)?.Dispose();
+        await Recorded(id);
+        return View(id) is JobView { State: JobState.Running }
+            ? Refusal.Of(RefusalKind.Busy, $"Job {id} has been told to stop, and has not stopped yet.")
+            : View(id);
+    }
+
+    private async Task<IMessage> Fetch(Fetch fetch)
+    {
+        if (ledger.Find(fetch.Id) is null)
+            return View(fetch.Id);
+        byte[]? result = runs.GetValueOrDefault(fetch.Id)?.Result
+            ?? (
+                lastFetched is { } last && last.Item1 == fetch.Id
+                    ? last.Item2
+                    : await services.Store(fetch.Id).LoadResult()
             );
-    }
-
-    private async Task<IRemoteMessage> Release(string id)
-    {
-        await After(id, run => run.Recorded, RecordWait);
-        if (Find(id) is { State: not JobState.Running })
+        if (result is null || fetch.Offset > result.Length)
+            return Refusal.Of(
+                RefusalKind.Unknown,
+                $"The cluster has no result of job {fetch.Id}: it was collected, or its stored copy is damaged. Solve it again."
+            );
+        var rest = result.AsMemory((int)fetch.Offset);
+        lastFetched = rest.Length > PageBytes ? new(fetch.Id, result) : null;
+        return new ResultPage
         {
-            await services.Ledger.Change(id, job => job with { Collected = true });
-            await services.Store.Sweep(id, keepResult: false);
-        }
-        return new Done();
+            Data = UnsafeByteOperations.UnsafeWrap(rest[..Math.Min(rest.Length, PageBytes)]),
+            Length = result.Length,
+        };
     }
 
-    /// <summary>Forgets the oldest ended jobs. Those that ended after <paramref name="since"/> are swept again, for a worker's late write.</summary>
+    private async Task<Done> Release(string id)
+    {
+        await Recorded(id);
+        if (ledger.Find(id) is { State: not JobState.Running })
+        {
+            await ledger.Change(id, job => job.Collected = true);
+            await services.Store(id).DeleteAll(keepResult: false);
+        }
+        return new();
+    }
+
+    /// <summary>Forgets the oldest ended jobs. Those that ended after <paramref name="since"/> are cleared again, for a worker's late write.</summary>
     private async Task Tidy(long since)
     {
-        var ended = services
-            .Ledger.Jobs.Where(job => job.State != JobState.Running)
+        var ended = ledger
+            .Jobs.Where(job => job.State != JobState.Running)
             .OrderBy(job => job.Collected)
-            .ThenByDescending(job => job.Ended)
-            .ToList();
-        var expired = ended
-            .Where(
-                (job, rank) =>
-                    rank >= NodeLimits.FinishedJobs
-                    || JobServices.Now - job.Ended > NodeLimits.FinishedJobLife.TotalMilliseconds
-            )
-            .Select(job => job.Id)
-            .ToHashSet();
-        foreach (var job in ended.Where(job => job.Ended > since || expired.Contains(job.Id)))
-            await services.Store.Sweep(job.Id, keepResult: !job.Collected && !expired.Contains(job.Id));
-        if (expired.Count > 0)
-            await services.Ledger.Change(jobs => Array.FindAll(jobs, job => !expired.Contains(job.Id)));
-        foreach (string id in expired)
-            lastViews.TryRemove(id, out _);
+            .ThenByDescending(job => job.Ended);
+        double oldest = JobServices.Now - NodeLimits.FinishedJobLife.TotalMilliseconds;
+        foreach (var (rank, job) in ended.Index())
+        {
+            bool hasExpired = rank >= NodeLimits.FinishedJobs || job.Ended < oldest;
+            if (hasExpired || job.Ended > since)
+                await services.Store(job.Id).DeleteAll(keepResult: !job.Collected && !hasExpired);
+            if (!hasExpired)
+                continue;
+            await ledger.Change(jobs => jobs.Remove(jobs.FirstOrDefault(other => other.Id == job.Id)!));
+            runs.TryRemove(job.Id, out _);
+        }
     }
 }

@@ -1,42 +1,39 @@
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Jobs;
 
 /// <summary>One job under one coordinator, from its request to the clearing of its checkpoints. The solver blocks, so it has a thread of its own.</summary>
-internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
+internal sealed class JobRun : IDisposable
 {
     private const int StackBytes = 16 << 20;
 
-    private readonly Lock gate = new();
-    private readonly JobEntry entry;
     private readonly JobServices services;
+    private readonly JobStore store;
     private readonly ActorEngine engine;
     private readonly CancellationTokenSource stop;
-    private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private JobView view;
+    private readonly TaskCompletionSource<JobFailure?> ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <param name="entry">The job as the ledger has it.</param>
+    /// <param name="id">The job.</param>
     /// <param name="spec">The request, or null to read it from the store after a takeover.</param>
     /// <param name="services">The coordinator's.</param>
     /// <param name="turn">The number of jobs that were running before it.</param>
     /// <param name="stopping">Cancelled when the coordinator stops. The job is then left as it is, for the next one.</param>
-    public JobRun(JobEntry entry, JobSpec? spec, JobServices services, int turn, CancellationToken stopping)
+    public JobRun(string id, JobSpec? spec, JobServices services, int turn, CancellationToken stopping)
     {
-        (this.entry, this.services) = (entry, services);
-        view = JobView.Of(entry) with { Activity = "starting", Recoveries = spec is null ? 1 : 0 };
-        engine = new(entry.Id, services, replaying: spec is null, turn, Show);
+        this.services = services;
+        store = services.Store(id);
+        engine = new(id, services, isTakenOver: spec is null, turn);
         stop = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        Recorded = Task.Run(() => Live(spec, stopping), CancellationToken.None);
+        Progress.Update(job => job.Recoveries = spec is null ? 1 : 0);
+        Recorded = Record(stopping);
+        new Thread(() => Run(spec, stopping), StackBytes) { IsBackground = true, Name = $"job {id}" }.Start();
     }
 
-    public JobView View => view;
+    public JobProgress Progress => engine.Progress;
 
-    public TimeSpan Age => TimeSpan.FromMilliseconds(JobServices.Now - entry.Submitted);
-
-    /// <summary>The packed result. It is served from here until the database has it, so a job can finish while that is away.</summary>
+    /// <summary>The stored form of the result. It is served from here until the database has it, so a job can finish while that is away.</summary>
     public byte[]? Result { get; private set; }
 
     public Task Ended => ended.Task;
@@ -44,109 +41,65 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
     /// <summary>Completes when the ledger has the job's end and its checkpoints are deleted.</summary>
     public Task Recorded { get; }
 
-    public void Cancel() => stop.Cancel();
+    private JobState State { get; set; }
 
-    public void Report(SolveProgress value) =>
-        Show(job => job with { Activity = value.Activity, Fraction = value.Fraction });
+    /// <summary>Cancels the job.</summary>
+    public void Dispose() => stop.Cancel();
 
-    public void Dispose() => stop.Dispose();
-
-    private async Task Live(JobSpec? spec, CancellationToken stopping)
+    private void Run(JobSpec? spec, CancellationToken stopping)
     {
-        var (state, failure) = (JobState.Done, (JobFailure?)null);
-        services.Metrics.JobsChanged(1);
+        JobFailure? failure = null;
+        services.Metrics.Jobs.Add();
         try
         {
-            Result = await OnOwnThread(spec ?? await LoadRequest());
-        }
-        catch (Exception) when (stop.IsCancellationRequested)
-        {
-            state = JobState.Cancelled;
+            Result = StoredEnvelope.Pack(Solve(spec ?? LoadRequest().GetAwaiter().GetResult()).ToContract());
         }
         catch (Exception cause)
         {
-            (state, failure) = (JobState.Failed, JobFailure.Of(cause));
+            failure = stop.IsCancellationRequested ? null : JobFailure.Of(cause);
         }
-        services.Metrics.JobsChanged(-1);
-        stopping.ThrowIfCancellationRequested();
+        services.Metrics.Jobs.Add(-1);
+        if (stopping.IsCancellationRequested)
+            return;
+        State =
+            Result is not null ? JobState.Done
+            : failure is null ? JobState.Cancelled
+            : JobState.Failed;
+        Progress.Wait(null);
+        Progress.Update(job => (job.State, job.Failure) = (State, failure));
+        services.Settings.Log($"job {engine.JobId} has ended: {failure?.Cause ?? State.ToString().ToLowerInvariant()}");
+        ended.SetResult(failure);
+    }
 
-        long now = JobServices.Now;
-        Show(job =>
-            job with
-            {
-                State = state,
-                Failure = failure,
-                Seconds = (now - entry.Submitted) / 1000.0,
-                Waiting = null,
-                Actors = 0,
-                Shards = 0,
-            }
-        );
-        ended.SetResult();
-        services.Settings.Log($"job {entry.Id} has ended: {failure?.Cause ?? state.ToString().ToLowerInvariant()}");
-        await JobServices.Retry(Record, _ => { }, stopping);
+    private async Task Record(CancellationToken stopping)
+    {
+        var failure = await ended.Task.WaitAsync(stopping).ConfigureAwait(false);
+        await JobServices.Retry(Write, _ => { }, stopping);
+        Result = null;
 
-        async Task Record()
+        async Task Write()
         {
             if (Result is not null)
-                await services.Store.SaveResult(entry.Id, Result);
-            await services.Ledger.Change(entry.Id, job =>
-                job with
-                {
-                    State = state,
-                    Failure = failure,
-                    Ended = now,
-                    Checkpoints = [],
-                }
-            );
-            await engine.Writes;
-            await services.Store.Sweep(entry.Id, keepResult: true);
+                await store.SaveResult(Result);
+            await services.Ledger.Change(engine.JobId, job => JobManager.End(job, State, failure));
+            await engine.Checkpoints.Writes;
+            await store.DeleteAll(keepResult: true);
         }
     }
 
-    private async Task<JobSpec> LoadRequest()
-    {
-        byte[]? bytes = await JobServices.Retry(
-            () => services.Store.LoadRequest(entry.Id),
-            cause => Show(job => job with { Waiting = cause }),
-            stop.Token
+    private async Task<JobSpec> LoadRequest() =>
+        JobSpec.Unpack(
+            await await JobServices.Retry(store.LoadRequest, Progress.Wait, stop.Token)
+                ?? throw new SolveException(
+                    $"The stored request of job {engine.JobId} is missing or damaged. Submit it again."
+                )
         );
-        try
-        {
-            return JobSpec.Unpack(bytes ?? throw new InvalidDataException("it is missing"));
-        }
-        catch (InvalidDataException failure)
-        {
-            throw new SolveException(
-                $"The stored request of job {entry.Id} cannot be read: {failure.Message}. Submit it again."
-            );
-        }
-    }
-
-    private Task<byte[]> OnOwnThread(JobSpec spec)
-    {
-        var result = new TaskCompletionSource<byte[]>(TaskCreationOptions.RunContinuationsAsynchronously);
-        new Thread(Compute, StackBytes) { IsBackground = true, Name = $"job {entry.Id}" }.Start();
-        return result.Task;
-
-        void Compute()
-        {
-            try
-            {
-                result.SetResult(StoredEnvelope.Pack(Solve(spec).ToContract()));
-            }
-            catch (Exception failure)
-            {
-                result.SetException(failure);
-            }
-        }
-    }
 
     private JobResult Solve(JobSpec spec)
     {
         if (spec.Solve is not { } solve)
         {
-            Show(job => job with { Activity = "one plan" });
+            Progress.Update(job => job.Activity = "one plan");
             return new(null, engine.Run(new CompiledPlan(spec.Plan!), null, stop.Token));
         }
         // Pilot runs and simulations use this node's own threads, whatever the client has.
@@ -154,12 +107,6 @@ internal sealed class JobRun : IProgress<SolveProgress>, IDisposable
         {
             Threads = Math.Clamp(solve.Options.Threads ?? int.MaxValue, 1, services.Settings.Threads),
         };
-        return new(Solver.Solve(solve.Network, solve.Times, options, engine, this, stop.Token), null);
-    }
-
-    private void Show(Func<JobView, JobView> change)
-    {
-        lock (gate)
-            view = view.State == JobState.Running ? change(view) : view;
+        return new(Solver.Solve(solve.Network, solve.Times, options, engine, Progress, stop.Token), null);
     }
 }

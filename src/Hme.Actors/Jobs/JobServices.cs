@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Hme.Actors.Contracts;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 using Hme.Actors.Storage;
@@ -10,38 +11,32 @@ internal sealed record JobServices(
     ActorSystem System,
     IActorRef Coordinator,
     NodeSettings Settings,
-    NodeMetrics Metrics,
-    LedgerWriter Ledger,
-    JobStore Store
+    NodeMetrics Metrics
 )
 {
     public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
+    public LedgerWriter Ledger { get; } = new(System, Settings.ClusterName, () => Membership.ConfirmMajority(System));
+
+    public JobStore Store(string job) => new(System, job);
+
     /// <summary>Repeats the work until the database, and a majority of the nodes, are there for it.</summary>
-    public static async Task<T> Retry<T>(Func<Task<T>> work, Action<string> waiting, CancellationToken cancellation)
+    /// <returns>The task that succeeded.</returns>
+    public static async Task<T> Retry<T>(Func<T> work, Action<string> waiting, CancellationToken cancellation)
+        where T : Task
     {
-        while (true)
+        for (; ; await Task.Delay(1000, cancellation))
         {
             try
             {
-                return await work().WaitAsync(cancellation);
+                var task = work();
+                await task.WaitAsync(cancellation);
+                return task;
             }
             catch (ClusterException failure)
             {
                 waiting(failure.Message);
             }
-            await Task.Delay(1000, cancellation);
         }
     }
-
-    public static Task Retry(Func<Task> work, Action<string> waiting, CancellationToken cancellation) =>
-        Retry<bool>(
-            async () =>
-            {
-                await work();
-                return true;
-            },
-            waiting,
-            cancellation
-        );
 }

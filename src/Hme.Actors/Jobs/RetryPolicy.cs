@@ -1,3 +1,5 @@
+using Hme.Actors.Contracts;
+
 namespace Hme.Actors.Jobs;
 
 /// <summary>Decides whether a job goes on after a failure. Only repeated failure without an advance in between ends it.</summary>

@@ -1,86 +1,80 @@
 using System.Globalization;
 using Akka.Actor;
 using Akka.Cluster;
-using Hme.Actors.Protocol;
+using Akka.DistributedData;
+using Hme.Actors.Contracts;
+using Hme.Actors.Storage;
 
 namespace Hme.Actors.Members;
 
 /// <summary>Reads Akka's view of the cluster.</summary>
 internal static class Membership
 {
-    public const string WorkerRole = MemberView.WorkerRole;
+    public const string WorkerRole = "worker";
     public const string LighthouseRole = "lighthouse";
+    public const string Up = "up";
+    public const string Unreachable = "unreachable";
 
     /// <summary>A node's particulars travel as a role, so that every member has them even when the node is unreachable.</summary>
-    private const string About = "about";
+    private const string About = "about/";
 
-    public static string[] Roles(NodeSettings settings) =>
+    private static readonly ReadMajority Majority = new(TimeSpan.FromSeconds(3));
+
+    public static string[] Roles(NodeSettings node) =>
         [
-            settings.IsWorker ? WorkerRole : LighthouseRole,
-            string.Join(
-                '/',
-                About,
-                new HostAndPort(settings.Host, settings.Port),
-                Environment.ProcessId,
-                settings.IsWorker ? settings.Threads : 0,
-                settings.Database?.Identity
-            ),
+            node.IsWorker ? WorkerRole : LighthouseRole,
+            $"{About}{node.Gateway}/{Environment.ProcessId}/{(node.IsWorker ? node.Threads : 0)}/{node.Database?.Identity}",
         ];
 
-    /// <summary>The workers that can take shards, oldest first: the first hosts the coordinator.</summary>
-    public static UniqueAddress[] Workers(ClusterEvent.CurrentClusterState state) =>
-        [
-            .. state
-                .Members.Where(member => member.Status == MemberStatus.Up && member.HasRole(WorkerRole))
-                .Order(Member.AgeOrdering)
-                .Select(member => member.UniqueAddress),
-        ];
-
-    public static bool IsPresent(ClusterEvent.CurrentClusterState state, UniqueAddress node) =>
-        state.Members.Any(member =>
-            member.UniqueAddress == node && member.Status is not (MemberStatus.Down or MemberStatus.Removed)
-        );
-
-    public static bool IsSettled(ClusterEvent.CurrentClusterState state) => state.Unreachable.Count == 0;
-
-    public static string Name(Address address) => $"{address.Host}:{address.Port}";
-
-    public static MemberView[] Describe(ClusterEvent.CurrentClusterState state)
+    /// <summary>All members: the Lighthouses, then the workers from the oldest. None while this node is outside.</summary>
+    public static MemberView[] Members(ActorSystem system)
     {
-        var coordinator = Workers(state).FirstOrDefault();
-        return
-        [
-            .. state
-                .Members.OrderBy(member => member.HasRole(WorkerRole))
-                .ThenBy(member => member, Member.AgeOrdering)
-                .Select(View),
-        ];
+        var cluster = Cluster.Get(system);
+        var state = cluster.State;
+        if (
+            cluster.IsTerminated
+            || !state.Members.Any(m => m.UniqueAddress == cluster.SelfUniqueAddress && m.Status != MemberStatus.Down)
+        )
+            return [];
+        var members = state.Members.Order(Member.AgeOrdering).OrderBy(member => member.HasRole(WorkerRole)).ToArray();
+        var coordinator = Array.Find(members, member => member.HasRole(WorkerRole) && member.Status == MemberStatus.Up);
+        return Array.ConvertAll(members, View);
 
         MemberView View(Member member)
         {
-            string[] about = member
-                .Roles.Select(role => role.Split('/'))
-                .FirstOrDefault(words => words is [About, _, _, _, _])
-                ?? [About, "", "0", "0", ""];
-            string status = state.Unreachable.Contains(member)
-                ? "unreachable"
-                : member.Status.ToString().ToLowerInvariant();
-            string role = member.HasRole(WorkerRole) ? WorkerRole : LighthouseRole;
-            return new(
-                about[1],
-                member.Address.ToString(),
-                member.UniqueAddress.Uid,
-                Number(about[2]),
-                role,
-                status,
-                Number(about[3]),
-                about[4]
-            )
+            string[] about = member.Roles.Single(role => role.StartsWith(About, StringComparison.Ordinal)).Split('/');
+            return new()
             {
-                Coordinator = member.UniqueAddress == coordinator,
+                Address = about[1],
+                ProcessId = int.Parse(about[2], CultureInfo.InvariantCulture),
+                Threads = int.Parse(about[3], CultureInfo.InvariantCulture),
+                Database = about[4],
+                Peer = member.Address.ToString(),
+                Uid = member.UniqueAddress.Uid,
+                Role = member.HasRole(WorkerRole) ? WorkerRole : LighthouseRole,
+                Status = state.Unreachable.Contains(member) ? Unreachable : member.Status.ToString().ToLowerInvariant(),
+                Coordinator = member.Equals(coordinator),
             };
         }
+    }
 
-        static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);
+    /// <summary>The workers that can take shards, oldest first. One that is unreachable counts until it is downed.</summary>
+    public static MemberView[] Workers(ActorSystem system) =>
+        Array.FindAll(Members(system), member => member is { Role: WorkerRole, Status: Up or Unreachable });
+
+    /// <summary>Whether no decision of the split brain resolver is pending.</summary>
+    public static bool IsSettled(IEnumerable<MemberView> members) =>
+        members.All(member => member.Status is not (Unreachable or "down"));
+
+    /// <summary>
+    /// The split brain resolver needs some seconds to stop a minority, and a frozen node has to wake first. A read from a
+    /// majority before each commit closes that gap, since replicators do not answer a node that they have removed.
+    /// </summary>
+    /// <exception cref="ClusterException">Too few members answered.</exception>
+    public static async Task ConfirmMajority(ActorSystem system)
+    {
+        var read = Dsl.Get(new FlagKey("majority"), Majority);
+        if (await DistributedData.Get(system).Replicator.TryAsk(read, 2 * Majority.Timeout) is not NotFound)
+            throw new ClusterException("The coordinator cannot reach a majority of the cluster.");
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using Hme.Actors.Connections;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Members;
@@ -22,6 +23,8 @@ internal sealed record NodeSettings
     /// <summary>The gateway's port, for clients and for joining; 0 takes a free one.</summary>
     public int Port { get; init; }
 
+    public string Gateway => new HostAndPort(Host, Port).ToString();
+
     /// <summary>Akka's port, for members only; 0 takes a free one.</summary>
     public int PeerPort { get; init; }
 
@@ -29,6 +32,9 @@ internal sealed record NodeSettings
 
     /// <summary>The gateways through which to join.</summary>
     public HostAndPort[] Seeds { get; init; } = [];
+
+    /// <summary>Whether others are told to look for this node, so that it may start a cluster.</summary>
+    public bool IsSeed => !IsWorker || Seeds.Length == 0;
 
     /// <summary>Whether no cluster can exist yet, so that a founder need not first listen for one.</summary>
     public bool First { get; init; }
@@ -41,6 +47,9 @@ internal sealed record NodeSettings
 
     /// <summary>The shortest time between checkpoints.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>For the benchmark: <c>halos</c> or <c>entities</c> sends those through Akka, to measure what that costs.</summary>
+    public string? ThroughAkka { get; init; } = Environment.GetEnvironmentVariable("HME_THROUGH_AKKA");
 
     public Action<string> Log { get; init; } = _ => { };
 }

@@ -1,83 +1,63 @@
 using System.Diagnostics.Metrics;
-using Hme.Actors.Protocol;
+using Hme.Actors.Contracts;
 
 namespace Hme.Actors.Monitoring;
 
-/// <summary>What a node has done, for the meter named Hme and for <c>hme cluster status</c>.</summary>
+/// <summary>What a node holds and has done, for the meter named Hme and for <c>hme cluster status</c>.</summary>
 internal sealed class NodeMetrics : IDisposable
 {
     public const string MeterName = "Hme";
 
     private readonly Meter meter = new(MeterName);
-    private long started;
-    private long stopped;
-    private long fits;
-    private long haloBytes;
-    private long steps;
-    private long checkpoints;
-    private long recoveries;
-    private long jobs;
 
     public NodeMetrics(MemoryBudget memory)
     {
         Memory = memory;
-        meter.CreateObservableGauge("entities", () => started - stopped, description: "Entities alive on this node.");
-        meter.CreateObservableGauge(
-            "shards",
-            () => memory.Shards,
-            description: "Shards that hold blocks on this node."
-        );
-        meter.CreateObservableGauge("slow_states", () => memory.States, description: "Slow states on this node.");
-        meter.CreateObservableGauge("jobs", () => jobs, description: "Jobs that this node coordinates.");
-        meter.CreateObservableCounter("entities_started", () => started, description: "Entities started on this node.");
-        meter.CreateObservableCounter(
-            "fits",
-            () => fits,
-            description: "Times that an entity here has fitted its distributions."
-        );
-        meter.CreateObservableCounter("halo_bytes", () => haloBytes, description: "Bytes of halo sent to other nodes.");
-        meter.CreateObservableCounter("rounds", () => steps, description: "Rounds opened by this node as coordinator.");
-        meter.CreateObservableCounter(
-            "checkpoints",
-            () => checkpoints,
-            description: "Checkpoints committed by this node."
-        );
-        meter.CreateObservableCounter(
-            "recoveries",
-            () => recoveries,
-            description: "Times that this node restarted a job from a checkpoint."
-        );
+        Gauge("entities", () => Entities.Value, "Entities alive on this node.");
+        Gauge("shards", () => memory.Shards, "Shards that hold blocks on this node.");
+        Gauge("slow_states", () => memory.States, "Slow states on this node.");
+        Gauge("jobs", () => Jobs.Value, "Jobs that this node coordinates.");
+        foreach (var counter in Counters)
+            meter.CreateObservableCounter(counter.Name, () => counter.Value, description: counter.Description);
+
+        void Gauge(string name, Func<long> read, string description) =>
+            meter.CreateObservableGauge(name, read, description: description);
     }
 
     public MemoryBudget Memory { get; }
+    public Count Entities { get; } = new();
+    public Count Jobs { get; } = new();
+    public Count EntitiesStarted { get; } = new("entities_started", "Entities started on this node.");
+    public Count Fits { get; } = new("fits", "Times that an entity here has fitted its distributions.");
+    public Count HaloBytes { get; } = new("halo_bytes", "Bytes of halo sent to other nodes.");
+    public Count Rounds { get; } = new("rounds", "Rounds opened by this node as coordinator.");
+    public Count Checkpoints { get; } = new("checkpoints", "Checkpoints committed by this node.");
+    public Count Recoveries { get; } = new("recoveries", "Times that this node restarted a job from a checkpoint.");
 
-    public void EntityStarted() => Interlocked.Increment(ref started);
-
-    public void EntityStopped() => Interlocked.Increment(ref stopped);
-
-    public void Fitted() => Interlocked.Increment(ref fits);
-
-    public void Sent(long bytes) => Interlocked.Add(ref haloBytes, bytes);
-
-    public void RoundOpened() => Interlocked.Increment(ref steps);
-
-    public void Committed() => Interlocked.Increment(ref checkpoints);
-
-    public void Recovered() => Interlocked.Increment(ref recoveries);
-
-    public void JobsChanged(int by) => Interlocked.Add(ref jobs, by);
+    /// <summary>The counts that only rise.</summary>
+    public Count[] Counters => [EntitiesStarted, Fits, HaloBytes, Rounds, Checkpoints, Recoveries];
 
     public NodeStatus Status() =>
-        new(
-            Memory.Shards,
-            started - stopped,
-            started,
-            fits,
-            Memory.States,
-            haloBytes,
-            checkpoints,
-            Environment.WorkingSet
-        );
+        new()
+        {
+            Shards = Memory.Shards,
+            Entities = Entities.Value,
+            EntitiesStarted = EntitiesStarted.Value,
+            Fits = Fits.Value,
+            SlowStates = Memory.States,
+            HaloBytes = HaloBytes.Value,
+            Checkpoints = Checkpoints.Value,
+            MemoryBytes = Environment.WorkingSet,
+        };
 
     public void Dispose() => meter.Dispose();
+
+    internal sealed record Count(string Name = "", string Description = "")
+    {
+        private long value;
+
+        public long Value => Interlocked.Read(ref value);
+
+        public void Add(long amount = 1) => Interlocked.Add(ref value, amount);
+    }
 }

@@ -1,153 +1,146 @@
 using System.Diagnostics;
 using Akka.Actor;
+using Hme.Actors.Contracts;
 using Hme.Actors.Halos;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Storage;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
 /// <summary>The sharded entity. It owns one block of slow states, trades halos with its neighbours, and runs its own fits.</summary>
-internal sealed class BlockEntity : UntypedActor
+internal sealed class BlockEntity(NodeMetrics metrics) : UntypedActor
 {
     private readonly StageRunner runner = new();
-    private readonly NodeMetrics metrics;
-    private readonly Action<int> sendHalos;
-    private Attach? self;
+    private Start? start;
     private Block? block;
     private ShardRound? round;
-    private (IActorRef? Entity, int Shard, bool Answers)[] routes = [];
+    private Route[] routes = [];
 
-    public BlockEntity(NodeMetrics metrics)
+    protected override void PreStart()
     {
-        this.metrics = metrics;
-        sendHalos = SendHalos;
+        metrics.Entities.Add();
+        metrics.EntitiesStarted.Add();
     }
 
-    protected override void PreStart() => metrics.EntityStarted();
-
-    protected override void PostStop() => metrics.EntityStopped();
+    protected override void PostStop() => metrics.Entities.Add(-1);
 
     protected override void OnReceive(object message)
     {
-        switch (message)
+        if (message is Start first)
         {
-            case Attach attach:
-                self = attach;
-                Context.Watch(attach.Scope.Leader);
-                attach.Scope.Leader.Tell(new Attached(attach.Block));
-                break;
-            case Terminated:
-                Context.Stop(Self);
-                break;
-            case not null when self is { Scope: { Closing.IsCancellationRequested: false } scope }:
-                try
-                {
-                    Work(message, scope);
-                }
-                catch (Exception failure)
-                {
-                    self = null;
-                    scope.Leader.Tell(new Status.Failure(failure));
-                }
-                scope.Handled();
-                break;
+            start = first;
+            Context.Watch(first.Shard.Leader).Tell(new Started(first.Block));
+            return;
+        }
+        if (message is Terminated || start is not { Shard: { Closing.IsCancellationRequested: false } shard })
+        {
+            Context.Stop(Self);
+            return;
+        }
+        long since = Stopwatch.GetTimestamp();
+        try
+        {
+            var report = Work(message, shard);
+            shard.Handled(since);
+            if (report is not null)
+                round!.Add(report, block!.States);
+        }
+        catch (Exception failure)
+        {
+            shard.Leader.Tell(new Status.Failure(failure));
+            Context.Stop(Self);
         }
     }
 
-    private void Work(object message, ShardScope scope)
+    /// <returns>The block's report, once the round is over.</returns>
+    private RoundReport? Work(object message, ShardContext shard)
     {
-        long start = Stopwatch.GetTimestamp();
         switch (message)
         {
             case Halo halo:
                 runner.Accept(halo);
                 break;
-            case ShardRound open:
-                Begin(open, scope);
+            case ShardRound next:
+                Begin(round = next, shard);
                 break;
-            case Depart depart:
-                block!.Begin(depart.Round);
-                scope.Leader.Tell(new Departed(new(self!.Block, block.Save())));
+            case Move move:
+                block!.Begin(move.Round);
+                shard.Leader.Tell(new Moving(Save()));
                 Context.Stop(Self);
-                return;
+                return null;
         }
-        while (!scope.Closing.IsCancellationRequested && runner.TryStage(sendHalos)) { }
-        var report = runner.IsComplete ? runner.Finish() : null;
-        scope.Computed(start);
-        if (report is null)
-            return;
+        while (!shard.Closing.IsCancellationRequested && runner.TryStage(out int stage))
+            SendHalos(stage);
+        if (!runner.IsComplete)
+            return null;
         if (round!.Round.Scheme == Scheme.Output)
-            metrics.Fitted();
-        round.Add(report, block!.States);
+            metrics.Fits.Add();
+        return runner.Finish();
     }
 
-    private void Begin(ShardRound open, ShardScope scope)
+    private void Begin(ShardRound next, ShardContext shard)
     {
-        round = open;
-        if (block is not null)
+        if (start!.Saved is { } saved)
         {
-            block.Begin(open.Round);
-        }
-        else if (self!.Saved is { } saved)
-        {
-            block = new(scope.Compiled, self.Block, saved, open.Round) { Cancellation = scope.Closing };
-            self = self with { Saved = null };
+            block = new(shard.Compiled, start.Block, saved.FromContract(), next.Round) { Cancellation = shard.Closing };
         }
         else
         {
-            block = new(scope.Compiled, self.Block) { Cancellation = scope.Closing };
-            block.Begin(self.Opening!);
+            block ??= new(shard.Compiled, start.Block) { Cancellation = shard.Closing };
+            block.Begin(start.Opening?.FromContract() ?? next.Round);
         }
-        if (open.Checkpoint != 0)
-            scope.Leader.Tell(new SavedBlock(self!.Block, block.Save()));
+        start.Saved = null;
+        start.Opening = null;
+        if (next.SavesCheckpoint)
+            shard.Leader.Tell(Save());
 
-        if (routes.Length != block.Targets.Count)
-            routes = new (IActorRef?, int, bool)[block.Targets.Count];
+        Array.Resize(ref routes, block.Targets.Count);
         for (int i = 0; i < routes.Length; i++)
         {
-            var (entity, shard) = open.Find(block.Targets[i]);
-            routes[i] = (entity, shard, block.Sources.Contains(block.Targets[i]));
+            var target = block.Targets[i];
+            var entity = next.Entities.GetValueOrDefault(target);
+            routes[i] = new(
+                entity,
+                entity is null ? next.Placement.ShardOf(target) : -1,
+                block.Sources.Contains(target)
+            );
         }
-        open.Outbox.Declare(routes.Where(route => route.Entity is null).Select(route => route.Shard));
-        runner.Start(block, open.Round);
+        next.Outbox.Declare(routes.Where(route => route.Entity is null).Select(route => route.Shard));
+        runner.Start(block, next.Round);
     }
+
+    private SavedBlock Save() => new() { Block = start!.Block.ToContract(), State = block!.Save().ToContract() };
 
     private void SendHalos(int stage)
     {
         for (int i = 0; i < routes.Length; i++)
         {
             // The buffer is reused two stages on. This block cannot get that far before a target that answers has read it.
-            var values = block!.Halo(i, stage);
-            var halo = new Halo(
-                round!.Round.Number,
-                stage,
-                self!.Block,
-                block.Targets[i],
-                routes[i].Answers ? values : values.ToArray()
-            );
+            var values = routes[i].Answers ? block!.Halo(i, stage) : block!.Halo(i, stage).ToArray();
+            var halo = new Halo(round!.Round.Number, stage, start!.Block, block.Targets[i], values);
             if (routes[i].Entity is { } entity)
-                self.Scope.Post(entity, halo);
+                start.Shard.Post(entity, halo);
             else
                 round.Outbox.Add(routes[i].Shard, halo);
         }
     }
 
-    /// <summary>Starts an entity through the shard region, with either the round that opens a new block or a saved state.</summary>
-    internal sealed record Attach(
-        string ShardId,
-        string EntityId,
-        ShardScope Scope,
-        GridIndex Block,
-        Round? Opening,
-        BlockState? Saved
-    );
+    /// <summary>The first message, with either the round that opens a new block or a saved state.</summary>
+    internal sealed record Start(ShardContext Shard, GridIndex Block)
+    {
+        public Proto.Round? Opening { get; set; }
 
-    internal sealed record Attached(GridIndex Block);
+        public Proto.BlockState? Saved { get; set; }
+    }
+
+    internal sealed record Started(GridIndex Block);
 
     /// <summary>The block belongs to another shard from this round on.</summary>
-    internal sealed record Depart(Round Round);
+    internal sealed record Move(Round Round);
 
-    internal sealed record Departed(SavedBlock Saved);
+    internal sealed record Moving(SavedBlock Saved);
+
+    /// <summary>Where a target is, and whether it sends halos back.</summary>
+    private readonly record struct Route(IActorRef? Entity, int Shard, bool Answers);
 }

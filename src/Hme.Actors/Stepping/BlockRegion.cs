@@ -1,73 +1,76 @@
-using System.Collections.Immutable;
 using Akka.Actor;
+using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
+using Hme.Actors.Contracts;
 using Hme.Actors.Halos;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>The shard region of <see cref="BlockEntity"/>, the threads on which the entities compute, and their <see cref="ShardHost"/>.</summary>
+/// <summary>The shard region of the blocks. An entity's id is <c>shard.epoch</c> for a leader, and <c>shard.epoch.block</c> for a block.</summary>
 internal static class BlockRegion
 {
-    public static AkkaConfigurationBuilder WithBlockRegion(
-        this AkkaConfigurationBuilder akka,
-        int threads,
+    /// <summary>Long computations on the default dispatcher would starve the heartbeats.</summary>
+    private const string Dispatcher = "hme-compute";
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    public static void Register(
+        AkkaConfigurationBuilder akka,
+        NodeSettings settings,
         NodeMetrics metrics,
-        HaloConnections lines
-    ) =>
-        akka
-        // Long computations on the default dispatcher would starve the heartbeats.
-        .AddHocon(
-                $$"""hme.compute { type = ForkJoinDispatcher, throughput = 100, dedicated-thread-pool { thread-count = {{threads}}, threadtype = background } }""",
-                HoconAddMode.Prepend
-            )
-            .AddHocon(ClusterSharding.DefaultConfig(), HoconAddMode.Append)
-            .WithActors(
-                (system, registry) =>
-                {
-                    var entity = Props.Create(() => new BlockEntity(metrics)).WithDispatcher("hme.compute");
-                    var settings = ClusterShardingSettings.Create(system).WithRole(Membership.WorkerRole);
-                    var worker = new WorkerParts(
-                        ClusterSharding
-                            .Get(system)
-                            .Start("blocks", entity, settings, new Extractor(), new WhereAsked(), PoisonPill.Instance),
-                        new(system),
-                        metrics,
-                        lines,
-                        threads
-                    );
-                    registry.Register<ShardHost>(
-                        system.ActorOf(Props.Create(() => new ShardHost(worker)), ShardHost.Name)
-                    );
-                }
-            );
-
-    private sealed class Extractor : IMessageExtractor
+        HaloConnections halos
+    )
     {
-        public string? EntityId(object message) => (message as BlockEntity.Attach)?.EntityId;
-
-        public object EntityMessage(object message) => message;
-
-        public string? ShardId(object message) => (message as BlockEntity.Attach)?.ShardId;
-
-        public string ShardId(string entityId, object? messageHint = null) =>
-            messageHint is BlockEntity.Attach attach ? attach.ShardId : entityId;
+        var block = Props.Create(() => new BlockEntity(metrics)).WithDispatcher(Dispatcher);
+        var leader = Props.Create(() => new ShardLeader(settings, metrics, halos));
+        string pool = $"thread-count = {settings.Threads}, threadtype = background";
+        akka.AddHocon(
+            $"{Dispatcher} {{ type = ForkJoinDispatcher, throughput = 100, dedicated-thread-pool {{ {pool} }} }}",
+            HoconAddMode.Prepend
+        );
+        akka.WithActors(
+            (system, registry) =>
+                registry.Register<BlockEntity>(
+                    Start(system, "blocks", id => id.AsSpan().Count('.') == 1 ? leader : block)
+                )
+        );
     }
 
-    /// <summary>Counting shards cannot tell which blocks are neighbours or how heavy they are, so <see cref="Placement"/> does the balancing.</summary>
-    private sealed class WhereAsked : IShardAllocationStrategy
+    /// <summary>Starts a region on a worker.</summary>
+    public static IActorRef Start(ActorSystem system, string name, Func<string, Props> entity)
     {
-        public Task<IActorRef> AllocateShard(
-            IActorRef requester,
-            string shardId,
-            IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations
-        ) => Task.FromResult(requester);
+        var settings = ClusterShardingSettings.Create(system).WithRole(Membership.WorkerRole);
+        return ClusterSharding
+            .Get(system)
+            .Start(name, entity, settings, OneShardPerWorker.Extractor, new OneShardPerWorker(), PoisonPill.Instance);
+    }
 
-        public Task<IImmutableSet<string>> Rebalance(
-            IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations,
-            IImmutableSet<string> rebalanceInProgress
-        ) => Task.FromResult<IImmutableSet<string>>(ImmutableHashSet<string>.Empty);
+    public static IActorRef Of(ActorSystem system) => ActorRegistry.For(system).Get<BlockEntity>();
+
+    /// <summary>The shards of a new epoch, in the order of their workers; null while Akka has not given each worker one.</summary>
+    public static async Task<ShardAddress[]?> NewShards(ActorSystem system, MemberView[] workers, string job)
+    {
+        var asks = workers.Select(
+            (_, shard) =>
+                Of(system).Ask<ActorIdentity>(new ShardingEnvelope($"{shard}.idle", new Identify(shard)), Patience)
+        );
+        if (await Task.WhenAny(Task.WhenAll(asks)) is not { IsCompletedSuccessfully: true, Result: var found })
+            return null;
+        var self = Cluster.Get(system).SelfAddress;
+        var homes = found
+            .Select(answer => answer.Subject.Path.Address)
+            .Select(home => $"{(home.HasLocalScope ? self : home)}")
+            .ToList();
+        string epoch = $"{job}-{Random.Shared.Next():x}";
+        return workers.All(worker => homes.Contains(worker.Peer))
+            ? Array.ConvertAll(workers, worker => new ShardAddress
+            {
+                Leader = $"{homes.IndexOf(worker.Peer)}.{epoch}",
+                Gateway = worker.Address,
+            })
+            : null;
     }
 }

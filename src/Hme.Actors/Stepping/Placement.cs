@@ -1,4 +1,4 @@
-using Hme.Actors.Protocol;
+using Hme.Actors.Contracts;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
@@ -7,7 +7,7 @@ namespace Hme.Actors.Stepping;
 /// Which shard owns each block, present or future: recursive bisection, which keeps neighbours together and boundaries
 /// short. Cut <c>i</c> parts shards up to <c>i</c> from those above, within the range that it halves.
 /// </summary>
-internal sealed record Placement(Cut[] Cuts)
+internal sealed record Placement((int Axis, GridIndex? Pivot)[] Cuts)
 {
     /// <summary>An axis stays in use until another is this much longer, because changing it moves half the blocks.</summary>
     private const double AxisHysteresis = 1.5;
@@ -20,7 +20,7 @@ internal sealed record Placement(Cut[] Cuts)
         Placement? before = null
     )
     {
-        var cuts = new Cut[shares.Length - 1];
+        var cuts = new (int, GridIndex?)[shares.Length - 1];
         Bisect([.. weights.Keys], 0, shares.Length);
         return new(cuts);
 
@@ -30,7 +30,7 @@ internal sealed record Placement(Cut[] Cuts)
                 return;
             int middle = (low + high) / 2;
             int axis = LongestAxis(blocks, blockShape, before?.Cuts[middle - 1].Axis);
-            Array.Sort(blocks, (a, b) => Cut.Compare(a, b, axis));
+            Array.Sort(blocks, (a, b) => Compare(a, b, axis));
             double share =
                 blocks.Sum(block => (double)weights[block]) * shares[low..middle].Sum() / shares[low..high].Sum();
             int count = 0;
@@ -40,11 +40,17 @@ internal sealed record Placement(Cut[] Cuts)
                 count++
             )
                 sum += weights[blocks[count]];
-            cuts[middle - 1] = new(axis, count < blocks.Length ? blocks[count] : null);
+            cuts[middle - 1] = (axis, count < blocks.Length ? blocks[count] : null);
             Bisect(blocks[..count], low, middle);
             Bisect(blocks[count..], middle, high);
         }
     }
+
+    public static Placement Of(Bisection bisection) =>
+        new(bisection.Cuts.ToArray(cut => (cut.Axis, cut.Pivot?.FromContract())));
+
+    public Bisection ToContract() =>
+        new() { Cuts = { Cuts.Select(cut => new Cut { Axis = cut.Axis, Pivot = cut.Pivot?.ToContract() }) } };
 
     public int ShardOf(GridIndex block)
     {
@@ -53,8 +59,7 @@ internal sealed record Placement(Cut[] Cuts)
         {
             int middle = (low + high) / 2;
             var cut = Cuts[middle - 1];
-            (low, high) =
-                cut.Pivot is null || Cut.Compare(block, cut.Pivot, cut.Axis) < 0 ? (low, middle) : (middle, high);
+            (low, high) = cut.Pivot is null || Compare(block, cut.Pivot, cut.Axis) < 0 ? (low, middle) : (middle, high);
         }
         return low;
     }
@@ -62,6 +67,11 @@ internal sealed record Placement(Cut[] Cuts)
     /// <summary>The largest weight on a shard for its share, which sets the pace.</summary>
     public double Heaviest(IReadOnlyDictionary<GridIndex, long> weights, double[] shares) =>
         weights.GroupBy(w => ShardOf(w.Key), w => w.Value).Max(shard => shard.Sum() / shares[shard.Key]);
+
+    private static int Compare(GridIndex a, GridIndex b, int axis) =>
+        axis < a.Coordinates.Length && a.Coordinates[axis] != b.Coordinates[axis]
+            ? a.Coordinates[axis].CompareTo(b.Coordinates[axis])
+            : a.CompareTo(b);
 
     private static int LongestAxis(GridIndex[] blocks, int[] blockShape, int? present)
     {

@@ -1,11 +1,10 @@
 using System.Diagnostics;
-using Hme.Actors.Protocol;
-using Hme.Actors.Storage;
+using Hme.Actors.Contracts;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>Turns the solve controller's rounds into one order for each shard, and moves the cuts as the window drifts.</summary>
+/// <summary>Turns each round into one message for each shard, and moves the cuts as the window drifts.</summary>
 internal sealed class ShardBalancer(CompiledPlan compiled, SolveController controller, int shards)
 {
     /// <summary>The excess over the mean load at which the cuts are reconsidered, and the gain for which blocks move.</summary>
@@ -13,6 +12,9 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
 
     /// <summary>Balancing looks at every block, so it waits this many times its own cost before it looks again.</summary>
     private const int WaitPerCost = 50;
+
+    /// <summary>Caps that wait, so that one slow look, such as the first with its compilation, does not stop all later ones.</summary>
+    private const double LongestWaitPerBlock = 0.0005;
 
     private readonly int[] blocks = new int[shards];
     private readonly long[] states = new long[shards];
@@ -24,30 +26,26 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
 
     public int ShardsInUse => blocks.Count(count => count > 0);
 
-    /// <summary>The orders that start an epoch: from nothing, or from the <paramref name="parts"/> of a checkpoint.</summary>
-    public StartRound?[] First(PartEntry[]? parts)
+    /// <summary>What starts an epoch: from nothing, or from the <paramref name="parts"/> of a checkpoint.</summary>
+    public StartRound[] First(IList<PartEntry>? parts)
     {
         Adopt(Placement.Balance(controller.TilesByBlock(), speeds.Shares(0), compiled.BlockShape));
-        var orders = Orders(parts is null ? controller.Blocks : [], [], everyShard: true);
-        var loads = (parts ?? []).Index().ToLookup(part => part.Index % shards, part => part.Item);
-        return [.. orders.Select((order, shard) => order! with { Cuts = placement.Cuts, Load = [.. loads[shard]] })];
+        var starts = Starts(parts is null ? controller.Blocks : [], placement.ToContract());
+        foreach (var (index, part) in (parts ?? []).Index())
+            starts[index % shards].Load.Add(part);
+        return starts;
     }
 
-    /// <summary>The orders for the round just opened; null for a shard with nothing to do.</summary>
-    public StartRound?[] Next(bool mayMove)
+    /// <summary>What starts the round just opened.</summary>
+    public StartRound[] Next(bool mayMove)
     {
+        var ended = controller.EndedBlocks.Select(block => (Block: block, Shard: placement.ShardOf(block))).ToList();
+        ended.ForEach(end => blocks[end.Shard]--);
         foreach (var block in controller.NewBlocks)
             blocks[placement.ShardOf(block)]++;
-        foreach (var block in controller.EndedBlocks)
-            blocks[placement.ShardOf(block)]--;
-        var ended = controller.EndedBlocks.ToLookup(placement.ShardOf);
-        bool moved = mayMove && Rebalance();
-        var orders = Orders(
-            controller.NewBlocks,
-            [.. Enumerable.Range(0, shards).Select(shard => ended[shard].ToArray())],
-            everyShard: moved
-        );
-        return moved ? [.. orders.Select(order => order! with { Cuts = placement.Cuts })] : orders;
+        var starts = Starts(controller.NewBlocks, mayMove && Rebalance() ? placement.ToContract() : null);
+        ended.ForEach(end => starts[end.Shard].Ended.Add(end.Block.ToContract()));
+        return starts;
     }
 
     public void Record(ShardReport report)
@@ -56,26 +54,27 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
         speeds.Record(report, controller.Round.Stages);
     }
 
-    private StartRound?[] Orders(IEnumerable<GridIndex> fresh, GridIndex[][] ended, bool everyShard)
+    private StartRound[] Starts(IEnumerable<GridIndex> fresh, Bisection? bisection)
     {
-        var openings = fresh.ToLookup(placement.ShardOf, block => new NewBlock(block, controller.Opening(block)));
-        var orders = new StartRound?[shards];
+        var round = controller.Round.ToContract();
         double statesPerBlock = (double)controller.Totals.States / Blocks;
+        var starts = new StartRound[shards];
         for (int shard = 0; shard < shards; shard++)
         {
-            var gone = ended.ElementAtOrDefault(shard) ?? [];
-            if (everyShard || blocks[shard] > 0 || gone.Length > 0)
-                orders[shard] = new(
-                    controller.Round,
-                    [.. openings[shard]],
-                    gone,
-                    blocks[shard],
-                    (long)(statesPerBlock * blocks[shard])
-                );
+            starts[shard] = new()
+            {
+                Round = round,
+                Blocks = blocks[shard],
+                States = (long)(statesPerBlock * blocks[shard]),
+                Bisection = bisection,
+            };
             if (blocks[shard] == 0)
                 states[shard] = 0;
         }
-        return orders;
+        foreach (var block in fresh)
+            starts[placement.ShardOf(block)]
+                .New.Add(new NewBlock { Block = block.ToContract(), Round = controller.Opening(block).ToContract() });
+        return starts;
     }
 
     private bool Rebalance()
@@ -91,10 +90,10 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
         bool worthwhile = better.Heaviest(weights, shares) * Imbalance < placement.Heaviest(weights, shares);
         if (worthwhile)
             Adopt(better);
-
-        // The cap keeps one slow look, such as the first with its compilation, from stopping all later ones.
         long end = Stopwatch.GetTimestamp();
-        nextLook = end + Math.Min(WaitPerCost * (end - start), weights.Count * Stopwatch.Frequency / 2000);
+        nextLook =
+            end
+            + (long)Math.Min(WaitPerCost * (end - start), LongestWaitPerBlock * weights.Count * Stopwatch.Frequency);
         return worthwhile;
     }
 

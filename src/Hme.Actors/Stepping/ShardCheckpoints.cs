@@ -1,49 +1,53 @@
-using Hme.Actors.Protocol;
+using Akka.Actor;
+using Akka.Streams;
+using Akka.Streams.Dsl;
+using Hme.Actors.Contracts;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>Writes one shard's parts of a checkpoint as its blocks hand in their copies, and reads the parts that it is told to.</summary>
-internal sealed class ShardCheckpoints(JobStore store, OpenShard shard, CancellationToken closing)
+/// <summary>Streams one shard's parts of a checkpoint to and from the database, one at a time.</summary>
+internal sealed class ShardCheckpoints(ActorSystem system, OpenShard shard, CancellationToken closing)
 {
-    private readonly List<SavedBlock> saved = [];
-    private StartRound? order;
+    private const int PartBytes = 2 << 20;
 
-    public void Expect(StartRound next) => order = next.Checkpoint != 0 ? next : order;
+    private readonly JobStore store = new(system, shard.JobId);
 
-    /// <summary>The blocks have given copies, so they step on while these are written.</summary>
-    public void Add(SavedBlock block, Action<ShardSaved> written)
+    /// <summary>Empties the queue as it goes, so that the copies of the blocks are freed early.</summary>
+    public static IEnumerable<CheckpointPart> Split(Queue<SavedBlock> blocks)
     {
-        saved.Add(block);
-        if (saved.Count < order!.Blocks)
-            return;
-        var (serial, parts) = (order.Checkpoint, CheckpointPart.Split(saved).ToList());
-        saved.Clear();
-        _ = Task.Run(async () =>
+        while (blocks.Count > 0)
         {
-            try
-            {
-                written(new(serial, await store.SaveParts(shard.JobId, serial, shard.Index, parts, closing), null));
-            }
-            catch (Exception failure)
-            {
-                written(new(serial, [], failure.Message));
-            }
-        });
+            var part = new CheckpointPart();
+            for (long bytes = 0; bytes < PartBytes && blocks.TryDequeue(out var block); bytes += block.CalculateSize())
+                part.Blocks.Add(block);
+            yield return part;
+        }
     }
 
-    public async Task Load(PartEntry[] parts, Action<SavedBlock[]> read, Action<JobFailure> failed)
+    public async Task<ShardSaved> Save(long serial, Queue<SavedBlock> blocks)
     {
         try
         {
-            foreach (var entry in parts)
-                read((await store.LoadPart(shard.JobId, entry, closing).ConfigureAwait(false)).Blocks);
+            var parts = await Source
+                .From(Split(blocks).Index())
+                .Via(closing.AsFlow<(int Index, CheckpointPart Item)>())
+                .SelectAsync(1, part =>
+                    Task.Run(() => store.SaveCheckpoint(part.Item, serial, shard.Index, part.Index + 1))
+                )
+                .RunWith(Sink.Seq<PartEntry>(), system.Materializer());
+            return new() { Checkpoint = serial, Parts = { parts } };
         }
         catch (Exception failure)
         {
-            failed(
-                failure is InvalidDataException ? new(FailureKind.Damaged, failure.Message) : JobFailure.Of(failure)
-            );
+            return new() { Checkpoint = serial, Error = failure.Message };
         }
     }
+
+    public Task Load(IEnumerable<PartEntry> parts, Action<CheckpointPart> read) =>
+        Source
+            .From(parts)
+            .Via(closing.AsFlow<PartEntry>())
+            .SelectAsync(1, part => store.LoadCheckpoint<CheckpointPart>(part.Number, part.Checksum))
+            .RunForeach(read, system.Materializer());
 }

@@ -1,256 +1,246 @@
 using Akka.Actor;
-using Akka.Serialization;
+using Akka.Cluster.Sharding;
+using Google.Protobuf;
+using Hme.Actors.Contracts;
 using Hme.Actors.Halos;
+using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Protocol;
-using Hme.Actors.Storage;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>What a worker's leaders share.</summary>
-internal sealed record WorkerParts(
-    IActorRef Region,
-    JobStore Store,
-    NodeMetrics Metrics,
-    HaloConnections Lines,
-    int Threads
-);
-
-/// <summary>Speaks for one shard in one epoch: starts and stops its entities, opens their rounds, and takes in the blocks that move here.</summary>
-internal sealed class ShardLeader(OpenShard open, IActorRef driver, string shardId, WorkerParts worker)
-    : ChunkReceiver,
+/// <summary>The entity that speaks for one shard in one epoch: it starts and stops the blocks, opens their rounds, and takes in those that move here.</summary>
+internal sealed class ShardLeader(NodeSettings settings, NodeMetrics metrics, HaloConnections connections)
+    : UntypedActor,
         IWithTimers,
         IDisposable
 {
-    /// <summary>A driver that has been silent this long is gone.</summary>
-    private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(30);
-
-    /// <summary>A line breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
+    /// <summary>A connection breaks first of all when a node dies. The cluster gets this long to notice, so that one death is not taken for two losses.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
 
+    private readonly IActorRef self = Context.Self;
+    private readonly IActorRef region = BlockRegion.Of(Context.System);
     private readonly Dictionary<GridIndex, IActorRef> entities = [];
     private readonly List<MovedBlocks> early = [];
-    private readonly List<SavedBlock> departed = [];
+    private readonly List<SavedBlock> moving = [];
     private readonly CancellationTokenSource closing = new();
-    private ShardScope? scope;
-    private HaloInbox? inbox;
-    private ShardCheckpoints? checkpoints;
-    private IActorRef[] peers = [];
-    private HaloConnection?[] lines = [];
+    private Queue<SavedBlock> saved = [];
+    private OpenShard? open;
+    private IActorRef driver = ActorRefs.Nobody;
+    private ShardContext? shard;
+    private Action<IReadOnlyList<Halo>>[] senders = [];
     private Placement placement = new([]);
-    private StartRound? order;
-    private bool running;
-    private int departing;
-    private long attached;
-    private long piecesBefore;
+    private StartRound start = new();
+    private StartRound checkpoint = new();
+    private Round? round;
+    private bool isRunning;
+    private int movesExpected;
+    private long started;
     private Task background = Task.CompletedTask;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    public void Dispose() => closing.Dispose();
+    private string Id => self.Path.Name;
 
-    protected override void PreStart()
-    {
-        Context.SetReceiveTimeout(Abandoned);
-        background = Task.Run(() => open.Compiled ?? new CompiledPlan(open.Plan)).PipeTo(Self);
+    private ShardCheckpoints Checkpoints => new(Context.System, open!, closing.Token);
 
-        // The driver cannot ping a leader that it has not heard from, and a large model compiles for long.
-        Timers.StartPeriodicTimer(nameof(Ping), new Ping(), TimeSpan.FromSeconds(1));
-    }
-
-    protected override void PostStop()
+    /// <summary>Akka calls this when the actor stops.</summary>
+    public void Dispose()
     {
         closing.Cancel();
-        worker.Metrics.Memory.Release(shardId);
+        metrics.Memory.Release(Id);
     }
 
-    protected override void Handle(object message)
+    protected override void OnReceive(object message)
+    {
+        try
+        {
+            Handle(message);
+        }
+        catch (Exception failure)
+        {
+            // A restart would lose the cause along with the state.
+            Fail(JobFailure.Of(failure));
+        }
+    }
+
+    private void Handle(object message)
     {
         switch (message)
         {
-            case CompiledPlan compiled:
-                Announce(compiled);
+            case OpenShard first:
+                open = first;
+                driver = Context.Watch(Sender);
+                background = Task.Run(() => first.Compiled ?? new CompiledPlan(first.Plan.FromContract())).PipeTo(self);
+                Timers.StartPeriodicTimer(nameof(ShardWorking), new ShardWorking(), TimeSpan.FromSeconds(1));
                 break;
-            case Roster roster:
-                Meet(roster.Shards);
+            case not null when open is null:
+                // The region has started this entity for a message of an epoch that is over.
+                Context.Stop(self);
+                break;
+            case CompiledPlan compiled:
+                shard = new(compiled, self, settings.ThroughAkka == "entities" ? region : null, closing.Token);
+                connections.Register(Id, shard.Deliver, closing.Token);
+                senders = [.. open.Shards.Select(HaloSender)];
+                driver.Tell(new ShardOpened());
                 break;
             case StartRound next:
                 Prepare(next);
                 break;
-            case BlockEntity.Attached entity:
+            case BlockEntity.Started entity:
                 entities.Add(entity.Block, Context.Watch(Sender));
-                OpenIfReady();
                 break;
-            case BlockEntity.Departed entity:
-                departed.Add(entity.Saved);
-                if (--departing == 0)
-                    SendDeparted();
+            case BlockEntity.Moving entity:
+                moving.Add(entity.Saved);
+                if (--movesExpected == 0)
+                    Distribute(moving, round!.Number);
                 break;
-            case MovedBlocks arrivals:
-                Admit(arrivals);
+            case MovedBlocks moved when moved.Round != round?.Number:
+                early.Add(moved);
+                break;
+            case MovedBlocks moved:
+                foreach (var block in moved.Part.Blocks)
+                    Start(new(shard!, block.Block.FromContract()) { Saved = block.State });
+                break;
+            case HaloBytes halos:
+                HaloBundle.Read(new MemoryStream(halos.Bundle.ToByteArray())).ForEach(shard!.Deliver);
                 break;
             case SavedBlock block:
-                var self = Self;
-                checkpoints!.Add(block, saved => Chunk.Send(driver, saved, self));
+                saved.Enqueue(block);
+                if (saved.Count == checkpoint.Blocks)
+                    Checkpoints.Save(checkpoint.Checkpoint, Interlocked.Exchange(ref saved, [])).PipeTo(driver);
                 break;
-            case Ping:
-                Send(
-                    driver,
-                    new Pong((scope?.HasWorked() == true) | !background.IsCompleted | (Chunks > piecesBefore + 1))
-                );
-                piecesBefore = Chunks;
+            case ShardWorking when shard?.HasWorked() == true || !background.IsCompleted:
+                driver.Tell(message);
                 break;
             case Terminated:
-                Abandon(new(FailureKind.Lost, "a worker gave up its shard"));
+                Fail(JobFailure.Of(FailureKind.Lost, "a worker gave up its shard"));
                 break;
             case JobFailure failure:
-                Abandon(failure);
+                Fail(failure);
                 break;
             case Status.Failure failure:
-                Fail(failure.Cause);
-                break;
-            case CloseShard or ReceiveTimeout:
-                Context.Stop(Self);
+                Fail(JobFailure.Of(failure.Cause));
                 break;
         }
+        if (!isRunning && start.Blocks > 0 && entities.Count == start.Blocks && movesExpected == 0)
+            Run();
     }
 
-    protected override void Fail(Exception failure) => Abandon(JobFailure.Of(failure));
-
-    private void Abandon(JobFailure failure)
+    private void Fail(JobFailure failure)
     {
-        Send(driver, new ShardFailed(failure));
-        Context.Stop(Self);
+        driver.Tell(new ShardFailed { Failure = failure });
+        Context.Stop(self);
     }
 
-    private void Announce(CompiledPlan compiled)
+    private Action<IReadOnlyList<Halo>> HaloSender(ShardAddress peer)
     {
-        Timers.CancelAll();
-        var (self, path) = (Self, Serialization.SerializedActorPath(Self));
-        checkpoints = new(worker.Store, open, closing.Token);
-        inbox = new(scope = new(compiled, Self, closing.Token));
-        worker.Lines.Register(path, inbox.Deliver, failure => self.Tell(new Status.Failure(failure)), closing.Token);
-        Send(driver, new ShardOpened(open.Index, path, worker.Lines.Address));
-    }
-
-    private void Meet(ShardOpened[] shards)
-    {
-        var (system, self) = ((ExtendedActorSystem)Context.System, Self);
-        peers = Array.ConvertAll(shards, shard => system.Provider.ResolveActorRef(shard.Path));
-        lines = Array.ConvertAll(shards, shard =>
-            shard.Index == open.Index ? null : worker.Lines.To(shard.Gateway, shard.Path, Broke, closing.Token)
-        );
-
-        void Broke(string cause) =>
-            Task.Delay(Grace).PipeTo(self, success: () => new JobFailure(FailureKind.Lost, cause));
+        if (settings.ThroughAkka != "halos")
+            return connections.Sender(
+                peer,
+                cause => Task.Delay(Grace).PipeTo(self, success: () => JobFailure.Of(FailureKind.Lost, cause)),
+                closing.Token
+            );
+        return halos =>
+        {
+            var bundle = new MemoryStream();
+            HaloBundle.Write(bundle, halos);
+            var bytes = UnsafeByteOperations.UnsafeWrap(bundle.GetBuffer().AsMemory(0, (int)bundle.Length));
+            region.Tell(new ShardingEnvelope(peer.Leader, new HaloBytes { Bundle = bytes }));
+        };
     }
 
     private void Prepare(StartRound next)
     {
-        (order, running) = (next, false);
-        if (
-            worker.Metrics.Memory.Reserve(shardId, next.Blocks, next.States, scope!.Compiled.BytesPerState) is
-            { } refusal
-        )
+        start = next;
+        round = next.Round.FromContract();
+        isRunning = false;
+        if (metrics.Memory.Reserve(Id, next.Blocks, next.States, shard!.Compiled.BytesPerState) is { } refusal)
         {
-            Abandon(refusal);
+            start = new();
+            Fail(refusal);
             return;
         }
         foreach (var block in next.Ended)
-            Dismiss(block).Tell(PoisonPill.Instance);
-        if (next.Cuts is not null)
+            Remove(block.FromContract()).Tell(PoisonPill.Instance);
+        if (next.Bisection is not null)
         {
-            placement = new(next.Cuts);
-            var leaving = entities.Keys.Where(block => placement.ShardOf(block) != open.Index).ToList();
-            departing = leaving.Count;
-            leaving.ForEach(block => scope!.Post(Dismiss(block), new BlockEntity.Depart(next.Round)));
+            placement = Placement.Of(next.Bisection);
+            var leaving = entities.Keys.Where(block => placement.ShardOf(block) != open!.Index).ToList();
+            moving.Clear();
+            movesExpected = leaving.Count;
+            leaving.ForEach(block => shard.Post(Remove(block), new BlockEntity.Move(round)));
         }
-        foreach (var opening in next.New)
-            Attach(opening.Block, opening.Round, null);
-        var self = Self;
-        if (next.Load.Length > 0)
-            background = checkpoints!.Load(next.Load, blocks => Distribute(blocks, next.Round.Number, self), self.Tell);
-        MovedBlocks[] waiting = [.. early];
+        foreach (var block in next.New)
+            Start(new(shard, block.Block.FromContract()) { Opening = block.Round });
+        if (next.Load.Count > 0)
+            background = Checkpoints
+                .Load(next.Load, part => Distribute([.. part.Blocks], next.Round.Number))
+                .PipeTo(self, failure: WhyUnreadable);
+
+        // Another shard may start a round first, and then the blocks that it sends have waited.
+        early.ForEach(self.Tell);
         early.Clear();
-        Array.ForEach(waiting, Admit);
-        OpenIfReady();
     }
 
-    private IActorRef Dismiss(GridIndex block) =>
+    private static JobFailure WhyUnreadable(Exception failure) =>
+        failure.GetBaseException() is InvalidDataException damage
+            ? JobFailure.Of(FailureKind.Damaged, damage.Message)
+            : JobFailure.Of(failure);
+
+    private IActorRef Remove(GridIndex block) =>
         entities.Remove(block, out var entity)
             ? Context.Unwatch(entity)
             : throw new InvalidOperationException($"Block {block} is not on its shard.");
 
-    /// <summary>The id is never reused, so a block that ends and soon starts again cannot meet its old entity.</summary>
-    private void Attach(GridIndex block, Round? opening, BlockState? state) =>
-        worker.Region.Tell(
-            new BlockEntity.Attach(
-                shardId,
-                $"{string.Join('_', block.Coordinates)}.{Self.Path.Name}.{attached++}",
-                scope!,
-                block,
-                opening,
-                state
-            )
-        );
+    /// <summary>An id is never reused, so a block that ends and soon starts again cannot meet its old entity.</summary>
+    private void Start(BlockEntity.Start first) =>
+        region.Tell(new ShardingEnvelope($"{Id}.{string.Join('_', first.Block.Coordinates)}-{started++}", first));
 
-    private void OpenIfReady()
+    private void Run()
     {
-        if (running || entities.Count < order!.Blocks || departing > 0)
-            return;
-        running = true;
-        if (order.Blocks == 0)
-            return;
-        checkpoints!.Expect(order);
-        var (self, number) = (Self, order.Round.Number);
-        var outbox = new HaloOutbox(order.Blocks, (shard, halos) =>
+        isRunning = true;
+        checkpoint = start.Checkpoint != 0 ? start : checkpoint;
+        var outbox = new HaloOutbox(start.Blocks, (peer, halos) =>
         {
-            worker.Metrics.Sent(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
-            lines[shard]!.Send(halos);
+            metrics.HaloBytes.Add(halos.Sum(halo => (long)sizeof(double) * halo.Values.Length));
+            senders[peer](halos);
         });
-        var (threads, room) = (
-            Math.Min(worker.Threads, order.Blocks),
-            worker.Metrics.Memory.Room(shardId) / scope!.Compiled.BytesPerState
-        );
-        var round = new ShardRound(order, placement, entities, outbox, (report, states) =>
-            Chunk.Send(
-                driver,
-                new ShardReport(open.Index, number, states, report)
-                {
-                    Seconds = scope.TakeBusySeconds() / threads,
-                    Room = room,
-                },
-                self
-            )
-        );
+        var next = new ShardRound(round!, start.Checkpoint != 0, entities, placement, outbox, Report);
         foreach (var entity in entities.Values)
-            scope.Post(entity, round);
-        inbox!.Open(round);
+            shard!.Post(entity, next);
+        shard!.Open(next);
     }
 
-    /// <summary>Another shard may get its order first, and then what it sends waits here for ours.</summary>
-    private void Admit(MovedBlocks arrivals)
+    /// <summary>Runs on the thread of the last block to finish.</summary>
+    private void Report(RoundReport merged, long states)
     {
-        if (arrivals.Round == order?.Round.Number)
-            Array.ForEach(arrivals.Blocks, block => Attach(block.Block, null, block.State));
-        else
-            early.Add(arrivals);
-    }
-
-    private void SendDeparted()
-    {
-        Distribute(departed, order!.Round.Number, Self);
-        departed.Clear();
-        OpenIfReady();
-    }
-
-    private void Distribute(IEnumerable<SavedBlock> blocks, long round, IActorRef self)
-    {
-        foreach (var shard in blocks.GroupBy(block => placement.ShardOf(block.Block)))
+        var report = new ShardReport
         {
-            foreach (var part in CheckpointPart.Split(shard))
-                Chunk.Send(peers[shard.Key], new MovedBlocks(round, part.Blocks), self);
+            Index = open!.Index,
+            States = states,
+            Report = merged.ToContract(),
+            Seconds = shard!.TakeBusySeconds() / Math.Min(settings.Threads, start.Blocks),
+            Room = metrics.Memory.Room(Id) / shard.Compiled.BytesPerState,
+        };
+        NodeLimits.CheckSize(report);
+        driver.Tell(report, self);
+    }
+
+    /// <summary>Sends each block to its shard, and empties the list.</summary>
+    private void Distribute(List<SavedBlock> blocks, long number)
+    {
+        foreach (var group in blocks.GroupBy(block => placement.ShardOf(block.Block.FromContract())))
+        {
+            foreach (var part in ShardCheckpoints.Split(new(group)))
+                region.Tell(
+                    new ShardingEnvelope(
+                        open!.Shards[group.Key].Leader,
+                        new MovedBlocks { Round = number, Part = part }
+                    ),
+                    self
+                );
         }
+        blocks.Clear();
     }
 }

@@ -1,57 +1,43 @@
 using Akka.Actor;
-using Hme.Actors.Protocol;
+using Hme.Actors.Halos;
 using Hme.Numerics.Integration;
 
 namespace Hme.Actors.Stepping;
 
-/// <summary>
-/// One round on one shard, as its entities share it: where their neighbours are, and the report that they fill together.
-/// The last to finish sends it, so the driver hears once from each shard.
-/// </summary>
-/// <param name="order">The driver's order.</param>
-/// <param name="placement">The owners of blocks that are not here.</param>
-/// <param name="entities">The shard's entities. It changes only between rounds.</param>
-/// <param name="outbox">The way to other shards.</param>
-/// <param name="report">Takes the merged report and the number of slow states.</param>
-internal sealed class ShardRound(
-    StartRound order,
-    Placement placement,
-    IReadOnlyDictionary<GridIndex, IActorRef> entities,
-    HaloOutbox outbox,
-    Action<RoundReport, long> report
+/// <summary>One round on one shard, as its entities share it. They fill one report together, and the last to finish sends it.</summary>
+/// <param name="Round">What the blocks are to do.</param>
+/// <param name="SavesCheckpoint">Whether each first gives the leader a copy of itself.</param>
+/// <param name="Entities">The shard's blocks. They change only between rounds.</param>
+/// <param name="Placement">The shards of the blocks that are not here.</param>
+/// <param name="Outbox">The way to them.</param>
+/// <param name="Report">Takes the merged report and the number of slow states.</param>
+internal sealed record ShardRound(
+    Round Round,
+    bool SavesCheckpoint,
+    IReadOnlyDictionary<GridIndex, IActorRef> Entities,
+    Placement Placement,
+    HaloOutbox Outbox,
+    Action<RoundReport, long> Report
 )
 {
     /// <summary>Reports of an output round hold histograms, so they are merged as they come.</summary>
     private const int MostUnmerged = 64;
 
-    private readonly List<RoundReport> reports = [];
-    private int missing = order.Blocks;
+    private readonly Lock gate = new();
+    private List<RoundReport> reports = [];
+    private int missing = Entities.Count;
     private long states;
-
-    public Round Round => order.Round;
-
-    public long Checkpoint => order.Checkpoint;
-
-    public HaloOutbox Outbox => outbox;
-
-    /// <summary>The block's entity if it is on this shard, and otherwise the index of its shard.</summary>
-    public (IActorRef? Entity, int Shard) Find(GridIndex block) =>
-        entities.TryGetValue(block, out var entity) ? (entity, -1) : (null, placement.ShardOf(block));
 
     public void Add(RoundReport part, long blockStates)
     {
-        lock (reports)
+        lock (gate)
         {
             reports.Add(part);
             states += blockStates;
-            if (--missing > 0 && reports.Count < MostUnmerged)
-                return;
-            var merged = RoundReport.Merge(reports);
-            reports.Clear();
-            if (missing > 0)
-                reports.Add(merged);
-            else
-                report(merged, states);
+            if (--missing == 0)
+                Report(RoundReport.Merge(reports), states);
+            else if (reports.Count == MostUnmerged)
+                reports = [RoundReport.Merge(reports)];
         }
     }
 }

@@ -1,4 +1,4 @@
-using Hme.Actors.Protocol;
+using Hme.Actors.Contracts;
 
 namespace Hme.Actors.Stepping;
 

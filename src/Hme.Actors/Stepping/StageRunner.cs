@@ -29,17 +29,18 @@ internal sealed class StageRunner
         else if (halo.Round == round.Number && halo.Stage == stage && awaited.Remove(halo.Source))
         {
             block!.Receive(halo.Source, stage, halo.Values.Span);
-            halo.Bundle?.Release();
+            halo.Release?.Invoke();
         }
     }
 
-    /// <summary>Runs the next stage if its halos are in, and passes its number to <paramref name="ran"/>.</summary>
-    public bool TryStage(Action<int> ran)
+    /// <summary>Runs the next stage if its halos are in.</summary>
+    public bool TryStage(out int ran)
     {
+        ran = stage + 1;
         if (round is null || awaited.Count > 0 || IsComplete)
             return false;
         block!.RunStage(++stage);
-        ran(stage);
+
         for (int i = 0; i < block.Sources.Count; i++)
             awaited.Add(block.Sources[i]);
         while (early.TryPeek(out _, out var key) && key.CompareTo((round.Number, stage)) <= 0)

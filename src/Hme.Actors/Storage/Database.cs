@@ -1,6 +1,9 @@
 using System.Data.Common;
+using System.Text;
+using Akka.Actor;
 using Akka.Hosting;
 using Akka.Persistence.Sql.Hosting;
+using Hme.Actors.Contracts;
 using LinqToDB;
 using Microsoft.Data.Sqlite;
 using Npgsql;
@@ -8,117 +11,142 @@ using Npgsql;
 namespace Hme.Actors.Storage;
 
 /// <summary>Where checkpoints go. The connection string may hold a password, so it enters no message, log or configuration text.</summary>
-internal sealed class Database
+internal sealed class Database(DbConnectionStringBuilder connection, string description)
 {
-    private readonly string connectionString;
-    private readonly string? file;
+    /// <summary>A frozen node must not keep its locks.</summary>
+    private const string IdleTimeout = "-c idle_in_transaction_session_timeout=10000";
 
-    private Database(string connectionString, string? file, string description, string identity)
-    {
-        this.connectionString = connectionString;
-        this.file = file;
-        Description = description;
-        Identity = $"{StoredEnvelope.Hash(System.Text.Encoding.UTF8.GetBytes(identity)):x16}";
-    }
+    /// <summary>One transaction, so that it passes a pooler. The lock orders workers that start together.</summary>
+    private const string ReadIdentity = """
+        DO $$ BEGIN
+          PERFORM pg_advisory_xact_lock(hashtext('hme_identity'));
+          CREATE TABLE IF NOT EXISTS hme_identity AS SELECT md5(random()::text || clock_timestamp()::text) AS id;
+        END $$;
+        SELECT id FROM hme_identity
+        """;
 
-    public string Description { get; }
+    /// <summary>Write-ahead logging lets several processes share the file; vacuuming gives deleted checkpoints' space back.</summary>
+    private const string SetUpSqlite = "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL";
 
-    /// <summary>Differs between workers that cannot be sharing a database.</summary>
-    public string Identity { get; }
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(40);
+
+    public string Description => description;
+
+    /// <summary>Equal only among workers that share the database. <see cref="Prepare"/> finds it.</summary>
+    public string Identity { get; private set; } = "";
 
     public static Database Sqlite(string folder)
     {
         string path = Path.GetFullPath(Path.Combine(folder, "checkpoints.db"));
-        var connection = new SqliteConnectionStringBuilder { DataSource = path, DefaultTimeout = 20 };
-        return new(connection.ToString(), path, $"SQLite at {path}", $"{Environment.MachineName}:{path}");
+        return new(new SqliteConnectionStringBuilder { DataSource = path, DefaultTimeout = 20 }, $"SQLite at {path}");
     }
 
     /// <exception cref="FormatException">The text is not a connection string.</exception>
-    public static Database Postgres(string connectionString)
+    public static Database Postgres(string text)
     {
-        const string Advice =
-            "The database must be a PostgreSQL connection string, such as Host=db;Database=hme;Username=hme;Password=secret.";
-        NpgsqlConnectionStringBuilder connection;
         try
         {
-            connection = new(connectionString);
+            // Nothing is kept in a session, and a pooler may not see the statement that resets one.
+            var server = new NpgsqlConnectionStringBuilder(text) { NoResetOnClose = true };
+            ArgumentException.ThrowIfNullOrEmpty(server.Host);
+            server.Timeout = Math.Clamp(server.Timeout, 1, 5);
+            server.Options ??= IdleTimeout;
+            if (!text.Contains("gss", StringComparison.OrdinalIgnoreCase))
+                server.GssEncryptionMode = GssEncryptionMode.Disable;
+            return new(server, $"PostgreSQL at {server.Host}:{server.Port}");
         }
-        catch (Exception failure)
-            when (failure is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (SystemException)
         {
             // The parser's own message quotes the text.
-            throw new FormatException(Advice);
+            throw new FormatException(
+                "The database must be a PostgreSQL connection string, such as Host=db;Database=hme;Username=hme;Password=secret."
+            );
         }
-        if (string.IsNullOrEmpty(connection.Host))
-            throw new FormatException(Advice);
-        connection.Timeout = Math.Clamp(connection.Timeout, 1, 5);
-        if (!connectionString.Contains("gss", StringComparison.OrdinalIgnoreCase))
-            connection.GssEncryptionMode = GssEncryptionMode.Disable;
-        // A frozen node must not keep its locks.
-        connection.Options ??= "-c idle_in_transaction_session_timeout=10000";
-        return new(
-            connection.ToString(),
-            null,
-            $"PostgreSQL at {connection.Host}:{connection.Port}",
-            connection.Database ?? connection.Username ?? ""
-        );
     }
 
     public static ClusterException Away(Exception cause) =>
         new($"The database cannot be used: {cause.GetBaseException().Message}", cause);
 
+    /// <summary>Asks one of Akka.Persistence's actors, and goes on off its thread.</summary>
+    public static async Task<object> Ask(IActorRef actor, object request)
+    {
+        try
+        {
+            return await actor.Ask(request, Patience).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        }
+        catch (AskTimeoutException)
+        {
+            throw Away(new TimeoutException("it does not answer"));
+        }
+    }
+
     /// <summary>Connects once, so that a wrong address or password is reported at the start.</summary>
     /// <exception cref="ClusterException">It cannot be opened.</exception>
     public async Task Prepare(CancellationToken cancellation)
     {
-        try
+        for (int attempt = 1; ; attempt++)
         {
-            if (file is not null)
-                Directory.CreateDirectory(Path.GetDirectoryName(file)!);
-            await using DbConnection connection = file is null
-                ? new NpgsqlConnection(connectionString)
-                : new SqliteConnection(connectionString);
-            await Open(connection, cancellation);
-            await using var command = connection.CreateCommand();
-            // Write-ahead logging lets several processes share the file; vacuuming gives deleted checkpoints' space back.
-            command.CommandText = file is null ? "SELECT 1" : "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL";
-            await command.ExecuteNonQueryAsync(cancellation);
-        }
-        catch (Exception failure) when (failure is not OperationCanceledException)
-        {
-            throw new ClusterException(
-                $"Cannot open the database ({Description}): {failure.GetBaseException().Message}"
-            );
+            try
+            {
+                Identity = await Identify(cancellation);
+                return;
+            }
+            catch (PostgresException refusal)
+                when (refusal.SqlState == PostgresErrorCodes.ProtocolViolation
+                    && connection is NpgsqlConnectionStringBuilder { Options: IdleTimeout }
+                )
+            {
+                // PgBouncer refuses start-up options. It has idle_transaction_timeout for the same purpose.
+                connection.Remove(nameof(NpgsqlConnectionStringBuilder.Options));
+            }
+            catch (Exception failure)
+                when (attempt < 3 && failure is TimeoutException or DbException { IsTransient: true })
+            {
+                // On a busy machine, loading the driver can use up the first time-out by itself.
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException)
+            {
+                throw new ClusterException(
+                    $"Cannot open the database ({description}): {failure.GetBaseException().Message}"
+                );
+            }
         }
     }
 
     public void Register(AkkaConfigurationBuilder akka)
     {
         // The plugin makes the journal's unique index, which fences off an old coordinator, only if its configuration names the provider.
-        string provider = file is null ? ProviderName.PostgreSQL95 : ProviderName.SQLiteMS;
-        akka.WithSqlPersistence(new DataOptions().UseConnectionString(provider, connectionString))
+        string provider =
+            connection is SqliteConnectionStringBuilder ? ProviderName.SQLiteMS : ProviderName.PostgreSQL95;
+        akka.WithSqlPersistence(new DataOptions().UseConnectionString(provider, connection.ToString()))
             .AddHocon($"akka.persistence.journal.sql.provider-name = \"{provider}\"", HoconAddMode.Prepend);
     }
 
     /// <summary>Closes the pooled connections to a file, so that it can be deleted.</summary>
     public void Release()
     {
-        if (file is null)
-            return;
-        using var connection = new SqliteConnection(connectionString);
-        SqliteConnection.ClearPool(connection);
+        using var open = Connect();
+        if (open is SqliteConnection file)
+            SqliteConnection.ClearPool(file);
     }
 
-    /// <summary>On a busy machine, loading the driver can use up the first time-out by itself.</summary>
-    private static async Task Open(DbConnection connection, CancellationToken cancellation)
+    private DbConnection Connect() =>
+        connection is SqliteConnectionStringBuilder
+            ? new SqliteConnection(connection.ToString())
+            : new NpgsqlConnection(connection.ToString());
+
+    private async Task<string> Identify(CancellationToken cancellation)
     {
-        try
-        {
-            await connection.OpenAsync(cancellation);
-        }
-        catch (Exception failure) when (failure is TimeoutException or DbException { IsTransient: true })
-        {
-            await connection.OpenAsync(cancellation);
-        }
+        string? file = (connection as SqliteConnectionStringBuilder)?.DataSource;
+        if (file is not null)
+            Directory.CreateDirectory(Path.GetDirectoryName(file)!);
+        await using var open = Connect();
+        await open.OpenAsync(cancellation);
+        await using var command = open.CreateCommand();
+        command.CommandText = file is null ? ReadIdentity : SetUpSqlite;
+        object? stored = await command.ExecuteScalarAsync(cancellation);
+
+        // Only one host can use a SQLite file, so its place tells it from its copies, as nothing in it could.
+        return $"{StoredEnvelope.Hash(Encoding.UTF8.GetBytes(file is null ? $"{stored}" : $"{Environment.MachineName}:{file}")):x16}";
     }
 }

@@ -1,163 +1,93 @@
 using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Persistence;
+using Google.Protobuf;
 using Hme.Actors.Contracts;
 
 namespace Hme.Actors.Storage;
 
 /// <summary>
-/// A job's large records, as rows of Akka's snapshot store. Three persistence ids hold them all, so that one statement
+/// One job's large records, as rows of Akka's snapshot store. Three persistence ids hold them all, so that one statement
 /// deletes whatever is old, torn checkpoints included. Every method throws <see cref="ClusterException"/> while the database is away.
 /// </summary>
-internal sealed class JobStore(ActorSystem system)
+internal sealed class JobStore(ActorSystem system, string job)
 {
-    private const long ResultRow = 1;
+    /// <summary>The row of the request and of the result. The finished plans follow the request.</summary>
+    private const long FirstRow = 1;
 
-    /// <summary>A row's number is the checkpoint's serial, then 12 bits of shard and 16 of part; part 0 of shard 0 is the manifest.</summary>
+    /// <summary>A checkpoint's row is its serial, then 12 bits of shard and 16 of part; part 0 of shard 0 is the manifest.</summary>
     private const int SerialShift = 28;
     private const int ShardShift = 16;
 
-    /// <summary>The finished plans follow it.</summary>
-    private const long RequestRow = 1;
-
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(40);
-
     private readonly IActorRef store = Persistence.Instance.Apply(system).SnapshotStoreFor("");
+    private readonly string inputs = $"job-{job}-plans";
+    private readonly string checkpoints = $"job-{job}-checkpoints";
+    private readonly string result = $"job-{job}-result";
 
-    public Task SaveRequest(string job, byte[] spec) => Save(Inputs(job), RequestRow, spec);
+    public Task SaveRequest(byte[] spec) => Save(inputs, FirstRow, spec);
 
-    public Task<byte[]?> LoadRequest(string job) => Load(Inputs(job), RequestRow);
+    public Task<byte[]?> LoadRequest() => Load(inputs, FirstRow);
 
-    public Task SavePlan(string job, int index, FinishedPlan plan) =>
-        Save(Inputs(job), RequestRow + 1 + index, StoredEnvelope.Pack(plan.ToContract()));
+    public Task SavePlan(int index, FinishedPlan plan) => Save(inputs, FirstRow + 1 + index, StoredEnvelope.Pack(plan));
 
-    public async Task<FinishedPlan?> LoadPlan(string job, int index) =>
-        await Load(Inputs(job), RequestRow + 1 + index) is { } bytes && StoredEnvelope.IsIntact(bytes)
-            ? StoredEnvelope.Unpack<Proto.FinishedPlan>(bytes).FromContract()
+    public async Task<FinishedPlan?> LoadPlan(int index) =>
+        await Load(inputs, FirstRow + 1 + index) is { } bytes ? StoredEnvelope.Unpack<FinishedPlan>(bytes) : null;
+
+    public Task SaveResult(byte[] bytes) => Save(result, FirstRow, bytes);
+
+    public Task<byte[]?> LoadResult() => Load(result, FirstRow);
+
+    /// <summary>Writes a checkpoint's manifest, or else one of a shard's parts, which count from 1.</summary>
+    public async Task<PartEntry> SaveCheckpoint(IMessage record, long serial, int shard = 0, int part = 0)
+    {
+        byte[] bytes = StoredEnvelope.Pack(record);
+        long row = (serial << SerialShift) + ((long)shard << ShardShift) + part;
+        await Save(checkpoints, row, bytes);
+        return new() { Number = row, Checksum = StoredEnvelope.Checksum(bytes) };
+    }
+
+    public Task<CheckpointManifest> LoadManifest(CheckpointEntry checkpoint) =>
+        LoadCheckpoint<CheckpointManifest>(checkpoint.Serial << SerialShift, checkpoint.Manifest);
+
+    /// <exception cref="InvalidDataException">The row is missing or damaged.</exception>
+    public async Task<T> LoadCheckpoint<T>(long row, long checksum)
+        where T : class, IMessage<T>, new() =>
+        await Load(checkpoints, row) is { } bytes && StoredEnvelope.Checksum(bytes) == checksum
+            ? StoredEnvelope.Unpack<T>(bytes)
+            : throw new InvalidDataException("a part of it is missing or has the wrong checksum");
+
+    public Task DeleteCheckpointsBefore(long serial) => Delete(checkpoints, (serial << SerialShift) - 1);
+
+    public async Task DeleteAll(bool keepResult)
+    {
+        await Delete(checkpoints);
+        await Delete(inputs);
+        if (!keepResult)
+            await Delete(result);
+    }
+
+    private Task<object> Save(string id, long row, byte[] bytes) =>
+        Ask(new SaveSnapshot(new SnapshotMetadata(id, row, DateTime.UtcNow), new Stored(bytes)));
+
+    /// <returns>Null if the row is missing or damaged.</returns>
+    private async Task<byte[]?> Load(string id, long row) =>
+        await Ask(new LoadSnapshot(id, new SnapshotSelectionCriteria(row), row))
+            is LoadSnapshotResult { Snapshot: { Snapshot: Stored stored } found }
+        && found.Metadata.SequenceNr == row
+        && StoredEnvelope.IsIntact(stored.Bytes)
+            ? stored.Bytes
             : null;
 
-    public Task SaveResult(string job, byte[] result) => Save(Result(job), ResultRow, result);
+    private Task<object> Delete(string id, long upTo = long.MaxValue) =>
+        Ask(new DeleteSnapshots(id, new SnapshotSelectionCriteria(upTo)));
 
-    public Task<byte[]?> LoadResult(string job) => Load(Result(job), ResultRow);
-
-    /// <summary>Empties <paramref name="parts"/> as it goes, so that the copies of the blocks are freed early.</summary>
-    public async Task<PartEntry[]> SaveParts(
-        string job,
-        long serial,
-        int shard,
-        List<CheckpointPart> parts,
-        CancellationToken cancellation
-    )
-    {
-        var entries = new PartEntry[parts.Count];
-        for (int i = parts.Count - 1; i >= 0; parts.RemoveAt(i--))
+    private async Task<object> Ask(object request) =>
+        await Database.Ask(store, request) switch
         {
-            byte[] bytes = StoredEnvelope.Pack(parts[i].ToContract());
-            entries[i] = new(
-                (serial << SerialShift) + ((long)shard << ShardShift) + i + 1,
-                StoredEnvelope.Checksum(bytes)
-            );
-            await Save(Checkpoints(job), entries[i].Number, bytes, cancellation);
-        }
-        return entries;
-    }
-
-    /// <exception cref="InvalidDataException">The part is missing or damaged.</exception>
-    public async Task<CheckpointPart> LoadPart(string job, PartEntry part, CancellationToken cancellation) =>
-        StoredEnvelope.Unpack<Proto.CheckpointPart>(await LoadExactly(job, part, cancellation)).FromContract();
-
-    /// <returns>The manifest's checksum.</returns>
-    public async Task<long> SaveManifest(string job, long serial, CheckpointManifest manifest)
-    {
-        byte[] bytes = StoredEnvelope.Pack(manifest.ToContract());
-        await Save(Checkpoints(job), serial << SerialShift, bytes);
-        return StoredEnvelope.Checksum(bytes);
-    }
-
-    /// <exception cref="InvalidDataException">The manifest is missing or damaged.</exception>
-    public async Task<CheckpointManifest> LoadManifest(
-        string job,
-        CheckpointEntry checkpoint,
-        CancellationToken cancellation
-    ) =>
-        StoredEnvelope
-            .Unpack<Proto.CheckpointManifest>(
-                await LoadExactly(job, new(checkpoint.Serial << SerialShift, checkpoint.Manifest), cancellation)
-            )
-            .FromContract();
-
-    public Task DeleteCheckpointsBefore(string job, long serial) =>
-        Delete(Checkpoints(job), (serial << SerialShift) - 1);
-
-    /// <summary>Deletes all of a job, but for its result if that is to be kept.</summary>
-    public async Task Sweep(string job, bool keepResult)
-    {
-        await Delete(Checkpoints(job));
-        await Delete(Inputs(job));
-        if (!keepResult)
-            await Delete(Result(job));
-    }
-
-    /// <summary>Reads nothing, to find out that the store works and to have its code compiled.</summary>
-    public Task Probe() => Load("probe", 1);
-
-    private static string Inputs(string job) => $"job-{job}-plans";
-
-    private static string Checkpoints(string job) => $"job-{job}-checkpoints";
-
-    private static string Result(string job) => $"job-{job}-result";
-
-    private async Task<byte[]> LoadExactly(string job, PartEntry row, CancellationToken cancellation)
-    {
-        byte[] bytes = await Load(Checkpoints(job), row.Number, cancellation)
-            ?? throw new InvalidDataException("a part of it is missing");
-        Decoding.Require(
-            StoredEnvelope.IsIntact(bytes) && StoredEnvelope.Checksum(bytes) == row.Checksum,
-            "a part of it has the wrong checksum"
-        );
-        return bytes;
-    }
-
-    private async Task Save(string id, long row, byte[] bytes, CancellationToken cancellation = default)
-    {
-        if (
-            await Ask(new SaveSnapshot(new SnapshotMetadata(id, row, DateTime.UtcNow), new Stored(bytes)), cancellation)
-            is SaveSnapshotFailure failure
-        )
-            throw Database.Away(failure.Cause);
-    }
-
-    private async Task<byte[]?> Load(string id, long row, CancellationToken cancellation = default) =>
-        await Ask(new LoadSnapshot(id, new SnapshotSelectionCriteria(row), row), cancellation) switch
-        {
-            LoadSnapshotResult { Snapshot: { Snapshot: Stored stored } found } when found.Metadata.SequenceNr == row =>
-                stored.Bytes,
-            LoadSnapshotFailed failed when failed.Cause.GetBaseException() is not SerializationException =>
-                throw Database.Away(failed.Cause),
-            _ => null,
+            SaveSnapshotFailure failure => throw Database.Away(failure.Cause),
+            DeleteSnapshotsFailure failure => throw Database.Away(failure.Cause),
+            LoadSnapshotFailed failure when failure.Cause.GetBaseException() is not SerializationException =>
+                throw Database.Away(failure.Cause),
+            var answer => answer,
         };
-
-    private async Task Delete(string id, long upTo = long.MaxValue)
-    {
-        if (
-            await Ask(new DeleteSnapshots(id, new SnapshotSelectionCriteria(upTo)), default)
-            is DeleteSnapshotsFailure failure
-        )
-            throw Database.Away(failure.Cause);
-    }
-
-    private async Task<object> Ask(object request, CancellationToken cancellation)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        try
-        {
-            return await store
-                .Ask<object>(request, Patience, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        }
-        catch (AskTimeoutException failure)
-        {
-            throw Database.Away(new TimeoutException("it does not answer", failure.InnerException));
-        }
-    }
 }

@@ -8,7 +8,7 @@ namespace Hme.Actors.Storage;
 /// Journals the ledger. The database refuses a second entry under one sequence number, so of two coordinators only one
 /// can write. This actor stops on any failure, and its successor finds out what was written.
 /// </summary>
-internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger?> recovered) : UntypedPersistentActor
+internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger> recovered) : UntypedPersistentActor
 {
     private const int EntriesKept = 4;
 
@@ -26,16 +26,14 @@ internal sealed class LedgerJournal(string cluster, TaskCompletionSource<Ledger?
             return;
         try
         {
-            recovered.TrySetResult(newest is null ? null : StoredEnvelope.Unpack<Proto.Ledger>(newest).FromContract());
+            recovered.TrySetResult(newest is null ? new() : StoredEnvelope.Unpack<Ledger>(newest));
         }
         catch (InvalidDataException failure)
         {
+            string advice = "Use that version, or an empty database.";
             recovered.TrySetException(
-                new ClusterException(
-                    $"The database's list of jobs cannot be read: {failure.Message}. Use that version, or an empty database."
-                )
+                new ClusterException($"The database's list of jobs cannot be read: {failure.Message}. {advice}")
             );
-            Context.Stop(Self);
         }
     }
 

@@ -6,6 +6,9 @@ using Hme.Actors.Format1;
 
 namespace Hme.Actors.Storage;
 
+/// <summary>Packed bytes in the database. They are opened by their reader, so that a damaged row cannot stop a replay.</summary>
+internal sealed record Stored(byte[] Bytes);
+
 /// <summary>Bytes that outlive a process: the format's version, a contract, and a checksum of both.</summary>
 internal static class StoredEnvelope
 {
@@ -14,7 +17,7 @@ internal static class StoredEnvelope
     /// <exception cref="SolveException">The contract is larger than a cluster carries.</exception>
     public static byte[] Pack(IMessage contract)
     {
-        byte[] bytes = new byte[1 + NodeLimits.SizeOf(contract, NodeLimits.ResultBytes) + sizeof(long)];
+        byte[] bytes = new byte[1 + NodeLimits.CheckSize(contract) + sizeof(long)];
         bytes[0] = Format;
         contract.WriteTo(bytes.AsSpan(1..^sizeof(long)));
         MemoryMarshal.Write(bytes.AsSpan(^sizeof(long)), Hash(bytes.AsSpan(..^sizeof(long))));
@@ -27,7 +30,7 @@ internal static class StoredEnvelope
     {
         Decoding.Require(IsIntact(bytes), "its checksum is wrong");
         return bytes[0] == Format
-            ? Decoding.Parse<T>(bytes.AsSpan(1..^sizeof(long)), maxObjects)
+            ? (T)Decoding.Parse(new T().Descriptor, bytes.AsSpan(1..^sizeof(long)), maxObjects)
             : new Format1Reader(bytes.AsMemory(..^sizeof(long)), maxObjects).Read<T>();
     }
 

@@ -1,6 +1,6 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Members;
-using Hme.Actors.Protocol;
 using Hme.Cluster.Results;
 using Hme.Cluster.Screen;
 using Hme.Cluster.Solving;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Hme.Actors.Members;
+using Hme.Actors.Connections;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 

@@ -6,12 +6,15 @@ namespace Hme.Cluster.Nodes;
 /// <summary>A node in a process of its own. It stops when its standard input closes, so it cannot outlive this process.</summary>
 internal sealed class ChildNode : IDisposable
 {
+    private const string ConsoleVariable = "HME_PBM_PORT";
+    private const int DefaultConsolePort = 9110;
+
     private static readonly TimeSpan LeaveTimeout = TimeSpan.FromSeconds(25);
 
     private readonly Process process;
     private readonly TaskCompletionSource<string> ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public ChildNode(string name, IEnumerable<string> arguments, string? database, Terminal terminal)
+    public ChildNode(int index, string name, IEnumerable<string> arguments, string? database, Terminal terminal)
     {
         string program = Environment.ProcessPath!;
         string[] assembly =
@@ -23,6 +26,12 @@ internal sealed class ChildNode : IDisposable
             RedirectStandardError = true,
         };
         start.Environment[StoreOptions.Variable] = database;
+
+        // Each child of a build with Petabridge.Cmd needs a console port of its own.
+        int console = int.TryParse(Environment.GetEnvironmentVariable(ConsoleVariable), out int given)
+            ? given
+            : DefaultConsolePort;
+        start.Environment[ConsoleVariable] = $"{console + index}";
         process = Process.Start(start)!;
         process.OutputDataReceived += (_, line) =>
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
-using Hme.Actors.Members;
+using Hme.Actors.Connections;
 using Hme.Cluster.Options;
 
 namespace Hme.Cluster.Nodes;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
-using Hme.Actors.Protocol;
-using Hme.Actors.Storage;
+using Hme.Actors.Contracts;
 
 namespace Hme.Cluster.Nodes;
 
@@ -10,7 +9,7 @@ internal sealed class JobsCommand()
 {
     public override string[] Examples => ["hme cluster jobs --cluster 127.0.0.1:4053 --json"];
 
-    public static Answer Describe(JobView[] jobs)
+    public static Answer Describe(IReadOnlyList<JobView> jobs)
     {
         string[] header =
         [
@@ -28,7 +27,7 @@ internal sealed class JobsCommand()
         ];
         return new(
             new { FormatVersion, Jobs = jobs.Select(Json) },
-            jobs.Length == 0 ? ["There are no jobs."] : Table([header, .. jobs.Select(Row)])
+            jobs.Count == 0 ? ["There are no jobs."] : Table([header, .. jobs.Select(Row)])
         );
     }
 

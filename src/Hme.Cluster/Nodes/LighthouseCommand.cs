@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using Hme.Cluster.Screen;
 
 namespace Hme.Cluster.Nodes;
@@ -19,5 +20,11 @@ internal sealed class LighthouseCommand : HmeCommand
     public override string[] Examples => ["hme lighthouse --port 4053"];
 
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation) =>
-        listen.Run(listen.Settings(line, isSeed: true), line, terminal, cancellation);
+        listen.Run(
+            listen.Settings(line, isSeed: true),
+            _ => throw new UnreachableException(),
+            line,
+            terminal,
+            cancellation
+        );
 }

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
+using Hme.Actors.Batches;
+using Hme.Actors.Connections;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
 using Hme.Cluster.Options;
@@ -89,13 +91,22 @@ internal sealed class ListenOptions(string seeds, string portHelp)
         };
     }
 
-    public int Run(NodeSettings settings, ParseResult line, Terminal terminal, CancellationToken cancellation)
+    public int Run(
+        NodeSettings settings,
+        BatchOpener batches,
+        ParseResult line,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
     {
         var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         if (line.Has(supervised))
             new Thread(StopWithParent) { IsBackground = true }.Start();
         settings = settings with { Log = news => terminal.Note($"{DateTime.UtcNow:s}Z", news) };
-        NodeService.Run(settings, address => terminal.Print($"ready {address}"), stop.Token).GetAwaiter().GetResult();
+        NodeService
+            .Run(settings, batches, (address, _) => terminal.Print($"ready {address}"), stop.Token)
+            .GetAwaiter()
+            .GetResult();
         return ExitCode.Done;
 
         void StopWithParent()

@@ -1,6 +1,7 @@
 using System.CommandLine;
-using Hme.Actors;
+using Hme.Actors.Monitoring;
 using Hme.Cluster.Screen;
+using Hme.Cluster.Solving;
 
 namespace Hme.Cluster.Nodes;
 
@@ -30,6 +31,6 @@ internal sealed class NodeCommand : HmeCommand
     {
         var settings = worker.Apply(listen.Settings(line, isSeed: false), line);
         MemoryBudget.LimitHeap(worker.MaxBytes(line));
-        return listen.Run(settings, line, terminal, cancellation);
+        return listen.Run(settings, Batches.Open, line, terminal, cancellation);
     }
 }

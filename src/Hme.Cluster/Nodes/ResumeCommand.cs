@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Hme.Actors.Protocol;
+using Hme.Actors.Contracts;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
 

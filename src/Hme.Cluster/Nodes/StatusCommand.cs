@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Hme.Actors.Clients;
-using Hme.Actors.Protocol;
+using Hme.Actors.Contracts;
 
 namespace Hme.Cluster.Nodes;
 

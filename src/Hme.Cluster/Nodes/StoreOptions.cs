@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Hme.Actors.Connections;
 using Hme.Actors.Members;
 using Hme.Actors.Storage;
 using Hme.Cluster.Options;

@@ -64,7 +64,7 @@ internal sealed class UpCommand : HmeCommand
             ? []
             : [worker.Threads.Name, $"{Math.Max(1, Environment.ProcessorCount / count)}"];
 
-        children.Add(new("lighthouse", ["lighthouse", "--port", $"{wanted}", "--first", .. secure], null, terminal));
+        children.Add(new(0, "lighthouse", ["lighthouse", "--port", $"{wanted}", "--first", .. secure], null, terminal));
         string address = await children[0].Joined(cancellation);
         for (int index = 1; index <= count; index++)
             children.Add(Start(index));
@@ -89,8 +89,9 @@ internal sealed class UpCommand : HmeCommand
 
         ChildNode Start(int index) =>
             index == 0
-                ? new(Label(index), ["lighthouse", "--port", address.Split(':')[^1], .. secure], null, terminal)
+                ? new(index, Label(index), ["lighthouse", "--port", address.Split(':')[^1], .. secure], null, terminal)
                 : new(
+                    index,
                     Label(index),
                     ["node", "--cluster", address, .. secure, .. threads, .. worker.Arguments(line)],
                     worker.Store.Connection(line),

@@ -1,8 +1,8 @@
 using System.Diagnostics;
+using Google.Protobuf;
 using Hme.Actors.Clients;
+using Hme.Actors.Connections;
 using Hme.Actors.Contracts;
-using Hme.Actors.Members;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 using Hme.Numerics.Model;
@@ -59,8 +59,7 @@ public class ModelValidationTests
                 }
             ),
         ["unknown SolveMethod"] = () => Solve(Network(X), new() { Method = (SolveMethod)9 }),
-        ["parts"] = () =>
-            Solve(Network(X), new() { Species = Enumerable.Repeat("", NodeLimits.RequestObjects).ToArray() }),
+        ["parts"] = () => Solve(Network(X), new() { Species = Enumerable.Repeat("", NodeLimits.JobObjects).ToArray() }),
         ["either a solve or a plan"] = () => new(null, null),
         ["do not ascend"] = () => new(null, new Plan(Network(X), [2, 1], ["X"])),
         ["names what the model lacks"] = () => new(null, new Plan(Network(X), [1], ["Y"])),
@@ -78,7 +77,7 @@ public class ModelValidationTests
 
         Assert.Contains(
             fault,
-            Assert.Throws<InvalidDataException>(() => JobSpec.Unpack(bytes, NodeLimits.RequestObjects)).Message,
+            Assert.Throws<InvalidDataException>(() => JobSpec.Unpack(bytes)).Message,
             StringComparison.Ordinal
         );
     }
@@ -94,7 +93,11 @@ public class ModelValidationTests
 
         foreach (var (fault, spec) in Unsound)
         {
-            var submit = new Submit(ClusterClient.NewJobId(), StoredEnvelope.Pack(spec().ToContract()));
+            var submit = new Submit
+            {
+                Id = ClusterClient.NewJobId(),
+                Spec = ByteString.CopyFrom(StoredEnvelope.Pack(spec().ToContract())),
+            };
             var answer = await link.Ask(submit, default).WaitAsync(TimeSpan.FromSeconds(5));
             Assert.Contains(fault, Assert.IsType<Refusal>(answer).Reason, StringComparison.Ordinal);
         }
@@ -109,7 +112,7 @@ public class ModelValidationTests
         byte[] bytes = [(1 << 3) | 2, 0xF8, 0xFF, 0xFF, 0xFF, 0x07, 0];
         long before = GC.GetAllocatedBytesForCurrentThread();
 
-        Assert.Throws<InvalidDataException>(() => Decoding.Parse<Proto.Row>(bytes, int.MaxValue));
+        Assert.Throws<InvalidDataException>(() => Decoding.Parse(Proto.Row.Descriptor, bytes, int.MaxValue));
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
     }
 

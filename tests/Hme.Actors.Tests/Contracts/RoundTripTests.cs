@@ -18,8 +18,8 @@ public class RoundTripTests
 
     private static readonly Dictionary<string, (Type Type, MethodInfo Write)> Mapped = Mappers
         .Where(method => method.Name == "ToContract")
-        .SelectMany(method => Kinds(method.GetParameters()[0].ParameterType).Select(type => (type, method)))
-        .ToDictionary(pair => pair.type.Name);
+        .Select(method => (Type: method.GetParameters()[0].ParameterType, Write: method))
+        .ToDictionary(pair => pair.Type.Name);
 
     public static TheoryData<string> Names => [.. Mapped.Keys];
 
@@ -64,7 +64,4 @@ public class RoundTripTests
         static IEnumerable<string> Values(Type type) =>
             Enum.GetValues(type).Cast<Enum>().Select(value => $"{value} {value:D}");
     }
-
-    private static IEnumerable<Type> Kinds(Type type) =>
-        type.IsInterface ? Types.Where(kind => kind.IsClass && kind.IsAssignableTo(type)) : [type];
 }

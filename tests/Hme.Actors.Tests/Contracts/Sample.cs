@@ -69,7 +69,7 @@ internal sealed class Sample
         Constructor(type).GetParameters().Select(p => type.GetProperty(p.Name, Members | BindingFlags.IgnoreCase));
 
     private static IEnumerable<PropertyInfo> Stored(Type type) =>
-        Given(type).Union(type.GetProperties(Members).Where(p => p.CanWrite && p.PropertyType != typeof(CompiledPlan)));
+        Given(type).Union(type.GetProperties(Members).Where(p => p.CanWrite));
 
     private object List(Type type, int length, bool flags)
     {

@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Google.Protobuf;
 using Hme.Actors.Clients;
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
@@ -26,8 +26,9 @@ public sealed class FaultTests(ITestOutputHelper output)
             [
                 (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
                 (2, [Fault.PartitionWorker, Fault.KillLighthouse, Fault.DamageCheckpoint]),
+                (3, [Fault.KillWorkerThenLighthouse, Fault.KillMajority]),
             ],
-            atOnce: 2
+            atOnce: 3
         );
 
     [Fact]
@@ -59,10 +60,11 @@ public sealed class FaultTests(ITestOutputHelper output)
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
 
         // One block, so the job needs no other node to step or to write its parts, and the database stays within reach.
-        var submit = new Submit(
-            ClusterClient.NewJobId(),
-            StoredEnvelope.Pack(Examples.Endless(statesPerActor: null).ToContract())
-        );
+        var submit = new Submit
+        {
+            Id = ClusterClient.NewJobId(),
+            Spec = ByteString.CopyFrom(StoredEnvelope.Pack(Examples.Endless(statesPerActor: null).ToContract())),
+        };
         await Wait.For(() => cluster.Ask<JobView>(submit), _ => true, _ => "the job to be accepted");
         await cluster.Job(job => job.Checkpoints > 3, "checkpoints");
         cluster.Network.Severed = [coordinator];

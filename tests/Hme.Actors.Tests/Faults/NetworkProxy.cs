@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.RegularExpressions;
-using Hme.Actors.Hosting;
 
 namespace Hme.Actors.Tests.Faults;
 
@@ -23,7 +22,7 @@ internal sealed class NetworkProxy : IDisposable
     private readonly string prefix =
         $"127.{1 + (Environment.ProcessId % 250)}.{Interlocked.Increment(ref networks) % 256}.";
     private readonly ConcurrentDictionary<Socket, bool> open = [];
-    private readonly List<Socket> listeners = [];
+    private readonly List<TcpListener> listeners = [];
 
     /// <summary>The delay of all that passes between nodes.</summary>
     public TimeSpan Latency { get; set; }
@@ -75,10 +74,11 @@ internal sealed class NetworkProxy : IDisposable
 
     private async Task Accept(string host, int port, EndPoint target, int node)
     {
-        var listener = Gateway.Listen(IPAddress.Parse(host), port, "");
+        var listener = new TcpListener(IPAddress.Parse(host), port);
+        listener.Start();
         listeners.Add(listener);
         while (true)
-            _ = Join(await listener.AcceptAsync(), target, node);
+            _ = Join(await listener.AcceptSocketAsync(), target, node);
     }
 
     private async Task Join(Socket caller, EndPoint target, int node)

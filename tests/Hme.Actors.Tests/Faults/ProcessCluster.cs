@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Text;
+using Google.Protobuf;
 using Hme.Actors.Clients;
+using Hme.Actors.Connections;
+using Hme.Actors.Contracts;
 using Hme.Actors.Jobs;
-using Hme.Actors.Members;
-using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 using Hme.Actors.Tests.Storage;
 using Npgsql;
@@ -40,6 +41,8 @@ internal sealed class ProcessCluster : IDisposable
 
     /// <summary>The node through which the test looks at the cluster.</summary>
     public int Observer { get; set; }
+
+    public int[] Nodes => [.. running.Keys];
 
     public int[] Workers => [.. running.Keys.Where(node => node != Lighthouse)];
 
@@ -121,7 +124,7 @@ internal sealed class ProcessCluster : IDisposable
 
     public async Task Leave(int node)
     {
-        await Ask<Done>(new Leave($"{running[node].Id}"));
+        await Ask<Done>(new Leave { Member = $"{running[node].Id}" });
         await running[node].Succeeds();
         running.Remove(node);
     }
@@ -152,7 +155,7 @@ internal sealed class ProcessCluster : IDisposable
             job => $"{what}: {job}."
         );
 
-    public async Task<T> Ask<T>(Hme.Actors.Protocol.IRemoteMessage request)
+    public async Task<T> Ask<T>(IMessage request)
     {
         using var line = new Connection(HostAndPort.Parse(Address(Observer)), null);
         var answer = await line.Ask(request, TimeSpan.FromSeconds(10), default);

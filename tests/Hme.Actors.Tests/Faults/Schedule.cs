@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using Hme.Actors.Protocol;
-using Hme.Actors.Storage;
+using Hme.Actors.Contracts;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Actors.Tests.Faults;
@@ -23,9 +22,13 @@ internal enum Fault
     KillWhileDatabaseAway,
     RestartAll,
     DamageCheckpoint,
+    KillTwo,
+    KillWorkerThenLighthouse,
+    KillMajority,
+    DatabaseAwayForAMinute,
 }
 
-/// <summary>One job on a Lighthouse and three workers, struck by one fault after another. A slow network keeps it running until all have struck.</summary>
+/// <summary>One job on a Lighthouse and three or more workers, struck by one fault after another. A slow network keeps it running until all have struck.</summary>
 internal sealed class Schedule(ProcessCluster cluster, Random random)
 {
     private static readonly TimeSpan SlowNetwork = TimeSpan.FromMilliseconds(60);
@@ -80,7 +83,7 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
         // Only a client that found no node at all may have given up.
         if (
             await client.Exit(seconds: 300) != 0
-            && faults.Any(fault => fault is Fault.RestartAll or Fault.DamageCheckpoint)
+            && faults.Any(fault => fault is Fault.RestartAll or Fault.DamageCheckpoint or Fault.KillMajority)
         )
             await HmeProcess.Run("resume", scratch["out"]);
         else
@@ -115,7 +118,15 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
                     fault
                 ),
                 Fault.LoseMessages => LoseMessages(),
-                Fault.DatabaseAway => DatabaseAway(),
+                Fault.DatabaseAway => DatabaseAway(TimeSpan.Zero),
+                Fault.DatabaseAwayForAMinute => DatabaseAway(TimeSpan.FromMinutes(1)),
+                Fault.KillTwo => KillTwo(
+                    random.GetItems([worker, coordinator, ProcessCluster.Lighthouse], 1)[0],
+                    null,
+                    random.Next(10_000)
+                ),
+                Fault.KillWorkerThenLighthouse => KillTwo(worker, ProcessCluster.Lighthouse, random.Next(4500, 6500)),
+                Fault.KillMajority => KillMajority(),
                 Fault.KillWhileDatabaseAway => KillWhileDatabaseAway(random.Next(2) == 0 ? worker : coordinator),
                 _ => RestartAll(damage: fault == Fault.DamageCheckpoint),
             }
@@ -212,8 +223,51 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
         await cluster.Job(job => job.Recoveries > before, "the loss to be noticed");
     }
 
-    private async Task DatabaseAway()
+    /// <summary>Of five members three are left, and go on without help.</summary>
+    private async Task KillTwo(int first, int? second, int millisecondsApart)
     {
+        while (cluster.Workers.Length < 4)
+        {
+            cluster.AddWorker();
+            await Healthy();
+        }
+        second ??= random.GetItems([.. cluster.Nodes.Except([first])], 1)[0];
+        cluster.Observer = cluster.Workers.Except([first, second.Value]).First();
+        cluster.Tell($"nodes {first} and {second} die {millisecondsApart} ms apart");
+        cluster.Kill(first);
+        await Task.Delay(millisecondsApart);
+        cluster.Kill(second.Value);
+        await GoesOn(cluster.Workers.Length, Fault.KillTwo);
+        await cluster.Whole();
+        if (!cluster.Nodes.Contains(ProcessCluster.Lighthouse))
+            await cluster.Start(ProcessCluster.Lighthouse).Ready();
+        cluster.Observer = ProcessCluster.Lighthouse;
+        if (cluster.Workers.Length < 3)
+            cluster.AddWorker();
+    }
+
+    /// <summary>One member is left, which downs itself. The others come back in any order, the Lighthouse perhaps last.</summary>
+    private async Task KillMajority()
+    {
+        int[] nodes = cluster.Nodes;
+        random.Shuffle(nodes);
+        cluster.Tell($"node {nodes[0]} is left");
+        Array.ForEach(nodes[1..], cluster.Kill);
+        await Task.Delay(random.Next(20_000));
+        cluster.Network.HoldsLedger = true;
+        foreach (int node in nodes[1..])
+        {
+            cluster.Start(node);
+            await Task.Delay(random.Next(1500));
+        }
+        await cluster.Whole();
+        cluster.Network.HoldsLedger = false;
+        Assert.NotNull((await Stepping(cluster.Workers.Length)).ResumedFrom);
+    }
+
+    private async Task DatabaseAway(TimeSpan least)
+    {
+        var outage = Task.Delay(least);
         cluster.Network.SetDatabaseAway(true);
         await cluster.Job(
             job =>
@@ -222,6 +276,7 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
             "a failed checkpoint"
         );
         await Stepping(cluster.Workers.Length);
+        await outage;
         cluster.Network.SetDatabaseAway(false);
     }
 
@@ -239,7 +294,7 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
     private async Task RestartAll(bool damage)
     {
         await Wait.Until(
-            () => cluster.Tables.Jobs(cluster.Name) is [{ Checkpoints.Length: 2 }],
+            () => cluster.Tables.Jobs(cluster.Name) is [{ Checkpoints.Count: 2 }],
             () => "two checkpoints"
         );
         int[] nodes = [.. cluster.Workers, ProcessCluster.Lighthouse];

@@ -1,37 +1,38 @@
 using System.Collections.Concurrent;
 using System.Net;
-using System.Net.Sockets;
+using Google.Protobuf;
+using Hme.Actors.Connections;
+using Hme.Actors.Contracts;
 using Hme.Actors.Halos;
 using Hme.Actors.Hosting;
-using Hme.Actors.Members;
-using Hme.Actors.Protocol;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Actors.Tests.Halos;
 
 public sealed class HaloConnectionTests : IDisposable
 {
-    private const string Path = "akka.tcp://hme@127.0.0.1:1/user/shards/e0";
+    private const string Leader = "0.epoch";
 
     private readonly Scratch scratch = new();
-    private readonly Socket listener = Gateway.Listen(IPAddress.Loopback, 0, "");
+    private readonly TcpServer listener = new TcpServer(IPAddress.Loopback, 0, "");
     private readonly CancellationTokenSource closing = new();
     private readonly ConcurrentQueue<Halo> received = [];
     private readonly ConcurrentQueue<string> breaks = [];
-    private readonly HaloConnections manager;
-    private readonly Gateway gateway;
+    private readonly HaloConnections halos = new(new());
+    private readonly string address;
 
     public HaloConnectionTests()
     {
         CertificateAuthority.Create(scratch["ours"], TimeSpan.FromDays(1));
         CertificateAuthority.Create(scratch["theirs"], TimeSpan.FromDays(1));
-        manager = new(new() { Port = Gateway.PortOf(listener) });
-        manager.Register(Path, received.Enqueue, failure => breaks.Enqueue(failure.Message), closing.Token);
-        gateway = new(
-            listener,
-            Credentials.Load(scratch["ours/node"]),
-            (_, _, _) => Task.FromResult<IRemoteMessage>(new Refusal(RefusalKind.Denied, "No.")),
-            manager
+        address = $"127.0.0.1:{listener.Port}";
+        halos.Register(Leader, received.Enqueue, closing.Token);
+        _ = listener.Serve(
+            new Gateway(
+                Credentials.Load(scratch["ours/node"]),
+                (_, _) => Task.FromResult<IMessage>(new Done()),
+                halos
+            ).Serve
         );
     }
 
@@ -46,10 +47,10 @@ public sealed class HaloConnectionTests : IDisposable
             new(1L << 40, 0, new(0, 0), new(int.MinValue, int.MaxValue), odd),
             new(7, 9, new(), new(), odd),
         ];
-        var line = From("ours/node", Path);
+        var send = From("ours/node", Leader);
 
-        line.Send(sent[..2]);
-        line.Send(sent[2..]);
+        send(sent[..2]);
+        send(sent[2..]);
 
         await Wait.Until(() => received.Count == sent.Length, () => $"three halos: {string.Join(' ', breaks)}");
         Assert.Equal(sent.Select(Describe), received.Select(Describe));
@@ -59,18 +60,18 @@ public sealed class HaloConnectionTests : IDisposable
     }
 
     [Theory]
-    [InlineData("ours/client", Path)]
-    [InlineData("theirs/node", Path)]
-    [InlineData("", Path)]
+    [InlineData("ours/client", Leader)]
+    [InlineData("theirs/node", Leader)]
+    [InlineData("", Leader)]
     [InlineData("ours/node", "another shard")]
-    public void Only_a_node_opens_a_line_and_only_to_an_open_shard(string certificate, string path)
+    public void Only_a_node_opens_a_connection_and_only_to_an_open_shard(string certificate, string leader)
     {
-        var line = From(certificate, path);
+        var send = From(certificate, leader);
 
-        line.Send([new(0, 0, new(0), new(1), new double[1])]);
-        line.Send([new(0, 1, new(0), new(1), new double[1])]);
+        send([new(0, 0, new(0), new(1), new double[1])]);
+        send([new(0, 1, new(0), new(1), new double[1])]);
 
-        Assert.Contains(manager.Address, Assert.Single(breaks), StringComparison.Ordinal);
+        Assert.Contains(address, Assert.Single(breaks), StringComparison.Ordinal);
         Assert.Empty(received);
     }
 
@@ -90,15 +91,12 @@ public sealed class HaloConnectionTests : IDisposable
     public async Task A_shard_that_closes_hangs_up_on_a_silent_sender()
     {
         using var shard = new CancellationTokenSource();
-        manager.Register("brief", received.Enqueue, _ => { }, shard.Token);
-        using var connection = new Connection(
-            HostAndPort.Parse(manager.Address),
-            Credentials.Load(scratch["ours/node"])
-        );
+        halos.Register("brief", received.Enqueue, shard.Token);
+        using var connection = new Connection(HostAndPort.Parse(address), Credentials.Load(scratch["ours/node"]));
         Assert.IsType<Done>(
-            await connection.Ask(new OpenHaloConnection("", "brief"), TimeSpan.FromSeconds(30), default)
+            await connection.Ask(new OpenHaloConnection { Leader = "brief" }, TimeSpan.FromSeconds(30), default)
         );
-        await using var stream = connection.Detach();
+        var stream = connection.Stream;
         HaloBundle.Write(stream, [new(0, 0, new(0), new(1), new double[1])]);
         await Wait.Until(() => !received.IsEmpty, () => "the halo.");
 
@@ -110,15 +108,15 @@ public sealed class HaloConnectionTests : IDisposable
     }
 
     [Fact]
-    public async Task Clients_beyond_the_limit_are_turned_away_and_lines_do_not_count()
+    public async Task Clients_beyond_the_limit_are_turned_away_and_halo_connections_do_not_count()
     {
-        From("ours/node", Path).Send([new(0, 0, new(0), new(1), new double[1])]);
+        From("ours/node", Leader)([new(0, 0, new(0), new(1), new double[1])]);
         var credentials = Credentials.Load(scratch["ours/client"]);
         var clients = Enumerable
             .Range(0, NodeLimits.Connections + 1)
-            .Select(_ => new Connection(HostAndPort.Parse(manager.Address), credentials))
+            .Select(_ => new Connection(HostAndPort.Parse(address), credentials))
             .ToList();
-        Task<IRemoteMessage> Ask(Connection client) => client.Ask(new GetStatus(), TimeSpan.FromSeconds(30), default);
+        Task<IMessage> Ask(Connection client) => client.Ask(new GetStatus(), TimeSpan.FromSeconds(30), default);
 
         foreach (var client in clients[..^1])
             await Ask(client);
@@ -133,13 +131,13 @@ public sealed class HaloConnectionTests : IDisposable
     {
         closing.Cancel();
         closing.Dispose();
-        gateway.Dispose();
+
         listener.Dispose();
         scratch.Dispose();
     }
 
-    private HaloConnection From(string certificate, string path) =>
+    private Action<IReadOnlyList<Halo>> From(string certificate, string leader) =>
         new HaloConnections(
             new() { Credentials = certificate.Length == 0 ? null : Credentials.Load(scratch[certificate]) }
-        ).To(manager.Address, path, breaks.Enqueue, closing.Token);
+        ).Sender(new() { Gateway = address, Leader = leader }, breaks.Enqueue, closing.Token);
 }

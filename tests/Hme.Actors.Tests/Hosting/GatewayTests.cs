@@ -3,12 +3,13 @@ using System.Net.Sockets;
 using System.Runtime.Serialization;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
+using Google.Protobuf;
 using Hme.Actors.Clients;
+using Hme.Actors.Connections;
 using Hme.Actors.Contracts;
 using Hme.Actors.Hosting;
 using Hme.Actors.Members;
 using Hme.Actors.Monitoring;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 
 namespace Hme.Actors.Tests.Hosting;
@@ -30,11 +31,15 @@ public class GatewayTests(SmallCluster cluster)
     {
         var (running, foreign) = (ClusterClient.NewJobId(), ClusterClient.NewJobId());
         await cluster.Client.Submit(running, Examples.Endless(), default);
-        IRemoteMessage[] requests =
+        IMessage[] requests =
         [
-            new Submit(foreign, StoredEnvelope.Pack(Examples.Endless().ToContract())),
-            new Cancel(running),
-            new Handshake("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
+            new Submit
+            {
+                Id = foreign,
+                Spec = ByteString.CopyFrom(StoredEnvelope.Pack(Examples.Endless().ToContract())),
+            },
+            new Cancel { Id = running },
+            new Handshake { Address = "127.0.0.1:1", Release = SeedHandshake.Release },
         ];
 
         foreach (
@@ -53,8 +58,8 @@ public class GatewayTests(SmallCluster cluster)
         await Assert.ThrowsAnyAsync<Exception>(async () =>
         {
             await using var stream = await Open(null);
-            await Frames.Write(stream, new GetStatus(), default);
-            await Frames.ReadLength(stream, default);
+            await stream.WriteAsync(Frames.Encode(new GetStatus()));
+            await stream.ReadExactlyAsync(new byte[Frames.HeaderBytes]);
         });
     }
 
@@ -74,37 +79,31 @@ public class GatewayTests(SmallCluster cluster)
                         await using var node = await ClusterNode.Start(
                             new() { Credentials = credentials },
                             metrics,
-                            console: false
+                            new(new())
                         );
                         bool genuine = index == 4;
                         var target = lighthouse.WithProtocol(node.Cluster.SelfAddress.Protocol);
                         if (!genuine)
                             node.Cluster.Join(target);
-                        var witness = node.System.ActorSelection(
-                            new RootActorPath(target) / "user" / NodeStatusActor.Name
-                        );
-                        return await ChunkedAsk.Ask(
-                            node.System,
-                            witness,
-                            new GetNodeStatus(),
-                            genuine ? Patience : TimeSpan.FromSeconds(3)
-                        )
-                            is not null;
+                        var status = node.System.ActorSelection(new RootActorPath(target) / "user" / "status");
+                        return await status.TryAsk(new GetStatus(), genuine ? Patience : TimeSpan.FromSeconds(3))
+                            is NodeStatus;
                     }
                 )
         );
 
         Assert.Equal([false, false, false, false, true], heard);
-        Assert.Equal(3, (await cluster.Client.Status(default)).Members.Length);
+        Assert.Equal(3, (await cluster.Client.Status(default)).Members.Count);
     }
 
     [Fact]
     public async Task A_client_cannot_pose_as_a_node_or_send_a_nodes_messages()
     {
-        IRemoteMessage[] requests =
+        IMessage[] requests =
         [
-            new Handshake("127.0.0.1:1", "akka.tcp://hme@127.0.0.1:1", [], 0),
-            new CloseShard(),
+            new Handshake { Address = "127.0.0.1:1", Release = SeedHandshake.Release },
+            new OpenShard(),
+            new ComputeItems(),
         ];
 
         foreach (var request in requests)
@@ -127,8 +126,10 @@ public class GatewayTests(SmallCluster cluster)
 
         await stream.WriteAsync((byte[])[.. "HME\n"u8, .. BitConverter.GetBytes(NodeLimits.RequestBytes + 1)]);
 
-        var answer = await Frames.ReadBody(stream, await Frames.ReadLength(stream, default), 1000, default);
-        Assert.Contains("16 MB", Assert.IsType<Refusal>(answer).Reason, StringComparison.Ordinal);
+        var rest = new MemoryStream();
+        await stream.CopyToAsync(rest);
+        var answer = Frames.Decode(rest.ToArray().AsSpan(Frames.HeaderBytes));
+        Assert.Contains("64 MB", Assert.IsType<Refusal>(answer).Reason, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -180,7 +181,7 @@ public class GatewayTests(SmallCluster cluster)
     public async Task No_serializer_takes_a_type_name_from_the_wire()
     {
         using var metrics = new NodeMetrics(new(0));
-        await using var node = await ClusterNode.Start(new(), metrics, console: false);
+        await using var node = await ClusterNode.Start(new(), metrics, new(new()));
         var serialization = node.System.Serialization;
 
         Assert.Throws<SerializationException>(() => serialization.Serialize(new Uri("http://example.invalid")));
@@ -189,10 +190,10 @@ public class GatewayTests(SmallCluster cluster)
                 serialization.Deserialize("{}"u8.ToArray(), id, "System.Object")
             )
         );
-        Assert.IsType<HmeSerializer>(serialization.FindSerializerFor(new Chunk([])));
+        Assert.IsType<HmeSerializer>(serialization.FindSerializerFor(new ShardReport()));
     }
 
-    private async Task<IRemoteMessage> Ask(Credentials credentials, IRemoteMessage request)
+    private async Task<IMessage> Ask(Credentials credentials, IMessage request)
     {
         using var connection = new Connection(cluster.Seed, credentials);
         return await connection.Ask(request, Patience, default);

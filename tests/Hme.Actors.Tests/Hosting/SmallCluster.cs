@@ -1,4 +1,5 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Connections;
 using Hme.Actors.Members;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Processes;

@@ -1,6 +1,5 @@
 using Hme.Actors.Clients;
 using Hme.Actors.Contracts;
-using Hme.Actors.Protocol;
 using Hme.Actors.Storage;
 using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
@@ -76,7 +75,7 @@ public class ClusterJobTests(SmallCluster cluster)
     }
 
     [Fact]
-    public async Task A_model_blocks_and_a_result_larger_than_a_frame_pass()
+    public async Task A_model_blocks_and_a_result_larger_than_Akkas_default_frame_pass()
     {
         const int Rows = 16_000;
         var start = new StartDistribution(
@@ -111,6 +110,58 @@ public class ClusterJobTests(SmallCluster cluster)
             bytes => Assert.True(bytes > Frame)
         );
         Examples.AssertSameAsThreads(spec, solution);
+    }
+
+    [Fact]
+    public async Task A_result_of_several_pages_passes()
+    {
+        var options = new SolveOptions
+        {
+            Slow = ["X"],
+            Start = new(
+                [],
+                [
+                    [],
+                ],
+                [1],
+                ["X"],
+                [1e6]
+            ),
+        };
+        var spec = Examples.Job(
+            ReactionNetwork.Parse("make: => X; 1; X = 0"),
+            [.. Enumerable.Range(1, 60).Select(i => i / 60.0)],
+            options
+        );
+
+        var solution = await client.Solve(spec);
+
+        Assert.InRange(solution.ToContract().CalculateSize(), 4 << 20, 40 << 20);
+        Examples.AssertSameAsThreads(spec, solution);
+    }
+
+    [Fact]
+    public async Task A_worker_that_joins_in_mid_solve_gets_blocks_each_time()
+    {
+        Repository.FullRunOnly("starts two more nodes");
+        string id = ClusterClient.NewJobId();
+        await client.Submit(id, Examples.Endless(statesPerActor: 4), default);
+
+        // The second time, Akka has to hand off the shard that the first worker left behind.
+        for (int time = 0; time < 2; time++)
+        {
+            await Wait.For(() => client.Job(id), job => job.Shards == 2 && job.Step > 0, job => $"two shards: {job}");
+            await using var third = new LocalNode(cluster.Worker);
+            string address = $"{await third.Joined()}";
+            await Wait.For(
+                () => client.Status(default),
+                view => view.Members.Any(m => m.Address == address && m.Load?.SlowStates > 0),
+                view => $"states on the new worker: {view}"
+            );
+            Assert.NotNull((await client.Job(id)).ResumedFrom);
+        }
+        await client.Cancel(id, default);
+        await Wait.For(() => client.Status(default), view => view.Members.Count == 3, _ => "the worker to leave");
     }
 
     [Fact]
@@ -189,7 +240,7 @@ public class ClusterJobTests(SmallCluster cluster)
 
         await Wait.For(
             () => client.Jobs(default),
-            list => list.Jobs.Length == NodeLimits.FinishedJobs && list.Jobs.All(job => job.Id != first),
+            list => list.Jobs.Count == NodeLimits.FinishedJobs && list.Jobs.All(job => job.Id != first),
             _ => "the oldest job to go"
         );
         Assert.Equal(0, tables.Rows(first));

@@ -1,3 +1,4 @@
+using Hme.Actors.Contracts;
 using Hme.Actors.Jobs;
 
 namespace Hme.Actors.Tests.Jobs;
@@ -23,7 +24,7 @@ public class RetryPolicyTests
     [Fact]
     public void Only_losses_without_an_advance_between_them_add_up()
     {
-        var loss = new JobFailure(FailureKind.Lost, "gone");
+        var loss = JobFailure.Of(FailureKind.Lost, "gone");
         for (int i = 0; i < 100; i++)
         {
             policy.Record(loss);

@@ -1,4 +1,5 @@
 using Hme.Actors.Clients;
+using Hme.Actors.Contracts;
 using Hme.Actors.Hosting;
 using Hme.Actors.Jobs;
 using Hme.Actors.Monitoring;
@@ -69,14 +70,14 @@ public sealed class TakeoverTests : IDisposable
         var tables = postgres ? Tables.Postgres(Tables.PostgresConnection()) : Tables.Sqlite(scratch["data"]);
         await database.Prepare(default);
         using var metrics = new NodeMetrics(new(0));
-        await using var node = await ClusterNode.Start(new() { Database = database }, metrics, console: false);
+        await using var node = await ClusterNode.Start(new() { Database = database }, metrics, new(new()));
         using LedgerWriter earlier = new(node.System, id, () => Task.CompletedTask),
             later = new(node.System, id, () => Task.CompletedTask);
-        await earlier.Change(_ => [new(id, "first", 1, 0)]);
-        await later.Change(id, job => job with { Model = "second" });
+        await earlier.Change(jobs => jobs.Add(new() { Id = id, Model = "first" }));
+        await later.Change(id, job => job.Model = "second");
 
         for (int tries = 0; tries < 2; tries++)
-            await Assert.ThrowsAsync<ClusterException>(() => earlier.Change(_ => []));
+            await Assert.ThrowsAsync<ClusterException>(() => earlier.Change(jobs => jobs.Clear()));
 
         Assert.True(earlier.IsSuperseded);
         Assert.Equal("second", tables.Jobs(id).Single().Model);

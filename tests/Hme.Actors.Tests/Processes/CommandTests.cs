@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text.Json;
-using Hme.Actors.Hosting;
+using Hme.Actors.Connections;
 
 namespace Hme.Actors.Tests.Processes;
 
@@ -60,7 +60,7 @@ public sealed class CommandTests : IDisposable
     public async Task An_absent_or_silent_cluster_is_a_clear_error_within_15_seconds()
     {
         Repository.FullRunOnly("waits for time-outs");
-        using var silent = Gateway.Listen(IPAddress.Loopback, 0, "");
+        using var silent = new TcpServer(IPAddress.Loopback, 0, "");
         using var closed = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         string[][] commands =
@@ -70,15 +70,21 @@ public sealed class CommandTests : IDisposable
             [.. Gene, "--out", scratch["out"]],
         ];
 
-        foreach (var (socket, cause) in new[] { (closed, "nothing listens there"), (silent, "it does not answer") })
+        foreach (
+            var (address, cause) in new[]
+            {
+                ($"{closed.LocalEndPoint}", "nothing listens there"),
+                ($"127.0.0.1:{silent.Port}", "it does not answer"),
+            }
+        )
         {
             await Task.WhenAll(
                 commands.Select(async command =>
                 {
-                    using var run = new HmeProcess([.. command, "--cluster", $"{socket.LocalEndPoint}"]);
+                    using var run = new HmeProcess([.. command, "--cluster", address]);
                     Assert.Equal(1, await run.Exit(seconds: 15));
                     Assert.Contains(
-                        $"Cannot reach the cluster at {socket.LocalEndPoint}: {cause}",
+                        $"Cannot reach the cluster at {address}: {cause}",
                         run.Errors,
                         StringComparison.Ordinal
                     );
@@ -95,11 +101,11 @@ public sealed class CommandTests : IDisposable
     [InlineData("cluster up --port")]
     public async Task A_busy_port_is_a_clear_error_within_15_seconds(string line)
     {
-        using var taken = Gateway.Listen(IPAddress.Loopback, 0, "");
-        using var run = new HmeProcess([.. line.Split(' '), $"{Gateway.PortOf(taken)}"]);
+        using var taken = new TcpServer(IPAddress.Loopback, 0, "");
+        using var run = new HmeProcess([.. line.Split(' '), $"{taken.Port}"]);
 
         Assert.Equal(1, await run.Exit(seconds: 15));
-        Assert.Contains($"{taken.LocalEndPoint}: ", run.Errors, StringComparison.Ordinal);
+        Assert.Contains($"127.0.0.1:{taken.Port}: ", run.Errors, StringComparison.Ordinal);
         Assert.Contains("in use", run.Errors, StringComparison.Ordinal);
     }
 

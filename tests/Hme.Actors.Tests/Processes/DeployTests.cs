@@ -30,6 +30,24 @@ public sealed class DeployTests : IDisposable
     }
 
     [Fact]
+    public void Compose_builds_one_image_limits_all_memory_and_finds_its_variables_in_the_example()
+    {
+        var services = ((YamlMappingNode)Documents("compose.yaml")[0]["services"])
+            .Children.Values.Cast<YamlMappingNode>()
+            .ToList();
+        var used = Regex
+            .Matches(File.ReadAllText(PathOf("compose.yaml")), @"\$\{(\w+)")
+            .Select(found => found.Groups[1].Value);
+        var given = File.ReadLines(PathOf(".env.example"))
+            .Where(line => line[0] != '#')
+            .Select(line => line.Split('=')[0]);
+
+        Assert.Single(services, service => service.Children.ContainsKey("build"));
+        Assert.All(services, service => Assert.True(service.Children.ContainsKey("mem_limit")));
+        Assert.Equal(given.Order(), used.Distinct().Order());
+    }
+
+    [Fact]
     public Task The_kubernetes_manifests_make_a_working_cluster_with_the_Lighthouse_program()
     {
         return Run(
@@ -49,7 +67,8 @@ public sealed class DeployTests : IDisposable
                 .Where(entry => entry.Children.ContainsKey("value"));
             return new(
                 Texts(container["args"]),
-                plain.ToDictionary(entry => $"{entry["name"]}", entry => $"{entry["value"]}")
+                plain.ToDictionary(entry => $"{entry["name"]}", entry => $"{entry["value"]}"),
+                $"{container["readinessProbe"]["httpGet"]["port"]}{container["readinessProbe"]["httpGet"]["path"]}"
             );
         }
     }
@@ -59,9 +78,11 @@ public sealed class DeployTests : IDisposable
     private static YamlNode[] Documents(string file)
     {
         var stream = new YamlStream();
-        stream.Load(new StringReader(File.ReadAllText(Path.Combine(Repository.Root, "deploy", file))));
+        stream.Load(new StringReader(File.ReadAllText(PathOf(file))));
         return [.. stream.Select(document => document.RootNode)];
     }
+
+    private static string PathOf(string file) => Path.Combine(Repository.Root, "deploy", file);
 
     private static string[] Texts(YamlNode list) => [.. ((YamlSequenceNode)list).Select(item => $"{item}")];
 
@@ -92,6 +113,13 @@ public sealed class DeployTests : IDisposable
         Assert.Equal(scratch.Marginals("threads"), scratch.Marginals("cluster"));
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
         Assert.Matches(@"(?m)^hme_entities_started [1-9]", await http.GetStringAsync($"http://{prefix}2:9464/metrics"));
+
+        foreach (
+            var (probe, host) in new[] { (lighthouse.Probe, 1), (worker.Probe, 2) }.Where(node =>
+                node.Item1 is not null
+            )
+        )
+            (await http.GetAsync($"http://{prefix}{host}:{probe}")).EnsureSuccessStatusCode();
 
         foreach (var node in new[] { second, first, seed })
         {
@@ -126,5 +154,5 @@ public sealed class DeployTests : IDisposable
             );
     }
 
-    private sealed record Container(string[] Arguments, Dictionary<string, string> Environment);
+    private sealed record Container(string[] Arguments, Dictionary<string, string> Environment, string Probe = null);
 }

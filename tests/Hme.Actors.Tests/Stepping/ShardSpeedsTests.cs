@@ -20,7 +20,15 @@ public class ShardSpeedsTests
     public void A_slow_worker_that_fills_up_is_given_less_and_not_more()
     {
         Run(rounds: 50, 0.1, 0.3);
-        speeds.Record(new(0, 50, 1_000, new([], [])) { Room = 100_000 }, stages: 10);
+        speeds.Record(
+            new()
+            {
+                Index = 0,
+                States = 1_000,
+                Room = 100_000,
+            },
+            stages: 10
+        );
 
         Assert.Equal([1 - (5_600 / 24_000.0), 5_600 / 24_000.0], speeds.Shares(24_000), (a, b) =>
             Math.Abs(a - b) < 1e-9
@@ -72,7 +80,16 @@ public class ShardSpeedsTests
         Assert.InRange(speeds.Shares(2_000)[1], 0, 0.01);
 
         for (int round = 0; round < 100; round++)
-            speeds.Record(new(0, round, 2_000, new([], [])) { Seconds = 0.2, Room = 8_000 }, stages: 10);
+            speeds.Record(
+                new()
+                {
+                    Index = 0,
+                    States = 2_000,
+                    Seconds = 0.2,
+                    Room = 8_000,
+                },
+                stages: 10
+            );
 
         Assert.InRange(speeds.Shares(2_000)[1], 0.45, 0.5);
     }
@@ -89,8 +106,10 @@ public class ShardSpeedsTests
         {
             foreach (var (shard, share) in speeds.Shares(10_000_000).Index())
                 speeds.Record(
-                    new(shard, round, (long)(1e7 * share), new([], []))
+                    new()
                     {
+                        Index = shard,
+                        States = (long)(1e7 * share),
                         Seconds = 1e7 * share / rates[shard],
                         Room = 100_000_000,
                     },
@@ -105,7 +124,13 @@ public class ShardSpeedsTests
     {
         for (int round = 0; round < 2 * rounds; round++)
             speeds.Record(
-                new(round % 2, round / 2, 1_000, new([], [])) { Seconds = seconds[round % 2], Room = 8_000 },
+                new()
+                {
+                    Index = round % 2,
+                    States = 1_000,
+                    Seconds = seconds[round % 2],
+                    Room = 8_000,
+                },
                 stages: 10
             );
     }

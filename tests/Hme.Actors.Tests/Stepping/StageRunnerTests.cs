@@ -46,16 +46,13 @@ public class StageRunnerTests
         void Advance(GridIndex id)
         {
             var (block, runner) = blocks[id];
-            while (
-                runner.TryStage(stage =>
-                    post.AddRange(
-                        block.Targets.Select(
-                            (target, i) =>
-                                new Halo(controller.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())
-                        )
+            while (runner.TryStage(out int stage))
+                post.AddRange(
+                    block.Targets.Select(
+                        (target, i) =>
+                            new Halo(controller.Round.Number, stage, id, target, block.Halo(i, stage).ToArray())
                     )
-                )
-            ) { }
+                );
         }
     }
 }

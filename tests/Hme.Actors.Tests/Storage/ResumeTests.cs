@@ -1,4 +1,4 @@
-using Hme.Actors.Storage;
+using Hme.Actors.Contracts;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Actors.Tests.Storage;
@@ -34,12 +34,14 @@ public sealed class ResumeTests : IDisposable
         await ResumesFrom(job.Checkpoints[0], []);
     }
 
-    [Fact]
-    public async Task A_killed_run_resumes_from_PostgreSQL_to_the_same_bytes_and_never_shows_the_password()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_killed_run_resumes_from_PostgreSQL_to_the_same_bytes_and_never_shows_the_password(bool pooled)
     {
-        string connection = Tables.PostgresConnection();
+        string connection = pooled ? Tables.PgBouncerConnection() : Tables.PostgresConnection();
         string password = new Npgsql.NpgsqlConnectionStringBuilder(connection).Password;
-        var tables = Tables.Postgres(connection);
+        var tables = Tables.Postgres(Tables.PostgresConnection());
         var job = await KillAfterTwoCheckpoints(tables, ["--database", connection]);
         Assert.All(Directory.GetFiles(scratch["out"], "*", SearchOption.AllDirectories), HoldsNoPassword);
 
@@ -93,8 +95,8 @@ public sealed class ResumeTests : IDisposable
             () => $"the job: {run.Errors}"
         );
         string id = run.Errors.Split("job ")[1][..12];
-        await Wait.Until(() => tables.Jobs(id) is [{ Checkpoints.Length: > 0 }], () => $"a checkpoint: {run.Errors}");
-        await run.CrawlUntil(() => tables.Jobs(id) is [{ Checkpoints.Length: 2 }]);
+        await Wait.Until(() => tables.Jobs(id) is [{ Checkpoints.Count: > 0 }], () => $"a checkpoint: {run.Errors}");
+        await run.CrawlUntil(() => tables.Jobs(id) is [{ Checkpoints.Count: 2 }]);
         run.Kill();
         Assert.False(File.Exists(scratch["out/marginals.csv"]));
 

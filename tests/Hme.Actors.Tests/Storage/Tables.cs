@@ -32,6 +32,17 @@ internal sealed class Tables(Func<DbConnection> connect)
         return server.ToString();
     }
 
+    /// <summary>The same database through PgBouncer in transaction mode.</summary>
+    public static string PgBouncerConnection()
+    {
+        string connection = Environment.GetEnvironmentVariable("HME_TEST_PGBOUNCER");
+        Assert.SkipWhen(
+            string.IsNullOrEmpty(connection),
+            "needs PgBouncer in HME_TEST_PGBOUNCER, as .ci/services starts it"
+        );
+        return connection;
+    }
+
     public static Tables Sqlite(string folder) =>
         new(() =>
             new SqliteConnection($"Data Source={Path.Combine(folder, "checkpoints.db")};Pooling=false;Mode=ReadWrite")
@@ -41,7 +52,7 @@ internal sealed class Tables(Func<DbConnection> connect)
         new(() => new NpgsqlConnection($"{connection};GSS Encryption Mode=Disable"));
 
     /// <summary>The jobs of the newest ledger of that name, or of the only one; none before the tables exist.</summary>
-    public JobEntry[] Jobs(string cluster = "%")
+    public IList<JobEntry> Jobs(string cluster = "%")
     {
         try
         {
@@ -50,7 +61,7 @@ internal sealed class Tables(Func<DbConnection> connect)
                     $"SELECT message FROM journal WHERE persistence_id LIKE 'ledger-{cluster}' ORDER BY sequence_number DESC LIMIT 1"
                 )
                     is byte[] bytes
-                ? StoredEnvelope.Unpack<Proto.Ledger>(bytes).FromContract().Jobs
+                ? StoredEnvelope.Unpack<Ledger>(bytes).Jobs
                 : [];
         }
         catch (DbException)

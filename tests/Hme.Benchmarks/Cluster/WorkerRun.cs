@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Hme.Actors.Clients;
-using Hme.Actors.Members;
+using Hme.Actors.Connections;
+using Hme.Actors.Contracts;
 using Hme.Actors.Tests.Processes;
 
 namespace Hme.Benchmarks.Cluster;
