@@ -61,6 +61,13 @@ public sealed partial class ReactionNetwork
     /// <summary>Reads a formula or a condition in this network's names. A species stands for its count.</summary>
     internal Expr ParseFormula(string text) => Source.ParseFormula(text);
 
+    /// <summary>Throws the reason why a rule of this name is not among the observables, if there is such a rule.</summary>
+    internal void CheckRule(string name)
+    {
+        if (source?.Description.Find(name)?.Rule is not null)
+            source.ParseFormula(name);
+    }
+
     /// <summary>The free parameter in a slot, to differentiate by.</summary>
     internal Expr Slot(int index) => Expr.Slot(index, Free[index].Value);
 

@@ -29,13 +29,28 @@ public sealed partial class ReactionNetwork
 
     /// <summary>The species that can be reported, those defined by assignment rules last.</summary>
     public IReadOnlyList<string> SpeciesNames =>
-        [.. Array.ConvertAll(Species, s => s.Name), .. Array.ConvertAll(Derived, d => d.Name)];
+        [
+            .. Array.ConvertAll(Species, s => s.Name),
+            .. Array.ConvertAll(Array.FindAll(Derived, d => !d.IsObservable), d => d.Name),
+        ];
+
+    /// <summary>The parameters that assignment rules define, such as a total of several species. Each is reported when it is named.</summary>
+    public IReadOnlyList<string> ObservableNames =>
+        Array.ConvertAll(Array.FindAll(Derived, d => d.IsObservable), d => d.Name);
 
     /// <summary>The reactions, a split reversible one counting twice.</summary>
     public IReadOnlyList<string> ReactionNames => Array.ConvertAll(Reactions, r => r.Name);
 
     /// <summary>Every assumption made while reading the model.</summary>
     public IReadOnlyList<string> Notices { get; }
+
+    /// <summary>The names that the file gives for people to read, by identifier. Options accept either.</summary>
+    public IReadOnlyDictionary<string, string> DisplayNames => Names.ById;
+
+    internal DisplayNames Names { get; init; } = Model.DisplayNames.None;
+
+    /// <summary>What reading changed so much that every result repeats it.</summary>
+    internal string[] Warnings { get; init; } = [];
 
     /// <summary>
     /// Variables 0 to n−1 of every formula. A boundary species that no event sets is folded into the formulas as a
@@ -52,6 +67,11 @@ public sealed partial class ReactionNetwork
 
     internal ModelEvent[] Events { get; }
 
+    /// <summary>Whether an event draws at random. The exact equation and paths follow that; the moment equations do not.</summary>
+    internal bool Draws => Array.Exists(Events, e => e.Draws);
+
+    internal bool HasRateRules => Array.Exists(Parameters, p => p.Rate is not null);
+
     internal int VariableCount => Species.Length + Parameters.Length;
 
     internal string VariableName(int index) =>
@@ -64,8 +84,36 @@ public sealed partial class ReactionNetwork
     internal ReactionNetwork With(
         Species[]? species = null,
         Reaction[]? reactions = null,
-        ModelEvent[]? events = null
-    ) => new(Name, species ?? Species, reactions ?? Reactions, Parameters, Derived, events ?? Events, [.. Notices]);
+        ModelEvent[]? events = null,
+        Parameter[]? parameters = null,
+        DerivedSpecies[]? derived = null
+    ) =>
+        new(
+            Name,
+            species ?? Species,
+            reactions ?? Reactions,
+            parameters ?? Parameters,
+            derived ?? Derived,
+            events ?? Events,
+            [.. Notices]
+        )
+        {
+            Names = Names,
+            Warnings = Warnings,
+        };
+
+    /// <summary>Replaces each variable in every formula.</summary>
+    internal ReactionNetwork Substitute(Func<int, Expr> meaning) =>
+        With(
+            reactions: Array.ConvertAll(Reactions, r => r with { Law = r.Law.Substitute(meaning) }),
+            events: Array.ConvertAll(Events, e => e.Substitute(meaning)),
+            parameters: Array.ConvertAll(Parameters, p => p with { Rate = p.Rate?.Substitute(meaning) }),
+            derived: Array.ConvertAll(Derived, d => d with { Amount = d.Amount.Substitute(meaning) })
+        );
+
+    /// <summary>The network with further species, for which the parameters move up.</summary>
+    internal ReactionNetwork AddSpecies(Species[] added) =>
+        Substitute(i => Expr.Variable(i < Species.Length ? i : i + added.Length)).With(species: [.. Species, .. added]);
 
     internal double[] InitialState()
     {

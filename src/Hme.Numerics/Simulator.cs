@@ -39,8 +39,8 @@ public static class Simulator
             ? $"{options.Runs} paths were sampled exactly, by Gillespie's method."
             : $"{options.Runs} jump-diffusion paths were sampled, {(options.Slow is null ? "with a partition that follows each path" : "with the partition given")}. The estimate covers sampling, not diffusion.";
         using var deadline = Problem.Deadline(options.TimeLimit, cancellation);
-        return new Ensemble(new(problem, options), options.Runs, threads, progress, deadline.Token, cancellation).Run(
-            explanation
-        );
+        return new Ensemble(new(problem, options), options.Runs, threads, progress, deadline.Token, cancellation)
+            .Run(explanation)
+            .About(network);
     }
 }

@@ -59,7 +59,7 @@ public static class Solver
         var solution = PreEquilibration.Resolve(network, options).Resting is { } resting
             ? PreEquilibration.Solve(context, resting, problem.Start, Solve)
             : Solve(context);
-        return solution.With(solution.Account with { Attempts = [.. context.Log] });
+        return solution.With(solution.Account with { Attempts = [.. context.Log] }).About(network);
     }
 
     private static Solution Solve(SolveContext context)

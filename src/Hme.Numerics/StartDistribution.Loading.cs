@@ -4,6 +4,8 @@ namespace Hme.Numerics;
 
 public sealed partial class StartDistribution
 {
+    internal NoteColumn[] NoteColumns { get; set; } = [];
+
     /// <summary>Independent Poisson counts.</summary>
     /// <param name="means">The mean number of molecules of each species.</param>
     /// <exception cref="ModelException">A mean is negative or not finite.</exception>
@@ -13,14 +15,14 @@ public sealed partial class StartDistribution
     /// Reads a CSV table with a column of counts for each species and one named <c>probability</c>. Repeated states are
     /// summed, and the probabilities must sum to 1 within 1e-6.
     /// </summary>
-    /// <param name="csvPath">The file. Semicolons, tabs, decimal commas, quotes, a title and empty rows are accepted.</param>
+    /// <param name="csvPath">The file. It may be CSV with any separator, gzipped, or a workbook, with a title and columns of notes.</param>
     /// <exception cref="ModelException">The file cannot be read, is ambiguous, or is not a distribution.</exception>
     public static StartDistribution Load(string csvPath)
     {
         ArgumentNullException.ThrowIfNull(csvPath);
         try
         {
-            return StartTableReader.Read(SourceText.Load(csvPath));
+            return StartTableReader.Read(SourceText.Open(csvPath));
         }
         catch (ModelException problem)
         {
@@ -69,6 +71,22 @@ public sealed partial class StartDistribution
             names.Add(name);
             values.Add(means[name]);
         }
-        return new StartDistribution(TableSpecies, States, Probabilities, [.. names], [.. values]);
+        return new StartDistribution(TableSpecies, States, Probabilities, [.. names], [.. values])
+        {
+            NoteColumns = NoteColumns,
+        };
+    }
+
+    /// <summary>The same distribution with its species under the model's own names.</summary>
+    internal StartDistribution Renamed(Converter<string, string> rename)
+    {
+        string[] table = Array.ConvertAll(TableSpecies, rename);
+        string[] poisson = Array.ConvertAll(PoissonSpecies, rename);
+        return table.SequenceEqual(TableSpecies) && poisson.SequenceEqual(PoissonSpecies)
+            ? this
+            : new(table, States, Probabilities, poisson, PoissonMeans);
     }
 }
+
+/// <summary>A column of a start table that holds no counts, and the fault to report if it names a species after all.</summary>
+internal sealed record NoteColumn(string Name, string Fault);

@@ -24,7 +24,7 @@ internal static class Targets
                 new(
                     Seeds(".csv"),
                     TableWords,
-                    input => StartTableReader.Read(SourceText.Decode(input)),
+                    input => StartTableReader.Read(new MemoryStream(input)),
                     e => e is ModelException
                 ),
             ["serializer"] = SerializerTarget.Create,
@@ -121,7 +121,13 @@ internal static class Targets
     {
         var network = ReactionNetwork.Parse(
             SourceText.Decode(input),
-            new LoadOptions { SystemSize = input.Length % 4 == 0 ? 10 : 1 }
+            (input.Length % 8) switch
+            {
+                0 or 4 => new() { SystemSize = 10 },
+                1 => new() { Volume = 1e-15 },
+                2 => new() { AsCounts = true, Reversible = ["all"] },
+                _ => null,
+            }
         );
         double[] state = network.InitialState();
         for (int i = 0; i < network.Reactions.Length; i++)
@@ -135,7 +141,8 @@ internal static class Targets
         }
         var formulas = network
             .Derived.Select(d => d.Amount)
-            .Concat(network.Events.SelectMany(e => e.Assignments.Select(a => a.Value).Append(e.Trigger)));
+            .Concat(network.Events.SelectMany(e => e.Formulas))
+            .Where(formula => !formula.Draws);
         foreach (var formula in formulas)
             formula.Evaluate(state, 0);
     }

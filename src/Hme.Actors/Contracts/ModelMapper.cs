@@ -7,15 +7,26 @@ internal static class ModelMapper
 {
     public static Proto.Network ToContract(this ReactionNetwork network)
     {
-        var contract = new Proto.Network { Name = network.Name, Notices = { network.Notices } };
+        var contract = new Proto.Network
+        {
+            Name = network.Name,
+            Notices = { network.Notices },
+            Warnings = { network.Warnings },
+        };
+        contract.DisplayNames.Add(
+            network.DisplayNames.Select(pair => new Proto.DisplayName { Id = pair.Key, Name = pair.Value })
+        );
         var formulas = new FormulaTable(contract.Formulas);
         contract.Species.Add(network.Species.Select(ToContract));
         contract.Reactions.Add(network.Reactions.Select(reaction => ToContract(reaction, formulas)));
-        contract.Parameters.Add(
-            network.Parameters.Select(p => new Proto.Parameter { Name = p.Name, Initial = p.Initial })
-        );
+        contract.Parameters.Add(network.Parameters.Select(p => ToContract(p, formulas)));
         contract.Derived.Add(
-            network.Derived.Select(d => new Proto.DerivedSpecies { Name = d.Name, Amount = formulas.Add(d.Amount) })
+            network.Derived.Select(d => new Proto.DerivedSpecies
+            {
+                Name = d.Name,
+                Amount = formulas.Add(d.Amount),
+                IsObservable = d.IsObservable,
+            })
         );
         contract.Events.Add(network.Events.Select(e => ToContract(e, formulas)));
         return contract;
@@ -28,11 +39,17 @@ internal static class ModelMapper
             network.Name,
             network.Species.ToArray(s => new Species(s.Name, s.Initial, s.IsBoundary)),
             network.Reactions.ToArray(reaction => FromContract(reaction, formula)),
-            network.Parameters.ToArray(p => new Parameter(p.Name, p.Initial)),
-            network.Derived.ToArray(d => new DerivedSpecies(d.Name, formula(d.Amount))),
+            network.Parameters.ToArray(p => new Parameter(p.Name, p.Initial, p.HasRate ? formula(p.Rate) : null)),
+            network.Derived.ToArray(d => new DerivedSpecies(d.Name, formula(d.Amount), d.IsObservable)),
             network.Events.ToArray(e => FromContract(e, formula)),
             [.. network.Notices]
-        );
+        )
+        {
+            Names = new(
+                network.DisplayNames.DistinctBy(entry => entry.Id).ToDictionary(entry => entry.Id, entry => entry.Name)
+            ),
+            Warnings = [.. network.Warnings],
+        };
     }
 
     public static Proto.StartDistribution ToContract(this StartDistribution start) =>
@@ -43,6 +60,7 @@ internal static class ModelMapper
             Probabilities = { start.Probabilities },
             PoissonSpecies = { start.PoissonSpecies },
             PoissonMeans = { start.PoissonMeans },
+            NoteColumns = { start.NoteColumns.Select(c => new Proto.NoteColumn { Name = c.Name, Fault = c.Fault }) },
         };
 
     public static StartDistribution FromContract(this Proto.StartDistribution start) =>
@@ -52,7 +70,10 @@ internal static class ModelMapper
             [.. start.Probabilities],
             [.. start.PoissonSpecies],
             [.. start.PoissonMeans]
-        );
+        )
+        {
+            NoteColumns = start.NoteColumns.ToArray(c => new NoteColumn(c.Name, c.Fault)),
+        };
 
     private static Proto.Species ToContract(Species species) =>
         new()
@@ -61,6 +82,14 @@ internal static class ModelMapper
             Initial = species.Initial,
             IsBoundary = species.IsBoundary,
         };
+
+    private static Proto.Parameter ToContract(Parameter parameter, FormulaTable formulas)
+    {
+        var contract = new Proto.Parameter { Name = parameter.Name, Initial = parameter.Initial };
+        if (parameter.Rate is not null)
+            contract.Rate = formulas.Add(parameter.Rate);
+        return contract;
+    }
 
     private static Proto.Reaction ToContract(Reaction reaction, FormulaTable formulas) =>
         new()
@@ -103,6 +132,8 @@ internal static class ModelMapper
         };
         if (e.Priority is not null)
             contract.Priority = formulas.Add(e.Priority);
+        if (e.Delay is not null)
+            contract.Delay = formulas.Add(e.Delay);
         return contract;
     }
 
@@ -114,6 +145,7 @@ internal static class ModelMapper
             e.InitialValue,
             e.Persistent,
             e.UsesTriggerValues,
-            e.HasPriority ? formula(e.Priority) : null
+            e.HasPriority ? formula(e.Priority) : null,
+            e.HasDelay ? formula(e.Delay) : null
         );
 }

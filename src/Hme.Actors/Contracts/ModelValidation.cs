@@ -37,9 +37,14 @@ internal static class ModelValidation
             "the model has more species, reactions or events than a file may"
         );
 
-        string[] variables = [.. network.SpeciesNames, .. network.Parameters.Select(p => p.Name)];
+        // A species that is no count is a parameter, and a rule reports its amount under the same name.
+        string[] variables = [.. network.Species.Select(s => s.Name), .. network.Parameters.Select(p => p.Name)];
+        string[] reportable = [.. network.SpeciesNames, .. network.ObservableNames];
         Require(
-            AreNames(variables) && network.ReactionNames.All(IsName) && network.Name.Length <= NodeLimits.NameLength,
+            AreNames(variables)
+                && AreNames(reportable)
+                && network.ReactionNames.All(IsName)
+                && network.Name.Length <= NodeLimits.NameLength,
             "a name is empty, too long or used twice"
         );
         Require(network.Species.All(s => IsCount(s.Initial)), "a starting count is out of range");
@@ -55,14 +60,17 @@ internal static class ModelValidation
         var assignments = network.Events.SelectMany(e => e.Assignments).ToArray();
         Require(assignments.All(a => IsVariable(a.Variable)), "an event sets a variable that the model lacks");
 
-        Expr[] formulas =
+        Expr[] certain =
         [
             .. network.Reactions.Select(r => r.Law),
             .. network.Derived.Select(d => d.Amount),
-            .. assignments.Select(a => a.Value),
+            .. network.Parameters.Select(p => p.Rate).OfType<Expr>(),
+            .. network.Events.Select(e => e.Delay).OfType<Expr>(),
             .. network.Events.Select(e => e.Trigger),
             .. network.Events.Select(e => e.Priority).OfType<Expr>(),
         ];
+        Require(!certain.Any(f => f.Draws), "a formula draws at random outside an event's assignment");
+        Expr[] formulas = [.. certain, .. assignments.Select(a => a.Value)];
         Require(
             formulas.Sum(f => (long)f.Size) <= NodeLimits.FormulaSize,
             $"the formulas have more than {NodeLimits.FormulaSize} operations"
@@ -109,7 +117,7 @@ internal static class ModelValidation
         var network = plan.Network;
         Check(network);
         Check(plan.Start);
-        var species = network.SpeciesNames.ToHashSet();
+        var species = network.SpeciesNames.Concat(network.ObservableNames).ToHashSet();
         var counted = species.Concat(network.ReactionNames).ToHashSet();
         Require(
             plan.Times.Length > 0

@@ -60,7 +60,7 @@ internal static class OptionValues
         if (!line.Has(option))
             return null;
         string text = string.Join(',', line.Texts(option));
-        string[] names = text.Split(',', StringSplitOptions.TrimEntries);
+        string[] names = Entries(text);
         return Array.IndexOf(names, "") < 0
             ? names
             : throw new UsageException($"{option.Name} has an empty entry in '{text}'.");
@@ -74,11 +74,13 @@ internal static class OptionValues
         var values = new Dictionary<string, double>();
         foreach (string entry in entries)
         {
-            if (entry.Split('=', StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var value])
+            int sign = entry.LastIndexOf('=');
+            if (sign <= 0)
                 throw new UsageException(
                     $"{option.Name} takes NAME=VALUE pairs, and '{entry}' is not one.{(char.IsAsciiDigit(entry[0]) ? " Write decimals with a point." : "")}"
                 );
-            if (!values.TryAdd(name, Number(value, $"{option.Name} {name}")))
+            string name = entry[..sign].TrimEnd();
+            if (!values.TryAdd(name, Number(entry[(sign + 1)..].TrimStart(), $"{option.Name} {name}")))
                 throw new UsageException($"{option.Name} gives {name} twice.");
         }
         return values;
@@ -114,6 +116,25 @@ internal static class OptionValues
 
         UsageException OutOfRange() =>
             new(FormattableString.Invariant($"{option} needs a whole number from {min} to {max}, not {text}."));
+    }
+
+    /// <summary>A comma in brackets belongs to a display name, such as <c>L(b=None, s=1)</c>.</summary>
+    private static string[] Entries(string text)
+    {
+        var entries = new List<string>();
+        for (int i = 0, start = 0, open = 0; i <= text.Length; i++)
+        {
+            char c = i < text.Length ? text[i] : ',';
+            open +=
+                c is '(' or '[' ? 1
+                : c is ')' or ']' ? -1
+                : 0;
+            if (c != ',' || (open > 0 && i < text.Length))
+                continue;
+            entries.Add(text[start..i].Trim());
+            start = i + 1;
+        }
+        return [.. entries];
     }
 
     private static string NotBlank(string text, string name) =>

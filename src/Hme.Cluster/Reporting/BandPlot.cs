@@ -11,7 +11,7 @@ internal static class BandPlot
     /// <summary>With fewer times than this each gets a box of its own: a line between them would invent a course.</summary>
     private const int FewestJoined = 6;
 
-    public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, bool hasQuantiles)
+    public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, string name, bool hasQuantiles)
     {
         var shown = PlottedTimes.Spread(snapshots, MostTimes);
         var mean = Course(shown, species, m => m.Mean);
@@ -19,7 +19,6 @@ internal static class BandPlot
         var high = Course(shown, species, m => hasQuantiles ? m.Quantile(0.95) : m.Mean + m.StandardDeviation);
         double halfBox = shown.Length < FewestJoined ? HalfBox(shown) : 0;
 
-        string name = shown[0].Marginals[species].Species;
         var time = new Scale(
             "time",
             (halfBox > 0 ? 0 : shown[0].Time) - (shown[0].Time < 2 * halfBox ? 2 * halfBox : 0),

@@ -17,7 +17,7 @@ internal static class DistributionPlot
     /// <summary>A bin this many times as high as all others of a wide curve is cut off, or it would flatten them.</summary>
     private const double Spike = 6;
 
-    public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species)
+    public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, string name)
     {
         var shown = PlottedTimes.Few(snapshots, MostCurves);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
@@ -33,7 +33,6 @@ internal static class DistributionPlot
         }
         double top = range.Count > MostSteps && body > 0 && highest > Spike * body ? 1.5 * body : 1.05 * highest;
 
-        string name = marginals[0].Species;
         var chart = new Chart(
             $"Distribution of {name}",
             new($"{name} (molecules)", range.Edge(0), range.Edge(range.Count), Whole: true),

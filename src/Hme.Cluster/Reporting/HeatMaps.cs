@@ -11,7 +11,7 @@ internal static class HeatMaps
         MostCounts = 55;
 
     /// <summary>One species' distribution at every output time. It needs two times or more.</summary>
-    public static Chart OverTime(IReadOnlyList<Snapshot> snapshots, int species)
+    public static Chart OverTime(IReadOnlyList<Snapshot> snapshots, int species, string name)
     {
         var shown = PlottedTimes.Spread(snapshots, MostTimes);
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
@@ -27,7 +27,6 @@ internal static class HeatMaps
         for (int i = 0; i < times.Length; i++)
             times[i] = (shown[Math.Max(i - 1, 0)].Time + shown[Math.Min(i, shown.Length - 1)].Time) / 2;
 
-        string name = marginals[0].Species;
         var chart = new Chart(
             $"Distribution of {name} over time",
             new("time", times[0], times[^1]),
@@ -52,7 +51,13 @@ internal static class HeatMaps
                 $"Averaged over cells of {NumberText.Count(across.Width)} × {NumberText.Count(up.Width)} counts.";
         return chart;
 
-        string Label(string name) => name + (network.SpeciesNames.Contains(name) ? " (molecules)" : " (firings)");
+        string Label(string name) =>
+            network.Names.Short(name)
+            + (
+                network.SpeciesNames.Contains(name) || network.ObservableNames.Contains(name)
+                    ? " (molecules)"
+                    : " (firings)"
+            );
     }
 
     /// <summary>The mean probability of a state in each cell.</summary>

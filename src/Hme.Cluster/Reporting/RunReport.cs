@@ -28,7 +28,7 @@ internal static class RunReport
         for (int i = 0; i < Math.Min(species, MostSpecies); i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            AddSpecies(page, snapshots, i);
+            AddSpecies(page, snapshots, i, run.Network);
         }
         if (species > MostSpecies)
         {
@@ -39,7 +39,9 @@ internal static class RunReport
         }
         if (snapshots[0].Joint is { } joint)
         {
-            page.Section($"{joint.First} and {joint.Second} together");
+            page.Section(
+                $"{run.Network.Names.Label(joint.First)} and {run.Network.Names.Label(joint.Second)} together"
+            );
             page.Figures(
                 Array.ConvertAll(PlottedTimes.Few(snapshots, MostJoints), snapshot =>
                     HeatMaps.Joint(snapshot, run.Network)
@@ -55,10 +57,18 @@ internal static class RunReport
         return page.Finish(run.Inputs);
     }
 
-    private static void AddSpecies(HtmlPage page, IReadOnlyList<Snapshot> snapshots, int species)
+    private static void AddSpecies(
+        HtmlPage page,
+        IReadOnlyList<Snapshot> snapshots,
+        int species,
+        ReactionNetwork network
+    )
     {
         var last = snapshots[^1].Marginals[species];
-        page.Section(last.Species);
+        string name = network.Names.Short(last.Species);
+        page.Section(
+            network.DisplayNames.TryGetValue(last.Species, out string? shown) ? $"{shown} ({last.Species})" : name
+        );
         page.Paragraph(
             $"At time {NumberText.Exact(snapshots[^1].Time)} the mean is {NumberText.Rounded(last.Mean, 5)} and the standard deviation {NumberText.Rounded(last.StandardDeviation, 5)}."
         );
@@ -68,12 +78,12 @@ internal static class RunReport
             counted &= snapshot.Marginals[species].Probabilities.Length > 0;
         var charts = new List<Chart>();
         if (counted)
-            charts.Add(DistributionPlot.Draw(snapshots, species));
+            charts.Add(DistributionPlot.Draw(snapshots, species, name));
         var finite = PlottedTimes.Finite(snapshots);
         if (counted && finite.Count > DistributionPlot.MostCurves)
-            charts.Add(HeatMaps.OverTime(finite, species));
+            charts.Add(HeatMaps.OverTime(finite, species, name));
         if (finite.Count > 0)
-            charts.Add(BandPlot.Draw(finite, species, counted));
+            charts.Add(BandPlot.Draw(finite, species, name, counted));
         page.Figures(charts.ToArray());
     }
 }

@@ -9,32 +9,37 @@ internal static class ModelListing
 {
     public static void Print(Terminal terminal, ReactionNetwork network)
     {
+        var names = network.Names;
         terminal.Print(
             $"Model {network.Name}: {network.SpeciesNames.Count} species, {network.Reactions.Length} reaction{(network.Reactions.Length == 1 ? "" : "s")}"
         );
         Section(
             "Species, in molecules at time 0",
             network.Species.Select(s =>
-                $"{s.Name} = {NumberText.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"
+                $"{names.Label(s.Name)} = {NumberText.Exact(s.Initial)}{(s.IsBoundary ? " (reactions leave it fixed)" : "")}"
             )
         );
-        Section("Species given by rules", network.Derived.Select(d => $"{d.Name} := {Formula(d.Amount)}"));
+        Section("Species given by rules, or fixed at a fraction", Rules(observables: false));
+        Section("Observables and other values given by rules", Rules(observables: true));
         Section(
-            "Parameters that events set, at time 0",
-            network.Parameters.Select(p => $"{p.Name} = {NumberText.Exact(p.Initial)}")
+            "Values that events or rate rules change, at time 0",
+            network.Parameters.Select(p =>
+                $"{names.Label(p.Name)} = {NumberText.Exact(p.Initial)}{(p.Rate is null ? "" : $"; {Name(p.Name)}' = {Formula(p.Rate)}")}"
+            )
         );
         Section(
             "Reactions and propensities",
-            network.Reactions.Select(r => $"{r.Name}: {Equation(network, r)}; {Formula(r.Law)}")
+            network.Reactions.Select(r => $"{names.Label(r.Name)}: {Equation(network, r)}; {Formula(r.Law)}")
         );
         Section(
             "Events",
             network.Events.Select(e =>
-                $"{e.Name}: at {Formula(e.Trigger)}{Attributes(e)}: {string.Join(", ", e.Assignments.Select(a => $"{network.VariableName(a.Variable)} = {Formula(a.Value)}"))}"
+                $"{names.Label(e.Name)}: at {(e.Delay is null ? "" : $"{Formula(e.Delay)} after ")}{Formula(e.Trigger)}{Attributes(e)}: {string.Join(", ", e.Assignments.Select(a => $"{Name(network.VariableName(a.Variable))} = {Formula(a.Value)}"))}"
             )
         );
         Section("Conservation laws", ConservationLaws.Describe(network).DefaultIfEmpty("none"));
         Section("Assumptions", network.Notices.DefaultIfEmpty("none"));
+        Section("Warnings", network.Warnings);
         Section(
             "If a reactant runs out",
             Enumerable
@@ -47,7 +52,14 @@ internal static class ModelListing
                 .Select(j => MissingReactants.Warning(network, j))
         );
 
-        string Formula(Expr formula) => ExprPrinter.Print(formula, network.VariableName);
+        string Name(string id) => names.Short(id);
+
+        string Formula(Expr formula) => ExprPrinter.Print(formula, i => Name(network.VariableName(i)));
+
+        IEnumerable<string> Rules(bool observables) =>
+            network
+                .Derived.Where(d => d.IsObservable == observables)
+                .Select(d => $"{names.Label(d.Name)} := {Formula(d.Amount)}");
 
         string Attributes(ModelEvent e) =>
             (e.Priority is null ? "" : $", priority = {Formula(e.Priority)}")
@@ -79,7 +91,9 @@ internal static class ModelListing
         string Side(IEnumerable<Term> terms) =>
             string.Join(
                 " + ",
-                terms.Select(term => (term.Count == 1 ? "" : $"{term.Count} ") + network.Species[term.Species].Name)
+                terms.Select(term =>
+                    (term.Count == 1 ? "" : $"{term.Count} ") + network.Names.Short(network.Species[term.Species].Name)
+                )
             );
     }
 }

@@ -7,7 +7,13 @@ internal static class RunSummary
 {
     private const int MostSpecies = 12;
 
-    public static void Print(Terminal terminal, Solution solution, string folder, double seconds)
+    public static void Print(
+        Terminal terminal,
+        ReactionNetwork network,
+        Solution solution,
+        string folder,
+        double seconds
+    )
     {
         if (terminal.Verbose)
         {
@@ -22,7 +28,7 @@ internal static class RunSummary
         foreach (var fact in StatusText.Facts(solution, seconds))
             terminal.Print($"  {fact.Name}{Gap(fact.Name, 17)}{fact.Value}");
         terminal.Print();
-        PrintMoments(terminal, solution.Snapshots[^1]);
+        PrintMoments(terminal, network, solution.Snapshots[^1]);
         PrintWhere(terminal, folder);
     }
 
@@ -32,17 +38,17 @@ internal static class RunSummary
         terminal.Print($"Results are in {folder}; open {Path.Combine(folder, ResultFolder.Report)} for the plots.");
     }
 
-    private static void PrintMoments(Terminal terminal, Snapshot last)
+    private static void PrintMoments(Terminal terminal, ReactionNetwork network, Snapshot last)
     {
         string heading = "at time " + NumberText.Exact(last.Time);
         int shown = Math.Min(last.Marginals.Count, MostSpecies),
             width = heading.Length;
         for (int i = 0; i < shown; i++)
-            width = Math.Max(width, last.Marginals[i].Species.Length);
+            width = Math.Max(width, network.Names.Label(last.Marginals[i].Species).Length);
         Row(heading, "mean", "sd");
         for (int i = 0; i < shown; i++)
             Row(
-                last.Marginals[i].Species,
+                network.Names.Label(last.Marginals[i].Species),
                 NumberText.Rounded(last.Marginals[i].Mean, 6),
                 NumberText.Rounded(last.Marginals[i].StandardDeviation, 6)
             );

@@ -42,7 +42,7 @@ internal static class SolveRunner
             bar?.Report(new("writing the results", 0, 0));
             ResultFolder.Write(folder, run, RunReport.Html(run, cancellation), cancellation);
         }
-        RunSummary.Print(terminal, run.Solution, folder, run.Seconds);
+        RunSummary.Print(terminal, run.Network, run.Solution, folder, run.Seconds);
         return run.Solution.Status == SolutionStatus.ToleranceNotMet ? ExitCode.ToleranceNotMet : ExitCode.Done;
     }
 }

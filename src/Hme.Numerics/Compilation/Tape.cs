@@ -108,6 +108,7 @@ internal sealed class Tape
             Op.Less or Op.LessOrEqual or Op.Equal => One.Where(Make(op, args)),
             Op.And or Op.Or or Op.Not => One.Where(Make(op, Array.ConvertAll(args, Truth))),
             Op.If => Make(op, Truth(args[0]), args[1], args[2]),
+            Op.Curve => args[0],
             _ => literally ? Intern(new(this, op, args, TapeNode.Literal)) : Make(op, args),
         };
     }

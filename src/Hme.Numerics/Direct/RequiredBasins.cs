@@ -27,7 +27,9 @@ internal sealed class RequiredBasins
     /// <summary>Some state lies within a few Poisson deviations of the point, and each count is reached, rounded up.</summary>
     private bool Holds(double[] point, double deviations)
     {
-        var isReached = Array.ConvertAll(point, count => count < Extinct);
+        // The rate equations know nothing of events, so they do not place a species that an event sets.
+        bool[] isSet = [.. point.Select((_, i) => Array.Exists(states.Network.Events, e => e.Sets(i)))];
+        bool[] isReached = [.. point.Select((count, i) => isSet[i] || count < Extinct)];
         bool isNear = false;
         for (int k = 0; k < states.Count; k++)
         {
@@ -37,7 +39,9 @@ internal sealed class RequiredBasins
             {
                 isReached[i] |= state[i] >= point[i] * (1 - 1e-3);
                 near &=
-                    Math.Abs(state[i] - point[i]) < (point[i] < Extinct ? 0.5 : 1 + (deviations * Math.Sqrt(point[i])));
+                    isSet[i]
+                    || Math.Abs(state[i] - point[i])
+                        < (point[i] < Extinct ? 0.5 : 1 + (deviations * Math.Sqrt(point[i])));
             }
             isNear |= near;
         }

@@ -63,6 +63,10 @@ internal sealed class StateGrowth
         // The loss is shared among about total / largest jumps, and more once the set is larger.
         double least = Math.Min(0.1 * largest, 0.05 * allowed * largest / total);
         int before = states.Count;
+        int firstNew = states.Jumps;
+
+        // For each jump added, the number of jumps between it and the set as it was.
+        var depths = new List<int>();
         long limit = Math.Max(FirstStates, (before < SmallSet || total > 0.5 ? 4L : 2L) * before);
         limit = Math.Min(limit, Math.Max(states.MaxStates, before + 1));
         while (states.Count < limit && queue.TryDequeue(out int jump, out double key) && -key >= least)
@@ -70,11 +74,14 @@ internal sealed class StateGrowth
             if (!states.LeadsToCandidate(jump))
                 continue;
             int first = states.Jumps;
+            int depth = jump < firstNew ? 1 : depths[jump - firstNew] + 1;
             states.AddTargetOf(jump, time);
             for (int e = first; e < states.Jumps; e++)
             {
+                depths.Add(depth);
+
                 // Of two equally likely states the nearer goes first.
-                if (states.LeadsToCandidate(e) && key * Continuation(e, span) * (1 - 1e-7) is < 0 and var next)
+                if (states.LeadsToCandidate(e) && key * Continuation(e, span / depth) * (1 - 1e-7) is < 0 and var next)
                     queue.Enqueue(e, next);
             }
         }

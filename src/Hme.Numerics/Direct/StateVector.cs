@@ -79,32 +79,52 @@ internal sealed record StateVector(double[] Values, int Size)
     {
         if (states.Network.Events.Length == 0)
             return this;
-        var moves = new List<(int From, int To, double Probability)>();
+        var vector = this;
+        foreach (var stage in EventOutcomes.Stages(states.Network, timeBefore, time))
+            vector = vector.AfterStage(states, stage, timeBefore, time, negligible);
+        return vector;
+    }
+
+    private StateVector AfterStage(
+        StateSet states,
+        ReactionNetwork stage,
+        double? timeBefore,
+        double time,
+        double negligible
+    )
+    {
+        // The blocks of each state lie together, those of the lost probability first, so that the set can grow.
+        var sums = new List<double>();
+        void Move(int from, int to, double probability)
+        {
+            while (sums.Count < Blocks * (to + 2))
+                sums.Add(0);
+            for (int block = 0; block < Blocks; block++)
+                sums[(Blocks * (to + 1)) + block] += probability * Values[(block * (Size + 1)) + from];
+        }
         for (int i = 0; i < Size; i++)
         {
-            if (Math.Abs(Values[i]) <= negligible)
+            double weight = Math.Abs(Values[i]);
+            if (weight <= negligible)
             {
-                moves.Add((i, -1, 1));
+                Move(i, -1, 1);
                 continue;
             }
             double[] state = states[i].ToArray();
-            foreach (var outcome in EventOutcomes.After(states.Network, state, timeBefore, state, time))
+            double least = Math.Max(EventBranches.Negligible, negligible / weight);
+            foreach (var outcome in EventOutcomes.After(stage, state, timeBefore, state, time, least))
             {
-                states.Work.Spend(100 * (1 + states.Network.Events.Length));
+                states.Work.Spend(100 * (2 + stage.Events.Length));
                 if (outcome.Fault is not null && Values[i] * outcome.Probability > 1e-9)
                     throw new ModelException(outcome.Fault);
-                bool isKept = outcome.State is not null && Math.Abs(Values[i]) * outcome.Probability > negligible;
-                moves.Add((i, isKept ? states.Add(outcome.State, time) : -1, outcome.Probability));
+                bool isKept = outcome.State is not null && weight * outcome.Probability > negligible;
+                Move(i, isKept ? states.Add(outcome.State, time) : -1, outcome.Probability);
             }
         }
-        moves.Add((Size, -1, 1));
+        Move(Size, -1, 1);
         var after = new StateVector(new double[Blocks * (states.Count + 1)], states.Count);
-        for (int block = 0; block < Blocks; block++)
-        {
-            foreach (var (from, to, probability) in moves)
-                after.Values[(block * (after.Size + 1)) + (to < 0 ? after.Size : to)] +=
-                    probability * Values[(block * (Size + 1)) + from];
-        }
+        for (int k = 0; k < sums.Count; k++)
+            after.Values[(k % Blocks * (after.Size + 1)) + (k < Blocks ? after.Size : (k / Blocks) - 1)] = sums[k];
         return after;
     }
 }

@@ -11,6 +11,13 @@ internal sealed class CompiledPlan
 
     public CompiledPlan(Plan plan, VectorSet? vectors = null)
     {
+        if (Array.Find(plan.Network.Events, e => e.Draws) is { } drawing)
+            throw new ModelException(
+                $"Event {plan.Network.Names.Quote(drawing.Name)} draws at random, which the moment equations cannot follow. Leave out --slow, or use --method simulation."
+            )
+            {
+                IsSizeLimit = true,
+            };
         Plan = plan;
         Partition = new(plan);
         Layout = new(plan, Partition);

@@ -37,7 +37,10 @@ internal static class Counts
         var where = new List<string>();
         foreach (int variable in reaction.Law.Variables())
             where.Add(
-                string.Create(CultureInfo.InvariantCulture, $"{network.VariableName(variable)} = {state[variable]:G9}")
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{network.Names.Short(network.VariableName(variable))} = {state[variable]:G9}"
+                )
             );
         where.Add(string.Create(CultureInfo.InvariantCulture, $"time {time:G6}"));
         double value = reaction.Law.Evaluate(state, time);
@@ -45,6 +48,6 @@ internal static class Counts
             double.IsNaN(value) ? "not a number"
             : value > 0 ? "infinite"
             : string.Create(CultureInfo.InvariantCulture, $"negative ({value:G6})");
-        return $"The propensity of reaction '{reaction.Name}' is {kind} at {string.Join(", ", where)}.";
+        return $"The propensity of reaction {network.Names.Quote(reaction.Name)} is {kind} at {string.Join(", ", where)}.";
     }
 }

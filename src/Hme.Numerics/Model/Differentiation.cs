@@ -42,6 +42,7 @@ internal sealed class Differentiation(Expr subject)
         op switch
         {
             Op.Negate => -1,
+            Op.Curve => 1,
             Op.Abs => Expr.If(Expr.Make(Op.Less, a, 0), -1, 1),
             Op.Exp => value,
             Op.Log => 1 / a,
@@ -64,7 +65,7 @@ internal sealed class Differentiation(Expr subject)
     private Expr OfOperation(Expr operation, Expr value)
     {
         var op = operation.Op;
-        if (op.IsStep() || op is Op.And or Op.Or or Op.Not)
+        if (op.IsStep() || op.IsDraw() || op is Op.And or Op.Or or Op.Not)
             return Expr.Zero;
         var (a, b) = (operation.Args[op == Op.If ? 1 : 0], operation.Args[^1]);
         var (da, db) = (Of(a), Of(b));

@@ -17,6 +17,7 @@ internal sealed class Expr : IEquatable<Expr>
         (Op, Value, Args) = (op, value, args);
         ReadsTime = op == Op.Time;
         ReadsVariables = op == Op.Variable;
+        Draws = op.IsDraw();
         hash = ((int)op * 397) ^ value.GetHashCode();
         long size = 1;
         foreach (var arg in args)
@@ -24,6 +25,7 @@ internal sealed class Expr : IEquatable<Expr>
             ReadsSlots |= arg.ReadsSlots;
             ReadsTime |= arg.ReadsTime;
             ReadsVariables |= arg.ReadsVariables;
+            Draws |= arg.Draws;
             Depth = Math.Max(Depth, arg.Depth + 1);
             size += arg.Size;
             hash = (hash * -1521134295) + arg.hash;
@@ -65,6 +67,8 @@ internal sealed class Expr : IEquatable<Expr>
 
     public bool ReadsVariables { get; }
 
+    public bool Draws { get; }
+
     public int Depth { get; }
 
     /// <summary>Nodes in the formula written out in full, a shared part counting each time it is used.</summary>
@@ -97,6 +101,8 @@ internal sealed class Expr : IEquatable<Expr>
     {
         if (op.Arity() != args.Length || args.Length == 0)
             throw new ArgumentException($"{op} takes {op.Arity()} arguments.", nameof(args));
+        if (op.IsDraw())
+            return new(op, 0, args);
         var (a, b) = (args[0], args[^1]);
         if (op == Op.If)
             return !a.IsConstant ? new(op, 0, args)

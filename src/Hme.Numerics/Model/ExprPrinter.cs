@@ -89,7 +89,10 @@ internal static class ExprPrinter
                 }
             )
             .Append('(');
-        Expr[] args = e.Op == Op.If ? [e.Args[1], e.Args[0], e.Args[2]] : e.Args;
+        Expr[] args =
+            e.Op == Op.If ? [e.Args[1], e.Args[0], e.Args[2]]
+            : e.Op.IsDraw() ? e.Args[..^1]
+            : e.Args;
         for (int i = 0; i < args.Length; i++)
             Write(i > 0 ? text.Append(", ") : text, args[i], Level.Logic, name);
         text.Append(')');

@@ -33,7 +33,13 @@ internal readonly struct Interval(double low, double high)
             return Apply(formula.Op, a, formula.Args.Length > 1 ? Of(formula.Args[1], low, high, time) : default);
         if (a.Truth.IsPoint)
             return Of(formula.Args[a.Truth.Low == 1 ? 1 : 2], low, high, time);
-        var (then, otherwise) = (Of(formula.Args[1], low, high, time), Of(formula.Args[2], low, high, time));
+
+        // A piece of a function of time holds on its own side of the cut only.
+        double? cut = formula.Args[0] is { Op: Op.Less, Args: [{ Op: Op.Time }, { IsConstant: true } at] }
+            ? at.Value
+            : null;
+        var then = Of(formula.Args[1], low, high, new(time.Low, cut ?? time.High));
+        var otherwise = Of(formula.Args[2], low, high, new(cut ?? time.Low, time.High));
         return new(Math.Min(then.Low, otherwise.Low), Math.Max(then.High, otherwise.High));
     }
 

@@ -3,8 +3,8 @@ namespace Hme.Numerics.Model;
 /// <summary>A molecule count. A boundary species is one that reactions leave alone; events may still set it.</summary>
 internal sealed record Species(string Name, long Initial, bool IsBoundary = false);
 
-/// <summary>A parameter that an event sets. All other parameters are folded into the formulas.</summary>
-internal sealed record Parameter(string Name, double Initial);
+/// <summary>A value that an event sets, or that changes at a <paramref name="Rate"/>. All other parameters are folded into the formulas.</summary>
+internal sealed record Parameter(string Name, double Initial, Expr? Rate = null);
 
 /// <summary>A name that the caller marked as free. Its place in the network's list is its slot.</summary>
 /// <param name="Name">As the caller spelled it.</param>
@@ -37,13 +37,16 @@ internal sealed record Reaction(string Name, Term[] Reactants, Term[] Change, Ex
     public int ChangeOf(int species) => Array.Find(Change, term => term.Species == species)?.Count ?? 0;
 }
 
-/// <summary>A species defined by an assignment rule, as an amount. It is reported, and no formula refers to it.</summary>
-internal sealed record DerivedSpecies(string Name, Expr Amount);
+/// <summary>
+/// A species without a count of its own, as an amount; no formula refers to it. An observable is a parameter that a rule
+/// defines, and is reported only when it is named.
+/// </summary>
+internal sealed record DerivedSpecies(string Name, Expr Amount, bool IsObservable = false);
 
 /// <summary>Sets a variable: a species' amount, or a parameter.</summary>
 internal sealed record Assignment(int Variable, Expr Value);
 
-/// <summary>An event without delay, with the attributes of SBML Level 3. It fires when its trigger turns true.</summary>
+/// <summary>An event, with the attributes of SBML Level 3. It fires when its trigger turns true.</summary>
 /// <param name="Name">The identifier in the model.</param>
 /// <param name="Trigger">The condition.</param>
 /// <param name="Assignments">What it sets; all values are computed before any is assigned.</param>
@@ -51,6 +54,7 @@ internal sealed record Assignment(int Variable, Expr Value);
 /// <param name="Persistent">Whether it still fires when a simultaneous event has turned its trigger false again.</param>
 /// <param name="UsesTriggerValues">Whether its values are computed before simultaneous events fire.</param>
 /// <param name="Priority">Among simultaneous events the highest goes first; without one, the order of the file holds.</param>
+/// <param name="Delay">The time from the trigger to the assignments, computed at the trigger.</param>
 internal sealed record ModelEvent(
     string Name,
     Expr Trigger,
@@ -58,16 +62,35 @@ internal sealed record ModelEvent(
     bool InitialValue = true,
     bool Persistent = true,
     bool UsesTriggerValues = true,
-    Expr? Priority = null
+    Expr? Priority = null,
+    Expr? Delay = null
 )
 {
-    public Expr[] Formulas => [Trigger, Priority ?? 0, .. Array.ConvertAll(Assignments, a => a.Value)];
+    public Expr[] Formulas => [Trigger, Priority ?? 0, Delay ?? 0, .. Array.ConvertAll(Assignments, a => a.Value)];
+
+    public bool Draws => Array.Exists(Assignments, a => a.Value.Draws);
+
+    public bool Sets(int variable) => Array.Exists(Assignments, a => a.Variable == variable);
+
+    /// <summary>Replaces each variable. What the event sets must stay a variable.</summary>
+    public ModelEvent Substitute(Func<int, Expr> meaning) =>
+        this with
+        {
+            Trigger = Trigger.Substitute(meaning),
+            Priority = Priority?.Substitute(meaning),
+            Delay = Delay?.Substitute(meaning),
+            Assignments = Array.ConvertAll(Assignments, a => new Assignment(
+                meaning(a.Variable).Index,
+                a.Value.Substitute(meaning)
+            )),
+        };
 
     public ModelEvent WithFormulas(Func<Expr, Expr> rewrite) =>
         this with
         {
             Trigger = rewrite(Trigger),
             Priority = Priority is null ? null : rewrite(Priority),
+            Delay = Delay is null ? null : rewrite(Delay),
             Assignments = Array.ConvertAll(Assignments, a => a with { Value = rewrite(a.Value) }),
         };
 }

@@ -20,6 +20,9 @@ internal enum Op : byte
     And = 20,
     Or = 21,
 
+    /// <summary>A random draw: its mean, and a number that tells it from the event's other draws.</summary>
+    Poisson = 22,
+
     Negate = 40,
     Not = 41,
     Abs = 42,
@@ -42,8 +45,14 @@ internal enum Op : byte
     Atanh = 59,
     Factorial = 60,
 
+    /// <summary>Its argument, a function of time whose pieces join without a jump.</summary>
+    Curve = 61,
+
     /// <summary>Condition, value when it is not zero, value otherwise.</summary>
     If = 80,
+
+    /// <summary>A random draw: the trials, the chance of each, and a number that tells it from the event's other draws.</summary>
+    Binomial = 81,
 }
 
 /// <summary>What each operation means on numbers.</summary>
@@ -60,6 +69,9 @@ internal static class Operations
 
     /// <summary>Whether the result is a truth value or a whole number, so that it moves in steps.</summary>
     public static bool IsStep(this Op op) => op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.Ceiling;
+
+    /// <summary>Whether the result is random. Only <see cref="EventCascade"/> evaluates such a formula.</summary>
+    public static bool IsDraw(this Op op) => op is Op.Poisson or Op.Binomial;
 
     public static double Apply(Op op, double a, double b) =>
         op switch
@@ -97,6 +109,7 @@ internal static class Operations
             Op.Acosh => Math.Acosh(a),
             Op.Atanh => Math.Atanh(a),
             Op.Factorial => Factorial(a),
+            Op.Curve => a,
             _ => throw new ArgumentOutOfRangeException(nameof(op)),
         };
 

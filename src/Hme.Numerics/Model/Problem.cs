@@ -17,43 +17,41 @@ internal sealed class Problem
     {
         ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(times);
-        (Network, Times, Start) = (network, Ordered(times), start ?? StartDistribution.Point);
-        var names = network.SpeciesNames;
-        Reported = [.. species?.Distinct() ?? names];
-        Joint = joint is { } pair ? [pair.First, pair.Second] : [];
-        Counters = Array.FindAll(Joint, name => network.IndexOf(name) < 0);
+        Times = Ordered(times);
+        string[] counts = Array.ConvertAll(network.Species, s => s.Name);
+        string[] reportable = [.. network.SpeciesNames, .. network.ObservableNames];
+        string[] countable = [.. reportable, .. network.ReactionNames];
+        Reported = species is null
+            ? [.. network.SpeciesNames]
+            :
+            [
+                .. species
+                    .Select(name => Find(network, "--species", name, "species or observable", reportable))
+                    .Distinct(),
+            ];
         Require(Reported.Length > 0, species is null ? "The model has no species." : "--species names no species.");
-        foreach (string name in Reported)
-            Require(names.Contains(name), Unknown("--species", name, "species", names));
-        foreach (string name in Joint)
-            Require(
-                network.IndexOf(name) >= 0 || network.ReactionNames.Contains(name),
-                Unknown(
-                    "--joint",
-                    name,
-                    "species or reaction",
-                    [.. Array.ConvertAll(network.Species, s => s.Name), .. network.ReactionNames]
-                )
-            );
+        Joint = joint is { } pair
+            ? Array.ConvertAll([pair.First, pair.Second], name =>
+                Find(network, "--joint", name, "species, observable or reaction", countable)
+            )
+            : [];
         Require(Joint.Length == 0 || Joint[0] != Joint[1], "--joint needs two different names.");
-        foreach (string name in (string[])[.. Start.TableSpecies, .. Start.PoissonSpecies])
+        Counters = Array.FindAll(Joint, name => Array.IndexOf(reportable, name) < 0);
+        Start = Matched(start ?? StartDistribution.Point, network, counts);
+        if (network.HasRateRules)
         {
             Require(
-                network.IndexOf(name) >= 0,
-                Unknown(
-                    "The start distribution",
-                    name,
-                    "species with a count of its own",
-                    Array.ConvertAll(network.Species, s => s.Name)
-                )
+                double.IsFinite(End),
+                "A rate rule reads the clock, so the model has no limit at --time inf. Give a finite time."
             );
-            Require(
-                !network.Species[network.IndexOf(name)].IsBoundary,
-                $"The start distribution names '{name}', which is held fixed. Set its value with --set."
-            );
+            network = ScheduledParameters.Remove(network, End);
         }
+        foreach (string name in Joint)
+            network = CountedRules.AsSpecies(network, name);
+        Network = network;
     }
 
+    /// <summary>The model, with rate rules integrated up to the end, and the joint's rules as species.</summary>
     public ReactionNetwork Network { get; }
 
     /// <summary>Ascending, each once. The last may be infinite, for the limit.</summary>
@@ -108,16 +106,57 @@ internal sealed class Problem
         string[] known = [.. Array.ConvertAll(Network.Species, s => s.Name), .. Network.ReactionNames];
         if (slow is ["all" or "none"] && !known.Contains(slow[0]))
             return slow[0] == "none" ? [] : [.. known[..Network.Species.Length], .. Counters];
-        foreach (string name in slow)
-            Require(
-                known.Contains(name),
-                Unknown("--slow", name, "species with a count of its own, nor a reaction,", known)
-            );
-        return [.. slow.Distinct()];
+        return
+        [
+            .. slow.Select(name =>
+                    Find(Network, "--slow", name, "species with a count of its own, nor a reaction,", known)
+                )
+                .Distinct(),
+        ];
     }
 
-    private static string Unknown(string where, string name, string kind, IReadOnlyList<string> known) =>
-        $"{where} names '{name}', which is no {kind} of the model. It has {string.Join(", ", known.Take(20))}{(known.Count > 20 ? " and more" : "")}.";
+    /// <summary>The identifier that an option means by a name or a display name.</summary>
+    private static string Find(
+        ReactionNetwork network,
+        string where,
+        string name,
+        string kind,
+        string[] known,
+        bool anyCase = false
+    )
+    {
+        const int MostListed = 20;
+        if (network.Names.Find(name, known, anyCase) is var id && Array.IndexOf(known, id) >= 0)
+            return id;
+        network.CheckRule(name);
+        throw new ModelException(
+            $"{where} names {Wording.Quote(name)}, which is no {kind} of the model. It has {string.Join(", ", known.Take(MostListed).Select(network.Names.Short))}{(known.Length > MostListed ? " and more" : "")}."
+        );
+    }
+
+    private static StartDistribution Matched(StartDistribution start, ReactionNetwork network, string[] counts)
+    {
+        foreach (var (column, fault) in start.NoteColumns)
+            Require(Array.IndexOf(counts, network.Names.Find(column, counts, anyCase: true)) < 0, fault);
+        var seen = new HashSet<string>();
+        return start.Renamed(name =>
+        {
+            string id = Find(
+                network,
+                "The start distribution",
+                name,
+                "species with a count of its own",
+                counts,
+                anyCase: true
+            );
+            Require(
+                !network.Species[network.IndexOf(id)].IsBoundary,
+                $"The start distribution names {network.Names.Quote(id)}, which is held fixed. Set its value with --set."
+            );
+            Require(seen.Add(id), $"The start distribution names {network.Names.Quote(id)} twice. Keep one.");
+            return id;
+        });
+    }
 
     private static double[] Ordered(IReadOnlyList<double> times)
     {

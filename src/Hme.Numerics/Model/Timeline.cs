@@ -36,18 +36,25 @@ internal sealed class Timeline
     /// <summary>The first representable time of each new value, ascending.</summary>
     public IReadOnlyList<double> Switches => switches;
 
-    public static Timeline Of(ReactionNetwork network, double end)
+    public static Timeline Of(ReactionNetwork network, double end) =>
+        OfLaws(
+            Array.ConvertAll(network.Reactions, r => r.Law),
+            network.InitialState(),
+            end,
+            0,
+            Array.ConvertAll(network.Events, e => e.Trigger)
+        );
+
+    /// <summary>The switches of laws and triggers, and marks that follow the laws in a <paramref name="typical"/> state.</summary>
+    public static Timeline OfLaws(Expr[] laws, double[] typical, double end, double start, params Expr[] triggers)
     {
-        var formulas = new List<Expr>(Array.ConvertAll(network.Events, e => e.Trigger));
-        formulas.AddRange(Array.ConvertAll(network.Reactions, r => r.Law));
-        var timeline = new Timeline(formulas, end);
-        var typical = network.InitialState();
-        foreach (var reaction in network.Reactions)
+        var timeline = new Timeline((Expr[])[.. triggers, .. laws], end, start);
+        foreach (var law in laws)
         {
-            if (!reaction.Law.ReadsTime)
+            if (!law.ReadsTime)
                 continue;
-            timeline.MarkParts(reaction.Law);
-            timeline.MarkParts(reaction.Law.Substitute(i => typical[i] == 0 ? 1 : typical[i]));
+            timeline.MarkParts(law);
+            timeline.MarkParts(law.Substitute(i => typical[i] == 0 ? 1 : typical[i]));
         }
         if (timeline.marks.Count > 1)
             timeline.marks.Sort();
@@ -80,7 +87,7 @@ internal sealed class Timeline
 
     private void FindSwitches(Expr formula)
     {
-        if (!formula.ReadsTime || !seen.Add(formula))
+        if (!formula.ReadsTime || formula.Op == Op.Curve || !seen.Add(formula))
             return;
         foreach (var arg in formula.Args)
             FindSwitches(arg);

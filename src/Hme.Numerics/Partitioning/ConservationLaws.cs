@@ -14,12 +14,14 @@ internal static class ConservationLaws
     {
         int size = network.Species.Length;
         var changes = Array.ConvertAll(network.Reactions, r => Partition.Dense(r.Change, size));
-        var (chosen, lines) = (new List<long[]>(), new List<string>());
+        var chosen = new IntegerLattice([]);
+        var lines = new List<string>();
         foreach (var law in Positive(size, changes).Concat(Basis(size, changes)))
         {
-            if (new IntegerLattice(size, [.. chosen, law]).Rank == chosen.Count)
-                continue;
+            int rank = chosen.Rank;
             chosen.Add(law);
+            if (chosen.Rank == rank)
+                continue;
             if (Array.FindIndex(law, w => w != 0) != Array.FindLastIndex(law, w => w != 0))
                 lines.Add(Describe(network, law));
         }
@@ -75,7 +77,7 @@ internal static class ConservationLaws
     /// <summary>Echelon form of [changes | identity]: the vectors whose first part vanishes hold the laws in their second.</summary>
     private static IEnumerable<long[]> Basis(int size, long[][] changes)
     {
-        var independent = new IntegerLattice(size, changes);
+        var independent = new IntegerLattice(changes);
         int rank = independent.Rank;
         var rows = new long[size][];
         for (int i = 0; i < size; i++)
@@ -85,7 +87,7 @@ internal static class ConservationLaws
                 rows[i][k] = independent[k][i];
             rows[i][rank + i] = 1;
         }
-        var echelon = new IntegerLattice(rank + size, rows);
+        var echelon = new IntegerLattice(rows);
         for (int k = rank; k < echelon.Rank; k++)
             yield return echelon[k][rank..];
     }
@@ -121,7 +123,7 @@ internal static class ConservationLaws
     private static string Describe(ReactionNetwork network, long[] law)
     {
         var text = new StringBuilder();
-        long total = 0;
+        Int128 total = 0;
         for (int i = 0; i < law.Length; i++)
         {
             if (law[i] == 0)
@@ -133,8 +135,8 @@ internal static class ConservationLaws
             );
             if (Math.Abs(law[i]) != 1)
                 text.Append(CultureInfo.InvariantCulture, $"{Math.Abs(law[i])} ");
-            text.Append(network.Species[i].Name);
-            total += law[i] * network.Species[i].Initial;
+            text.Append(network.Names.Short(network.Species[i].Name));
+            total += (Int128)law[i] * network.Species[i].Initial;
         }
         return text.Append(CultureInfo.InvariantCulture, $" = {total}").ToString();
     }

@@ -8,6 +8,7 @@ internal static class EventParameters
     /// <summary>Why the master equation cannot follow this network's switches, or null if it can.</summary>
     public static string? Obstacle(ReactionNetwork network)
     {
+        network = WithoutSchedules(network, 0);
         if (
             Array.Find(network.Reactions, r =>
                 Timeline.MixesTimeAndCounts(r.Law) || ShiftsTime(r.Law, inside: false)
@@ -15,9 +16,10 @@ internal static class EventParameters
             { } timed
         )
             return $"the law of reaction '{timed.Name}' compares time with a quantity that changes";
-        var scheduled = Scheduled(network);
         foreach (var e in network.Events)
         {
+            if (e.Delay is not null)
+                return $"the delay of event '{e.Name}' is not a fixed time after a trigger on time";
             if (Timeline.MixesTimeAndCounts(e.Trigger))
                 return $"the trigger of event '{e.Name}' compares time with a quantity that changes";
             foreach (var assignment in e.Assignments)
@@ -27,7 +29,6 @@ internal static class EventParameters
                 int variable = assignment.Variable;
                 if (
                     variable >= network.Species.Length
-                    && !scheduled[variable]
                     && Levels(network, variable) is null
                     && !(
                         IsCount(network.InitialState()[variable])
@@ -48,52 +49,46 @@ internal static class EventParameters
     /// </summary>
     public static ReactionNetwork Remove(ReactionNetwork network, double end)
     {
+        network = WithoutSchedules(network, end);
         if (network.Parameters.Length == 0)
             return network;
-        var scheduled = Scheduled(network);
         var species = new List<Species>(network.Species);
-        var meaning = Schedules(network, scheduled, end);
-        var (place, levels) = (new int[network.VariableCount], new List<double>?[network.VariableCount]);
-        for (int i = 0; i < place.Length; i++)
+        var meaning = new Expr[network.VariableCount];
+        var levels = new List<double>?[network.VariableCount];
+        for (int i = 0; i < meaning.Length; i++)
         {
-            if (scheduled[i])
+            meaning[i] = Expr.Variable(i);
+            if (i < network.Species.Length)
                 continue;
-            place[i] = i < network.Species.Length ? i : species.Count;
-            var variable = Expr.Variable(place[i]);
-            levels[i] = i < network.Species.Length ? null : Levels(network, i);
-            meaning[i] = levels[i] is { } values
-                ? Piecewise(k => Expr.Make(Op.Less, variable, k), values, 0, values.Count)
-                : variable;
-            if (i >= network.Species.Length)
-                species.Add(
-                    new(
-                        network.VariableName(i),
-                        levels[i] is null ? (long)network.InitialState()[i] : 0,
-                        IsBoundary: true
-                    )
-                );
+            levels[i] = Levels(network, i);
+            if (levels[i] is { } values)
+                meaning[i] = Piecewise.Of(meaning[i], [.. values.Select((value, k) => ((double)k, (Expr)value))]);
+            species.Add(
+                new(network.VariableName(i), levels[i] is null ? (long)network.InitialState()[i] : 0, IsBoundary: true)
+            );
         }
 
-        Expr Rewrite(Expr formula) => formula.Substitute(i => meaning[i]);
         Assignment Reassign(Assignment a) =>
-            new(place[a.Variable], levels[a.Variable] is { } values ? values.IndexOf(a.Value.Value) : Rewrite(a.Value));
-        var events = Array.ConvertAll(network.Events, e =>
-            e with
+            a with
             {
-                Trigger = Rewrite(e.Trigger),
-                Priority = e.Priority is null ? null : Rewrite(e.Priority),
-                Assignments = Array.ConvertAll(Array.FindAll(e.Assignments, a => !scheduled[a.Variable]), Reassign),
+                Value = levels[a.Variable] is { } values
+                    ? values.IndexOf(a.Value.Value)
+                    : a.Value.Substitute(i => meaning[i]),
+            };
+        var events = Array.ConvertAll(network.Events, e =>
+            (e with { Assignments = [] }).Substitute(i => meaning[i]) with
+            {
+                Assignments = Array.ConvertAll(e.Assignments, Reassign),
             }
         );
-        return new(
-            network.Name,
-            [.. species],
-            Array.ConvertAll(network.Reactions, r => r with { Law = Rewrite(r.Law) }),
-            derived: Array.ConvertAll(network.Derived, d => d with { Amount = Rewrite(d.Amount) }),
-            events: Array.FindAll(events, e => e.Assignments.Length > 0),
-            notices: [.. network.Notices]
-        );
+        return network
+            .With(events: [])
+            .Substitute(i => meaning[i])
+            .With(species: [.. species], parameters: [], events: events);
     }
+
+    private static ReactionNetwork WithoutSchedules(ReactionNetwork network, double end) =>
+        network.Events.Length + network.Parameters.Length == 0 ? network : ScheduledParameters.Remove(network, end);
 
     /// <summary>Whether counts move a smooth pulse in time, as in exp(−(time − X)²): each state would need marks of its own.</summary>
     private static bool ShiftsTime(Expr law, bool inside) =>
@@ -116,60 +111,8 @@ internal static class EventParameters
             Op.Add or Op.Multiply or Op.Min or Op.Max or Op.If => Array.TrueForAll(value.Args, arg =>
                 IsCount(arg, holdsCount)
             ),
-            _ => value.Op is Op.Less or Op.LessOrEqual or Op.Equal,
+            _ => value.Op.IsDraw() || value.Op is Op.Less or Op.LessOrEqual or Op.Equal,
         };
-
-    /// <summary>The parameters that time alone sets, from each other alone, and that no other part of an event reads.</summary>
-    private static bool[] Scheduled(ReactionNetwork network)
-    {
-        var scheduled = new bool[network.VariableCount];
-        for (int i = network.Species.Length; i < scheduled.Length; i++)
-            scheduled[i] = true;
-        for (int pass = 0; pass < network.Parameters.Length; pass++)
-        {
-            foreach (var e in network.Events)
-            {
-                var condition = e.Trigger + (e.Priority ?? 0);
-                foreach (int read in condition.Variables())
-                    scheduled[read] = false;
-                foreach (var assignment in e.Assignments)
-                {
-                    if (
-                        scheduled[assignment.Variable]
-                        && !condition.ReadsVariables
-                        && !assignment.Value.Reads(i => !scheduled[i])
-                    )
-                        continue;
-                    foreach (int tied in (Expr.Variable(assignment.Variable) + assignment.Value).Variables())
-                        scheduled[tied] = false;
-                }
-            }
-        }
-        return scheduled;
-    }
-
-    private static Expr[] Schedules(ReactionNetwork network, bool[] scheduled, double end)
-    {
-        var timed = Array.ConvertAll(
-            Array.FindAll(network.Events, e => Array.Exists(e.Assignments, a => scheduled[a.Variable])),
-            e => e with { Assignments = Array.FindAll(e.Assignments, a => scheduled[a.Variable]) }
-        );
-        var schedule = new ReactionNetwork(network.Name, network.Species, [], network.Parameters, events: timed);
-        List<double> times = [0, .. Timeline.Of(schedule, end).Switches];
-        var state = network.InitialState();
-        var triggers = EventCascade.Triggers(schedule, state, null);
-        var states = times.ConvertAll(time =>
-            EventCascade.Fire(schedule, state, triggers, time) is { } fault
-                ? throw new ModelException(fault)
-                : (double[])state.Clone()
-        );
-        var formulas = new Expr[scheduled.Length];
-        for (int i = 0; i < formulas.Length; i++)
-            formulas[i] = scheduled[i]
-                ? Piecewise(k => Expr.Make(Op.Less, Expr.Time, times[k]), states.ConvertAll(s => s[i]), 0, times.Count)
-                : 0;
-        return formulas;
-    }
 
     /// <summary>The initial value and the constants assigned, or null if some assignment is not a constant.</summary>
     private static List<double>? Levels(ReactionNetwork network, int variable)
@@ -183,17 +126,5 @@ internal static class EventParameters
                 levels.Add(assignment.Value.Value);
         }
         return levels;
-    }
-
-    private static Expr Piecewise(Func<int, Expr> isBefore, List<double> values, int from, int to)
-    {
-        int middle = (from + to) / 2;
-        return to - from == 1
-            ? values[from]
-            : Expr.If(
-                isBefore(middle),
-                Piecewise(isBefore, values, from, middle),
-                Piecewise(isBefore, values, middle, to)
-            );
     }
 }

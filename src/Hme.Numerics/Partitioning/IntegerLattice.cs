@@ -9,20 +9,10 @@ internal sealed class IntegerLattice
     private readonly List<long[]> basis = [];
     private readonly List<int> pivots = [];
 
-    public IntegerLattice(int size, IEnumerable<long[]> generators)
+    public IntegerLattice(IEnumerable<long[]> generators)
     {
-        var byPivot = new long[size][];
         foreach (var generator in generators)
-            Insert(byPivot, (long[])generator.Clone());
-        for (int row = 0; row < size; row++)
-        {
-            if (byPivot[row] is not { } vector)
-                continue;
-            basis.Add(vector);
-            pivots.Add(row);
-        }
-        for (int k = basis.Count - 1; k >= 0; k--)
-            Reduce(basis[k], k + 1);
+            Add(generator);
     }
 
     public int Rank => basis.Count;
@@ -35,25 +25,28 @@ internal sealed class IntegerLattice
     public int Pivot(int k) => pivots[k];
 
     /// <summary>Takes the basis vectors out of <paramref name="vector"/>, leaving its least remainder, and returns how many of each.</summary>
-    public long[] Reduce(long[] vector, int from = 0)
+    public long[] Reduce(long[] vector)
     {
         var coordinates = new long[Rank];
-        for (int k = from; k < Rank; k++)
-        {
-            long quotient = Math.DivRem(vector[pivots[k]], basis[k][pivots[k]], out long remainder);
-            coordinates[k] = remainder < 0 ? quotient - 1 : quotient;
-            Subtract(vector, coordinates[k], basis[k]);
-        }
+        ReduceInto(coordinates, vector, 0);
         return coordinates;
     }
 
-    private static void Insert(long[][] byPivot, long[] vector)
+    /// <summary>Adds a generator. The basis is reduced at once, or its entries would grow exponentially (Kannan and Bachem 1979).</summary>
+    public void Add(long[] generator)
     {
-        for (int row = 0; row < vector.Length; row++)
+        long[] vector = [.. generator];
+        Reduce(vector);
+        for (int row; (row = vector.AsSpan().IndexOfAnyExcept(0)) >= 0; Reduce(vector))
         {
-            if (vector[row] == 0)
-                continue;
-            var held = byPivot[row] ?? new long[vector.Length];
+            int k = pivots.BinarySearch(row);
+            if (k < 0)
+            {
+                k = ~k;
+                pivots.Insert(k, row);
+                basis.Insert(k, new long[vector.Length]);
+            }
+            long[] held = basis[k];
             while (vector[row] != 0)
             {
                 Subtract(held, held[row] / vector[row], vector);
@@ -61,7 +54,22 @@ internal sealed class IntegerLattice
             }
             if (held[row] < 0)
                 Subtract(held, 2, held);
-            byPivot[row] = held;
+            basis[k] = held;
+            for (int earlier = k; earlier >= 0; earlier--)
+                ReduceInto(null, basis[earlier], Math.Max(k, earlier + 1));
+        }
+    }
+
+    private void ReduceInto(long[]? coordinates, long[] vector, int from)
+    {
+        for (int k = from; k < Rank; k++)
+        {
+            if (vector[pivots[k]] == 0)
+                continue;
+            long quotient = Math.DivRem(vector[pivots[k]], basis[k][pivots[k]], out long remainder);
+            quotient -= remainder < 0 ? 1 : 0;
+            coordinates?[k] = quotient;
+            Subtract(vector, quotient, basis[k]);
         }
     }
 
@@ -69,12 +77,14 @@ internal sealed class IntegerLattice
     {
         for (int i = 0; times != 0 && i < from.Length; i++)
         {
+            if (vector[i] == 0)
+                continue;
             Int128 value = from[i] - ((Int128)times * vector[i]);
             from[i] =
                 value == (long)value
                     ? (long)value
                     : throw new ModelException(
-                        "The stoichiometries are too large for exact conservation laws. Use smaller coefficients."
+                        "The conservation laws need weights beyond 2^63. Use smaller stoichiometries, or hme simulate."
                     );
         }
     }

@@ -39,7 +39,7 @@ internal sealed class Partition
 
         var changes = Array.ConvertAll(network.Reactions, Change);
         Starts = Array.ConvertAll(plan.Start.States, row => StartState(network, plan.Start, row));
-        lattice = new IntegerLattice(Names.Length, Generators(plan, changes).ConvertAll(Reorder));
+        lattice = new IntegerLattice(Generators(plan, changes).ConvertAll(Reorder));
         origin = Reorder(Starts[0]);
         lattice.Reduce(origin);
         while (Axes < lattice.Rank && lattice.Pivot(Axes) < slowCount)

@@ -35,6 +35,10 @@ internal sealed class Formula
 
     public static Formula Constant(double value, int line) => new(FormulaKind.Number, line) { Value = value };
 
+    /// <summary>A number with a unit after it, as in "6 mole".</summary>
+    public static Formula Measure(double value, string unit, int line) =>
+        new(FormulaKind.Number, line) { Value = value, Name = unit };
+
     public static Formula Reference(string name, int line) => new(FormulaKind.Name, line) { Name = name };
 
     public static Formula Time(int line) => new(FormulaKind.Time, line);
@@ -47,4 +51,8 @@ internal sealed class Formula
 
     public static Formula Chain(FormulaKind kind, List<Formula> args, List<bool> inverted) =>
         args.Count == 1 ? args[0] : new(kind, args[0].Line) { Args = args.ToArray(), Inverted = inverted.ToArray() };
+
+    /// <summary>Whether the formula itself holds a wanted name.</summary>
+    public bool Names(Predicate<string> wanted) =>
+        Kind == FormulaKind.Name ? wanted(Name) : Array.Exists(Args, arg => arg.Names(wanted));
 }

@@ -57,6 +57,9 @@ internal static class Limits
     /// <summary>Rows times columns of a start table.</summary>
     public const int TableCells = 4_000_000;
 
+    /// <summary>Characters in one row of a table: a sequencing matrix has a column for each of up to a million cells.</summary>
+    public const int RowLength = 8_000_000;
+
     public static ModelException Exceeded(int line, string what, long limit, string cure) =>
         Wording.At(line, $"The limit of {Wording.Number(limit)} {what} is exceeded. {cure}");
 }

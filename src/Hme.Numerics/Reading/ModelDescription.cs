@@ -23,6 +23,12 @@ internal sealed class ModelDescription
 
     public List<string> Notices { get; init; } = [];
 
+    /// <summary>The notices that many names may share.</summary>
+    public NoticeKinds Assumptions { get; } = new();
+
+    /// <summary>The names for people to read, by identifier.</summary>
+    public Dictionary<string, string> DisplayNames { get; } = [];
+
     /// <summary>Declared units of amount other than items.</summary>
     public List<string> AmountUnits { get; } = [];
 
@@ -37,6 +43,20 @@ internal sealed class ModelDescription
             );
         Symbols.Add(symbol);
         return symbol;
+    }
+
+    public void SetDisplayName(string id, string? name)
+    {
+        const int Longest = 200;
+        if (!string.IsNullOrWhiteSpace(name) && name.Trim() != id)
+            DisplayNames[id] = Wording.Printable(name.Trim(), Longest);
+    }
+
+    public void NoteConstraint()
+    {
+        const string Notice = "The model's constraints are not checked; they change no probability.";
+        if (!Notices.Contains(Notice))
+            Notices.Add(Notice);
     }
 
     public void AddReaction(ReactionDescription reaction)
@@ -95,6 +115,12 @@ internal sealed class Symbol(string name, SymbolKind kind, int line)
 
     /// <summary>Holds at all times.</summary>
     public Formula? Rule { get; set; }
+
+    /// <summary>The derivative in time of what the name stands for.</summary>
+    public Formula? Rate { get; set; }
+
+    /// <summary>The declared unit of a species' amount or a compartment's size.</summary>
+    public Unit? Unit { get; set; }
 
     /// <summary>A species' compartment. Without one, its name stands for its amount.</summary>
     public Symbol? Compartment { get; set; }

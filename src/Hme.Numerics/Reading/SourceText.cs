@@ -8,21 +8,18 @@ internal static class SourceText
 {
     public static string Load(string path)
     {
+        using var file = Open(path);
+        using var content = Buffered(file);
+        return Decode(content.GetBuffer().AsSpan(0, (int)content.Length));
+    }
+
+    public static FileStream Open(string path)
+    {
         try
         {
-            if (Directory.Exists(path))
-                throw new ModelException("This is a folder. Name a file in it.");
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-            // A pipe has no length, so the limit is applied while reading.
-            using var content = new MemoryStream();
-            var buffer = new byte[32 * 1024];
-            for (int read; (read = file.Read(buffer, 0, buffer.Length)) > 0; )
-            {
-                if (content.Length + read > Limits.FileBytes)
-                    throw TooLarge();
-                content.Write(buffer, 0, read);
-            }
-            return Decode(content.GetBuffer().AsSpan(0, (int)content.Length));
+            return Directory.Exists(path)
+                ? throw new ModelException("This is a folder. Name a file in it.")
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -31,9 +28,34 @@ internal static class SourceText
         catch (Exception e)
             when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
-            throw new ModelException($"The file cannot be read: {Wording.Printable(e.Message)}", e);
+            throw Unreadable(e);
         }
     }
+
+    /// <summary>The rest of a stream, in memory. A pipe has no length, so the limit is applied while reading.</summary>
+    public static MemoryStream Buffered(Stream source)
+    {
+        var content = new MemoryStream();
+        var buffer = new byte[32 * 1024];
+        try
+        {
+            for (int read; (read = source.Read(buffer, 0, buffer.Length)) > 0; )
+            {
+                if (content.Length + read > Limits.FileBytes)
+                    throw TooLarge();
+                content.Write(buffer, 0, read);
+            }
+        }
+        catch (IOException e)
+        {
+            throw Unreadable(e);
+        }
+        content.Position = 0;
+        return content;
+    }
+
+    public static ModelException Unreadable(Exception cause) =>
+        new($"The file cannot be read: {Wording.Printable(cause.Message)}", cause);
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
@@ -63,7 +85,7 @@ internal static class SourceText
     public static int LineAt(string text, int position) => text.AsSpan(0, position).Count('\n') + 1;
 
     // Without a byte-order mark, the zero halves of ASCII characters show UTF-16. What is not UTF-8 is Latin-1.
-    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) =>
+    public static Encoding EncodingOf(ReadOnlySpan<byte> bytes) =>
         bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,

@@ -17,6 +17,8 @@ internal static class WholeNumbers
             : null;
     }
 
+    public static double Round(double value) => Math.Round(value, MidpointRounding.AwayFromZero) + 0;
+
     /// <summary>Whether snapping changed more than arithmetic alone would explain.</summary>
     public static bool IsNotable(double value, double whole) =>
         Math.Abs(value - whole) > RoundingError * Math.Abs(whole);

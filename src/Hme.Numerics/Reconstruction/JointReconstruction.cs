@@ -32,7 +32,7 @@ internal sealed unsafe class JointReconstruction
         var columns = new long[compiled.Partition.FastCount][];
         for (int i = 0; i < columns.Length; i++)
             columns[i] = Array.ConvertAll(pair, o => (long)Math.Round(o.Linear?.Fast[i] ?? 0));
-        moves = new(2, columns);
+        moves = new(columns);
         var coordinates = Array.ConvertAll(columns, column => moves.Reduce(column));
         double[] Direction(int k) => Array.ConvertAll(coordinates, c => (double)c[k]);
         line = moves.Rank == 1 ? new(compiled, Direction(0)) : null;

@@ -19,6 +19,9 @@ internal static class Automatic
 
     private const double NoiseFreeSeconds = 0.3;
 
+    /// <summary>A network whose events draw gets these seconds more than its simulation would take.</summary>
+    private const double DrawSeconds = 2;
+
     /// <summary>Each returns null where it does not apply or gives up.</summary>
     private static readonly Func<SolveContext, Solution?>[] Strategies =
     [
@@ -28,6 +31,7 @@ internal static class Automatic
         SeparateParts.TrySolve,
         SolveExactlyAsAsked,
         SolveFarTimesExactly,
+        SolveDrawsExactly,
         Relaxation.TrySolve,
         LargeCounts.TrySolve,
         Refine,
@@ -100,9 +104,17 @@ internal static class Automatic
             ? context.Exact.TrySolve(Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates)))
             : null;
 
+    /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>
+    private static Solution? SolveDrawsExactly(SolveContext context) =>
+        context.Network.Draws && !context.IsSplit
+            ? context.Exact.TrySolve(
+                MaySample(context) ? Math.Min(context.Budget, SamplingSeconds(context) + DrawSeconds) : context.Budget
+            )
+            : null;
+
     private static Solution? Refine(SolveContext context)
     {
-        if (context.Problem.AsksForLimit || context.IsSplit)
+        if (context.Problem.AsksForLimit || context.IsSplit || context.Network.Draws)
             return null;
         double seconds = MaySample(context)
             ? Math.Min(context.Budget, (RefinementShare * SamplingSeconds(context)) + NoiseFreeSeconds)

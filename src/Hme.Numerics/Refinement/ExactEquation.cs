@@ -71,7 +71,9 @@ internal sealed class ExactEquation
     /// <summary>A jump must lead to the same state at all times.</summary>
     public static bool Applies(ReactionNetwork network) =>
         EventParameters.Obstacle(network) is null
-        && !Array.Exists(network.Events, e => e.Trigger.ReadsTime && e.Trigger.ReadsVariables);
+        && !Array.Exists(EventParameters.Remove(network, 0).Events, e =>
+            e.Trigger.ReadsTime && e.Trigger.ReadsVariables
+        );
 
     public static long MaxStates(SolveContext context) =>
         Math.Min(int.MaxValue / 64, context.Options.MaxStates ?? (long)(context.MemoryBytes / BytesPerState));
@@ -98,6 +100,10 @@ internal sealed class ExactEquation
         catch (OverBudgetException stop)
         {
             Limit = stop.Kind;
+        }
+        catch (ModelException limit) when (limit.IsSizeLimit)
+        {
+            Limit = BudgetKind.States;
         }
         catch (OperationCanceledException) when (!context.Cancellation.IsCancellationRequested) { }
         context.Spend(Seconds - before);

@@ -59,13 +59,7 @@ internal sealed record Label(int[] Counts)
 
         // The narrowest counts lead, so that they become the label's axes and the wider ones follow from conservation.
         axes = [.. axes.OrderBy(axis => axis)];
-        var observed = new ReactionNetwork(
-            network.Name,
-            [.. species],
-            [.. reactions],
-            derived: network.Derived,
-            events: network.Events
-        );
+        var observed = network.With(species: [.. species], reactions: [.. reactions]);
         var plan = context.NewPlan([.. axes.ConvertAll(axis => axis.Name)]) with
         {
             Network = observed,

@@ -47,9 +47,8 @@ internal static class PreEquilibration
         Func<SolveContext, Solution> solve
     )
     {
-        string[] names = Array.ConvertAll(
-            Array.FindAll(context.Part.Species, i => !resting.Species[i].IsBoundary),
-            context.NameOf
+        string[] names = Array.FindAll(Array.ConvertAll(context.Part.Species, context.NameOf), name =>
+            resting.IndexOf(name) is >= 0 and var i && !resting.Species[i].IsBoundary
         );
         if (names.Length == 0)
             return solve(context);

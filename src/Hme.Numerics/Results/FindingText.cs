@@ -62,7 +62,7 @@ internal static class FindingText
                 $"The joint distribution was fitted at a lower order in slow states with {f.Probability:G2} of the probability."
             ),
             FractionalRule f =>
-                $"The rule for '{f.Name}' does not give whole numbers, so only its mean and standard deviation are reported.",
+                $"The values of '{f.Name}' are not whole numbers, so only its mean and standard deviation are reported.",
             SpeciesMadeSlow f =>
                 $"{string.Join(", ", f.Names)} joined the slow species, since an event or a reported rule depends on exact counts.",
             PathsCutShort f =>

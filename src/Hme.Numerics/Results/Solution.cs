@@ -94,6 +94,18 @@ public sealed class Solution
         var snapshot = At(time);
         return new([new(shown, [.. snapshot.Marginals], snapshot.Joint, snapshot.SlowStates)], Account);
     }
+
+    /// <summary>The solution with the warnings of reading the network, and in its display names.</summary>
+    internal Solution About(ReactionNetwork network) =>
+        network.Warnings.Length + network.DisplayNames.Count == 0
+            ? this
+            : new(
+                [.. Snapshots],
+                Account with
+                {
+                    Warnings = [.. network.Warnings, .. Warnings.Select(network.Names.Reword)],
+                }
+            );
 }
 
 /// <summary>How a solution was reached. Where several solves contributed, the figures describe the largest.</summary>

@@ -151,7 +151,10 @@ internal sealed unsafe class PathBatch
         var lane = lanes[index];
         while ((lane.Path = owner.NextPath()) >= 0)
         {
-            start.Draw(random.Seed(index, sampler.Options.Seed, lane.Path), state);
+            ulong seed = random.Seed(index, sampler.Options.Seed, lane.Path);
+            start.Draw(seed, state);
+            lane.Random.Restart(seed);
+            lane.Delayed.Clear();
             (lane.Output, lane.FirstStep, lane.Triggers) = (
                 0,
                 Steps,
@@ -198,13 +201,15 @@ internal sealed unsafe class PathBatch
     private bool Settle(int index, double time)
     {
         var (lane, times) = (lanes[index], sampler.Problem.Times);
-        if (EventCascade.Fire(sampler.Network, state, lane.Triggers, time) is { } fault)
+        if (EventCascade.Fire(sampler.Network, state, lane.Triggers, time, lane.Sample, lane.Delayed) is { } fault)
             throw new ModelException(fault);
         if (time >= times[lane.Output])
             owner.Record(lane.Path, lane.Output++, state);
         if (lane.Output == times.Length)
             return false;
         double horizon = Math.Min(times[lane.Output], sampler.Timeline.NextStop(time));
+        foreach (var firing in lane.Delayed)
+            horizon = Math.Min(horizon, firing.Due);
         if (sampler.MixedTriggers.Length > 0)
             horizon = Math.Min(horizon, NextMixedSwitch(time, horizon));
         Input(CompiledSampler.Horizon, index) = sampler.Thinned.Length > 0 ? Bound(index, time, horizon) : horizon;
@@ -258,6 +263,15 @@ internal sealed unsafe class PathBatch
 
     private sealed class Lane
     {
+        public Lane() => Sample = draw => draw.Sample(Random);
+
+        public PathRandom Random { get; } = new();
+
+        public Func<Draw, double> Sample { get; }
+
+        /// <summary>The firings that wait for their delay to pass.</summary>
+        public List<Firing> Delayed { get; } = [];
+
         public long Path { get; set; }
 
         public long FirstStep { get; set; }

@@ -21,6 +21,7 @@ public class ModelValidationTests
             Solve(Network(Enumerable.Range(0, NodeLimits.FormulaDepth + 1).Aggregate(X, (inner, _) => inner + X))),
         ["operations"] = () => Solve(Network(Enumerable.Range(0, 60).Aggregate(X, (inner, _) => inner * inner))),
         ["out of range or out of order"] = () => Solve(new("m", [new("X", 0)], [new("r", [], [new(3, 1)], X)])),
+        ["draws at random"] = () => Solve(Network(Expr.Make(Op.Poisson, X, 1))),
         ["starting count"] = () => Solve(new("m", [new("X", -1)], [])),
         ["used twice"] = () => Solve(new("m", [new("X", 0), new("X", 0)], [])),
         ["event sets"] = () => Solve(new("m", [new("X", 0)], [], events: [new("e", X, [new(-1, X)])])),

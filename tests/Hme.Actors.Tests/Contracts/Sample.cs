@@ -37,6 +37,8 @@ internal sealed class Sample
             return Enum.GetValues(type).GetValue(flags ? Enum.GetValues(type).Length - 1 : 0);
         if (type == typeof(IReadOnlyDictionary<string, double>))
             return new Dictionary<string, double> { [$"s{count}"] = count };
+        if (type == typeof(IReadOnlyDictionary<string, string>))
+            return new Dictionary<string, string> { [$"s{count}"] = $"t{count}" };
         if (type.IsArray || (type.IsInterface && type.IsGenericType) || type == typeof(ReadOnlyMemory<double>))
             return List(type, 2, flags);
         return type.Name switch

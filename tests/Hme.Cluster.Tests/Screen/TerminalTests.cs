@@ -13,6 +13,7 @@ public class TerminalTests
         using var screen = new StringWriter { NewLine = "\n" };
         RunSummary.Print(
             new Terminal(screen, screen) { Verbose = true },
+            MadeUpRun.Of([Hostile], text: Hostile).Network,
             MadeUpRun.Of([Hostile], text: Hostile).Solution,
             "results",
             1

@@ -61,7 +61,7 @@ public sealed class FreeParameterTests
     [Fact]
     public void EveryOperationHasTheDerivativeOfItsDifferenceQuotient()
     {
-        foreach (var op in Enum.GetValues<Op>().Where(op => op.Arity() > 0))
+        foreach (var op in Enum.GetValues<Op>().Where(op => op.Arity() > 0 && !op.IsDraw()))
         {
             double shift = op == Op.Acosh ? 1 : 0;
             Expr Build(Expr x, Expr k)

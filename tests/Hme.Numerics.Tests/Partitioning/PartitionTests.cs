@@ -34,7 +34,7 @@ public class PartitionTests
             .Sample(
                 vectors =>
                 {
-                    var lattice = new IntegerLattice(5, vectors);
+                    var lattice = new IntegerLattice(vectors);
                     foreach (var vector in vectors)
                     {
                         var remainder = (long[])vector.Clone();
@@ -50,4 +50,15 @@ public class PartitionTests
                 iter: 200,
                 threads: 1
             );
+
+    [Fact]
+    public void A_large_binding_network_has_the_conservation_law_of_its_mass()
+    {
+        // Complexes of every size up to 120 bind in a shuffled order, which makes an unreduced basis overflow.
+        var random = new Random(5);
+        var pairs = Enumerable.Range(0, 1500).Select(_ => (A: random.Next(1, 61), B: random.Next(1, 61)));
+        string model = string.Concat(pairs.Select(p => $"S{p.A} + S{p.B} => S{p.A + p.B}; 1\n"));
+        string law = Assert.Single(ConservationLaws.Describe(ReactionNetwork.Parse(model + "S7 = 3")));
+        Assert.EndsWith(" = 21", law);
+    }
 }

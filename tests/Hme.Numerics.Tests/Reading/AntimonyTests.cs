@@ -26,6 +26,7 @@ public class AntimonyTests
     )]
     [InlineData("1.5e1 + .5 + 2. + 1E+1", 27.5)]
     [InlineData("cos(pi) + time", 6)]
+    [InlineData("sqr(A) + root(3, 8) + root(16) + True + FALSE + equals(A, 3)", 17)]
     [InlineData("(1 +\n 2) * \\\n 3 /* note\n */ + 1 // note", 10)]
     public void Formulas_have_their_usual_meaning(string law, double expected) =>
         Assert.Equal(expected, ReactionNetwork.Parse($"A = 3\nA => ; {law}").StartRate(time: 7), 1e-12);
@@ -88,6 +89,7 @@ public class AntimonyTests
     [InlineData("", "S = 6; K in c: S => ; 0", 12, 6)]
     [InlineData("v2.13.0", "substanceOnly species S in c = 6", 12, 12)]
     [InlineData("v2.13.0", "substanceOnly species S in c = 6/c", 6, 6)]
+    [InlineData("v2.13.0", "substanceOnly species S in c = 6 item/c", 3, 3)]
     [InlineData("v3.1.0", "substanceOnly species S in c = 6", 6, 6)]
     [InlineData("v3.1.0", "substanceOnly species S in c = 6/c", 3, 3)]
     public void A_start_follows_the_compartment_and_the_writers_version(
@@ -194,14 +196,20 @@ public class AntimonyTests
     [InlineData("A => ; A; A = 99.9999999", "99.9999999 molecules, which is read as 100")]
     [InlineData("A => ; A; A = 1; unit substance = 1e-6 mole", "'1e-6 mole'")]
     [InlineData("A => ; A; species A in c = 1", "'c' has no size")]
+    [InlineData("A => ; A; A = 1; constraint c: A < 5; 0 <= A; constraint: A != 3", "constraints are not checked")]
     [InlineData("A => ; 5k; A = 1", "'k' after a number is read as a unit")]
     public void Each_assumption_is_stated(string text, string notice) =>
         Assert.Contains(notice, Assert.Single(ReactionNetwork.Parse(text).Notices));
 
     [Theory]
-    [InlineData("x' = 1", "rate rule for 'x'")]
+    [InlineData("x' = A; x = 0", "rate rule for 'x'")]
+    [InlineData("x' = y; x = 0; y = 0; at A < 1: y = 1", "rate rule for 'x'")]
+    [InlineData("k := 2; k = 3", "has a rule")]
+    [InlineData("k' = 2; k := 3", "has a rule")]
+    [InlineData("J.rate = 3", "'J.rate'")]
+    [InlineData("A => ; poisson(3)", "Only an event's assignment")]
     [InlineData("0 = A - 1", "algebraic rule")]
-    [InlineData("at 2 after time > 1: A = 0", "delay of event")]
+    [InlineData("at -2 after time > 1: A = 0", "delay of event")]
     [InlineData("A => ; delay(A, 1)", "'delay'")]
     [InlineData("A => ; rateOf(A)", "'rateOf'")]
     [InlineData("A => ; normal(0, 1)", "random draw")]
@@ -210,18 +218,14 @@ public class AntimonyTests
     [InlineData("import \"a.ant\"", "'import'")]
     [InlineData("delete x", "'delete'")]
     [InlineData("--P--G", "DNA strand")]
-    [InlineData("A -| J", "interaction")]
-    [InlineData("I: A -o J; A", "interaction")]
     [InlineData("n A => ; 1", "named stoichiometry")]
-    [InlineData("constraint A < 5", "'constraint'")]
-    [InlineData("A < 5", "constraint")]
     [InlineData("maximize A", "'maximize'")]
     [InlineData("A is B", "Merging 'A'")]
     [InlineData("1.5 A => ; 1", "stoichiometry is 1.5")]
-    [InlineData("species B = 2.5", "--system-size")]
-    [InlineData("species B = 1e-21", "--system-size")]
-    [InlineData("species B = 1000000.5", "not a whole number")]
-    [InlineData("species B = -1", "between 0 and")]
+    [InlineData("B => ; B; B = 2.5", "--system-size")]
+    [InlineData("B => ; B; B = 1e-21", "--system-size")]
+    [InlineData("B => ; B; B = 1000000.5", "not a whole number")]
+    [InlineData("B => ; B; B = -1", "between 0 and")]
     [InlineData("at time > 1: A = 0.5", "sets species 'A' to 0.5")]
     [InlineData("r := 1; at time > 1: r = 2", "assignment rule")]
     [InlineData("B => ; 1; B := A", "assignment rule")]
@@ -262,4 +266,24 @@ public class AntimonyTests
     [Fact]
     public void Control_characters_stay_out_of_messages() =>
         Assert.DoesNotContain('\u001B', Refused("A => ; \u001B[2J"));
+
+    [Theory]
+    [InlineData("J: A <==> B; 2*A", "J: needs [1A] adds [-1A 1B] at 2*A")]
+    [InlineData("J: A => B; 2*A; ext B", "J: needs [1A] adds [-1A] at 2*A")]
+    [InlineData("J: A => B; 2*$A", "J: needs [] adds [1B] at 6")]
+    [InlineData("J: $A => B; 2*A; var A", "J: needs [1A] adds [-1A 1B] at 2*A")]
+    [InlineData("var A; J: $A => B; 2*A", "J: needs [] adds [1B] at 6")]
+    [InlineData("J: A => B; 2*A\nB -| J\ni: A -o J;\nA + B -( J", "J: needs [1A] adds [-1A 1B] at 2*A")]
+    [InlineData("J: A => B;\nA -o J; 5*A", "J: needs [1A] adds [-1A 1B] at 5*A")]
+    [InlineData(
+        "J: A => B; A\nA.position = {1,\n 2}; J.A.b1 = {0, 0}; model.layout = on; A.stdev = 1; species.color = \"red\"",
+        "J: needs [1A] adds [-1A 1B] at A"
+    )]
+    public void Rarer_statements_mean_what_libAntimony_takes_them_for(string statements, string reaction)
+    {
+        var network = ReactionNetwork.Parse(
+            $"model two-state-2b()\nA = 3\n{statements}\nend\ntwo-state-2b is \"Two states\""
+        );
+        Assert.Equal(("two-state-2b", reaction), (network.Name, network.Describe()[^1]));
+    }
 }

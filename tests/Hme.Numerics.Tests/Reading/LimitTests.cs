@@ -46,13 +46,27 @@ public class LimitTests
         Assert.Contains(
             "bytes in a file",
             Assert
-                .Throws<ModelException>(() => FromFile(new byte[Limits.FileBytes + 1], StartDistribution.Load))
+                .Throws<ModelException>(() =>
+                    FromFile(new byte[Limits.FileBytes + 1], path => ReactionNetwork.Load(path))
+                )
+                .Message
+        );
+        Assert.Contains(
+            "characters in a row",
+            Assert
+                .Throws<ModelException>(() => FromFile(new byte[Limits.RowLength + 1], StartDistribution.Load))
                 .Message
         );
         Assert.Contains(
             "columns",
             Assert
-                .Throws<ModelException>(() => StartTableReader.Read("A,probability\n" + new string(',', 20_000)))
+                .Throws<ModelException>(() =>
+                    StartTableReader.Read(
+                        new MemoryStream(
+                            System.Text.Encoding.UTF8.GetBytes("probability" + Repeat(20_000, i => $",A{i}"))
+                        )
+                    )
+                )
                 .Message
         );
         string[] names = [.. Enumerable.Range(0, 999).Select(i => $"S{i}")];

@@ -36,7 +36,7 @@ public class NetRatesTests
             network.Reactions[0].Change.Select(term => (term.Species, -term.Count)),
             network.Reactions[1].Change.Select(term => (term.Species, term.Count))
         );
-        Assert.Contains("'R_forward' and 'R_backward'", Assert.Single(network.Notices));
+        Assert.Contains("'R' is forward minus backward", Assert.Single(network.Notices));
     }
 
     [Theory]

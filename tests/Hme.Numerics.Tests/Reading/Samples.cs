@@ -49,7 +49,7 @@ internal static class Samples
         [
             .. n.Species.Select(s => $"{(s.IsBoundary ? "$" : "")}{s.Name} = {n.Print(s.Initial)}"),
             .. n.Parameters.Select(p => $"{p.Name} = {n.Print(p.Initial)}"),
-            .. n.Derived.Select(d => $"{d.Name} := {n.Print(d.Amount)}"),
+            .. n.Derived.Where(d => !d.IsObservable).Select(d => $"{d.Name} := {n.Print(d.Amount)}"),
             .. n.Reactions.Select(r =>
                 $"{r.Name}: needs [{Terms(r.Reactants)}] adds [{Terms(r.Change)}] at {n.Print(r.Law)}"
             ),

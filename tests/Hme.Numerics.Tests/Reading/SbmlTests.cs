@@ -187,23 +187,68 @@ public class SbmlTests
                 root: $"xmlns:p='http://www.sbml.org/sbml/level3/version1/{package}/version1' p:required='{(required ? "true" : "false")}'"
             );
         Assert.Equal(["A = 6"], ReactionNetwork.Parse(With("layout", false)).Describe());
-        Assert.StartsWith("Line 1: The SBML package 'comp'", Refused(With("comp", true)));
+        Assert.StartsWith("Line 3: The SBML package 'comp'", Refused(With("comp", true)));
         Assert.StartsWith("Line 3: The SBML package 'comp'", Refused(With("comp", false)));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("<p:listOfSubmodels/><p:listOfPorts><p:port p:id='a' p:idRef='A'/></p:listOfPorts>")]
+    public void A_required_package_that_is_not_used_is_no_obstacle(string content) =>
+        Assert.Equal(
+            ["A = 6"],
+            ReactionNetwork
+                .Parse(
+                    Sbml(
+                        SpeciesA + content,
+                        root: "xmlns:p='http://www.sbml.org/sbml/level3/version1/comp/version1' p:required='true'"
+                    )
+                )
+                .Describe()
+        );
+
+    [Theory]
+    [InlineData("<csymbol definitionURL='http://www.sbml.org/sbml/symbols/distrib/binomial'>binomial</csymbol>")]
+    [InlineData("<ci>halve</ci>")]
+    public void An_event_draws_through_distrib_or_an_annotated_function(string function)
+    {
+        string definition =
+            "<listOfFunctionDefinitions><functionDefinition id='halve'><annotation>"
+            + "<distribution xmlns='http://sbml.org/annotations/distribution' definition='http://en.wikipedia.org/wiki/Binomial_distribution'/></annotation>"
+            + MathML(
+                "<lambda><bvar><ci>n</ci></bvar><bvar><ci>p</ci></bvar><apply><times/><ci>n</ci><ci>p</ci></apply></lambda>"
+            )
+            + "</functionDefinition></listOfFunctionDefinitions>";
+        string division =
+            $"<listOfEvents><event id='e'><trigger>{One}</trigger><listOfEventAssignments><eventAssignment variable='A'>"
+            + MathML($"<apply>{function}<ci>A</ci><cn>0.5</cn></apply>")
+            + "</eventAssignment></listOfEventAssignments></event></listOfEvents>";
+        Assert.Equal(
+            "e: at 1: A = binomial(A, 0.5)",
+            ReactionNetwork.Parse(Sbml(definition + SpeciesA + division)).Describe()[^1]
+        );
     }
 
     public static TheoryData<string, string> Refusals =>
         new()
         {
-            { $"<listOfRules><rateRule variable='A'>{One}</rateRule></listOfRules>", "rate rule for 'A'" },
+            {
+                Decay("<cn>1</cn>")
+                    + $"<listOfRules><rateRule variable='c'>{MathML("<ci>A</ci>")}</rateRule></listOfRules>",
+                "rate rule for 'c'"
+            },
             { $"<listOfRules><algebraicRule>{One}</algebraicRule></listOfRules>", "algebraic rule" },
             {
                 $"<listOfRules><assignmentRule variable='c'>{One}</assignmentRule><assignmentRule variable='c'>{One}</assignmentRule></listOfRules>",
                 "more than one rule"
             },
-            { $"<listOfConstraints><constraint>{One}</constraint></listOfConstraints>", "constraint" },
             {
-                $"<listOfEvents><event id='e'><trigger>{One}</trigger><delay>{One}</delay></event></listOfEvents>",
-                "delay of event 'e'"
+                Decay("<cn>1</cn>")
+                    .Replace(
+                        "<kineticLaw>",
+                        "<annotation><BioscrapeAnnotation><DelayType> type=fixed products=A delay=d</DelayType></BioscrapeAnnotation></annotation><kineticLaw>"
+                    ),
+                "bioscrape's annotation gives reaction 'R'"
             },
             {
                 Decay(
@@ -242,6 +287,7 @@ public class SbmlTests
     [Theory]
     [InlineData("<!DOCTYPE sbml [<!ENTITY e SYSTEM 'other.xml'>]><sbml level='3'>&e;</sbml>", "DOCTYPE")]
     [InlineData("<sbml level='1'><model/></sbml>", "Level '1'")]
-    [InlineData("<html/>", "not SBML")]
+    [InlineData("<COPASI/>", "not SBML")]
+    [InlineData("<!doctype html>\n<html><br></html>", "web page")]
     public void Other_XML_is_refused(string text, string cause) => Assert.Contains(cause, Refused(text));
 }

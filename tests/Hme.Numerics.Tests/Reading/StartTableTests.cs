@@ -10,6 +10,7 @@ public class StartTableTests
     [InlineData("A\tB\tProbability\n1 200\t0\t2,5E-1\n3\t4\t75%")]
     [InlineData("\"A\",\"B\",\"probability\"\n\"1200\",\"0\",\"0,25\"\n3, 4, \"0,75\"")]
     [InlineData("Start, with probability\n\nA;B;probability;\n;;;\n1200;0;0.25;\n\n3;4;0.75;\n")]
+    [InlineData("A,B,probability,Comment\n1200,0,0.25,bright cells\n3,4,0.75")]
     [InlineData("sep=;\nA;probability;B\n1200;0.25;0\n3;0.75;4")]
     [InlineData(",A,B,probability\n0,1200.0,0.0,0.25\n1,3.0,4.0,0.75")]
     [InlineData("# A B probability\n1.2e+03  0 0.25\n# note\n3 4 0.75")]
@@ -36,8 +37,7 @@ public class StartTableTests
     [InlineData("A,probability\n-1,1", "Line 2: .*'A' is -1")]
     [InlineData("A,probability\n1,1.5\n2,-0.5", "Line 2: .*from 0 to 1")]
     [InlineData("A,probability\n1,NaN", "Line 2: .*NaN")]
-    [InlineData("A,B,probability\n1,,1", "Line 2: .*no value for 'B'")]
-    [InlineData("A,Gene,probability\n1,on,1", "Line 2: 'on' in column 'Gene'")]
+    [InlineData("A,B,probability\n1,,0.5\n1,1,0.5", "Line 2: .*no value for 'B'")]
     [InlineData(",B,probability\n7,1,1", "Line 2: The first column has no name")]
     [InlineData("A,A,probability\n1,1,1", "Line 1: .*'A' twice")]
     [InlineData("A,probability\n\"1,1", "Line 2: .*never closed")]
@@ -60,6 +60,29 @@ public class StartTableTests
         Assert.StartsWith(
             "Row 1: ",
             Assert.Throws<ModelException>(() => StartDistribution.FromTable(["A"], [([1, 2], 1)])).Message
+        );
+    }
+
+    [Fact]
+    public void Columns_match_species_in_any_case_and_notes_never_hide_one()
+    {
+        var network = ReactionNetwork.Parse("Rna => ; Rna; species Gene = 1");
+        Assert.Equal(
+            6.5,
+            Solver
+                .Solve(network, [0], new() { Start = Load("RNA,Probability,Note\n20,0.25,a\n2,0.75,b") })
+                .At(0)
+                .Marginal("Rna")
+                .Mean,
+            1e-9
+        );
+        Assert.Contains(
+            "Line 2: 'on' in column 'gene'",
+            Assert
+                .Throws<ModelException>(() =>
+                    Solver.Solve(network, [0], new() { Start = Load("Rna,gene,probability\n1,on,1") })
+                )
+                .Message
         );
     }
 

@@ -29,6 +29,11 @@ internal static class Annotations
         }
         else if (tokens.Accept("."))
             tokens.Next();
+        SkipValues(tokens);
+    }
+
+    public static void SkipValues(TokenStream tokens)
+    {
         do
         {
             tokens.SkipNewLines();

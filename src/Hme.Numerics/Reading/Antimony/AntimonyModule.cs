@@ -21,12 +21,26 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
 
     public Symbol Declare(Token name, SymbolKind kind) => Declare(name.Text, kind, name.Line);
 
+    public void DefineRate(Symbol symbol, Formula? rate)
+    {
+        if (rate is not null && symbol.Kind == SymbolKind.Reaction)
+            throw Wording.At(
+                rate.Line,
+                $"Reaction {Wording.Quote(symbol.Name)} cannot have a rate rule. Give it a law."
+            );
+        if (rate is not null && symbol.Rule is { } rule)
+            throw Clash(symbol, rule, rate);
+        NoteRedefinition(symbol, symbol.Rate, rate);
+        symbol.Rate = rate;
+    }
+
     public void Define(Symbol symbol, Formula? formula, bool isRule)
     {
-        if (formula is not null && (symbol.Reaction?.Law ?? symbol.Rule ?? symbol.Initial) is { } earlier)
-            Model.Notices.Add(
-                $"{Wording.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {formula.Line}; the later definition holds."
-            );
+        if (formula is not null && (isRule ? symbol.Rate : symbol.Rule) is { } rule)
+            throw Clash(symbol, rule, formula);
+        NoteRedefinition(symbol, symbol.Reaction?.Law ?? symbol.Rule ?? symbol.Initial, formula);
+        if (formula is { Kind: FormulaKind.Number, Name.Length: > 0 })
+            SetUnit(symbol, formula.Name);
         if (symbol.Reaction is { } reaction)
             reaction.Law = formula;
         else
@@ -54,6 +68,13 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     {
         foreach (var participant in Participants(reaction))
             Declare(participant.Species, SymbolKind.Species, participant.Line).IsBoundary |= participant.MarkedBoundary;
+
+        // The symbol now holds the mark, and a later 'var' takes it back.
+        foreach (var side in (List<Participant>[])[reaction.Reactants, reaction.Products])
+        {
+            for (int i = 0; i < side.Count; i++)
+                side[i] = side[i] with { MarkedBoundary = false };
+        }
     }
 
     public void Place(ReactionDescription reaction, Symbol compartment) => reactionPlaces[reaction] = compartment;
@@ -88,9 +109,11 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
             if (symbol.Kind != SymbolKind.Species)
                 continue;
             symbol.Compartment ??= Model.Find("default_compartment");
+            if (units.Count + unitDefinitions.Count > 0)
+                SetUnits(symbol);
             if (units.TryGetValue(symbol, out string? unit))
                 NoteAmountUnit(unitDefinitions.TryGetValue(unit, out string? definition) ? definition : unit);
-            if (symbol is { OnlySubstance: true, Compartment: not null, Initial: not null })
+            if (symbol is { Compartment: not null, Initial: not null })
                 InterpretInitial(symbol, symbol.Initial, version);
         }
         return Model;
@@ -98,6 +121,35 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
 
     private static List<Participant> Participants(ReactionDescription reaction) =>
         [.. reaction.Reactants, .. reaction.Products];
+
+    private static ModelException Clash(Symbol symbol, Formula rule, Formula later) =>
+        Wording.At(
+            later.Line,
+            $"{Wording.Quote(symbol.Name)} has a rule on line {rule.Line}, so Antimony does not allow this definition. Keep one of them."
+        );
+
+    private void NoteRedefinition(Symbol symbol, Formula? earlier, Formula? later)
+    {
+        if (earlier is not null && later is not null)
+            Model.Notices.Add(
+                $"{Wording.Quote(symbol.Name)} is defined on line {earlier.Line} and again on line {later.Line}; the later definition holds."
+            );
+    }
+
+    private Unit UnitOf(Symbol? symbol, string standard) =>
+        new UnitText(symbol is null ? standard : units.GetValueOrDefault(symbol, standard), unitDefinitions).Value;
+
+    /// <summary>A species' unit is that of its concentration, unless it is plainly an amount.</summary>
+    private void SetUnits(Symbol species)
+    {
+        var volume = UnitOf(species.Compartment, "volume");
+        species.Compartment?.Unit = volume;
+        var unit = UnitOf(species, "substance");
+        // Without a compartment the model's volume is one unit, which --volume takes for a litre.
+        species.Unit = unit.Volume == 0 ? unit : unit * volume;
+        if (species.Compartment is null)
+            species.Unit = species.Unit.Value.Scaled(1 / volume.Litres);
+    }
 
     private Symbol Declare(string name, SymbolKind kind, int at)
     {
@@ -160,6 +212,7 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
     }
 
     // For a substanceOnly species, Antimony 2 reads "S = 5" as a concentration and "S = 5/c" as the amount 5; 3.1 takes both as written.
+    // With a unit, "S = 5 mole/c" is an ordinary formula in every version.
     private static void InterpretInitial(Symbol species, Formula initial, Version? version)
     {
         bool isLiteral = initial.Kind == FormulaKind.Number;
@@ -168,10 +221,16 @@ internal sealed class AntimonyModule(ModelDescription model, int line)
                 is {
                     Kind: FormulaKind.Product,
                     Inverted: [false, true],
-                    Args: [{ Kind: FormulaKind.Number }, { Kind: FormulaKind.Name } divisor]
+                    Args: [{ Kind: FormulaKind.Number, Name: "" }, { Kind: FormulaKind.Name } divisor]
                 }
             && divisor.Name == species.Compartment!.Name;
-        if ((!isLiteral && !isLiteralOverCompartment) || version >= new Version(3, 1))
+        if (isLiteralOverCompartment && (!species.OnlySubstance || version?.Major <= 2))
+        {
+            species.Initial = initial.Args[0];
+            species.InitialQuantity = Quantity.Amount;
+            return;
+        }
+        if (!species.OnlySubstance || (!isLiteral && !isLiteralOverCompartment) || version >= new Version(3, 1))
             return;
         species.InitialQuantity = version?.Major <= 2 ? Quantity.Concentration : Quantity.Disputed;
     }

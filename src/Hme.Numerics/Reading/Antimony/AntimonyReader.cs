@@ -10,6 +10,7 @@ internal sealed class AntimonyReader
     private readonly HashSet<string> argumentNames = [];
     private readonly HashSet<string> unitNames = ["dimensionless", "item"];
     private readonly List<AntimonyModule> modules = [];
+    private readonly List<(AntimonyModule Module, Token Owner, Token Property)> described = [];
     private readonly AntimonyModule outside;
     private AntimonyModule module;
     private AntimonyModule? starred;
@@ -17,7 +18,10 @@ internal sealed class AntimonyReader
     private AntimonyReader(string text)
     {
         tokens = new TokenStream(text);
-        formulas = new FormulaParser(tokens);
+        formulas = new FormulaParser(tokens)
+        {
+            MarkBoundary = name => module!.Declare(name, SymbolKind.Parameter).IsBoundary = true,
+        };
         module = outside = NewModule(null, 0);
     }
 
@@ -27,6 +31,7 @@ internal sealed class AntimonyReader
         reader.ReadStatements();
         var model = reader.MainModule().Finish(text);
         reader.CheckUnits(model);
+        reader.CheckDescribed(model);
         return model;
     }
 
@@ -48,6 +53,21 @@ internal sealed class AntimonyReader
             notices.Add(
                 $"Line {unit.Line}: {Wording.Quote(unit.Text)} after a number is read as a unit; nothing is rescaled."
             );
+        }
+    }
+
+    // "M.x = 1" places M in a drawing only if M is a name of the model.
+    private void CheckDescribed(ModelDescription model)
+    {
+        foreach (var (where, owner, property) in described)
+        {
+            bool isKnown =
+                owner.Text is "model" or "species" or "compartment" or "reaction"
+                || owner.Text == model.Name
+                || model.Find(owner.Text) is not null
+                || formulas.Names.Contains(owner.Text);
+            if (!isKnown && where.Model == model)
+                throw Refusals.Property(owner, property);
         }
     }
 
@@ -136,11 +156,36 @@ internal sealed class AntimonyReader
         if (modules.Count == Limits.Models)
             throw Limits.Exceeded(line, "models in a file", Limits.Models, "Keep the one to be read.");
         bool isMain = tokens.Accept("*");
-        modules.Add(module = NewModule(tokens.ExpectName("the model's name").Text, line));
+        modules.Add(module = NewModule(ReadModelName(), line));
         if (isMain)
             starred = module;
         if (tokens.Current.Is("("))
             ReadNames();
+    }
+
+    private string ReadModelName()
+    {
+        string name = tokens.ExpectName("the model's name").Text;
+        for (int parts = NamePartsAhead(0); parts > 0; parts--)
+            name += tokens.Next().Text;
+        return name;
+    }
+
+    /// <summary>The tokens from <paramref name="offset"/> on that continue a name such as "two-state-2b".</summary>
+    private int NamePartsAhead(int offset)
+    {
+        const int MostParts = 100;
+        int at = offset;
+        while (
+            at < MostParts && tokens.Peek(at).Is("-") && tokens.Peek(at + 1).Kind is TokenKind.Name or TokenKind.Number
+        )
+            at +=
+                tokens.Peek(at + 1).Kind == TokenKind.Number
+                && tokens.Peek(at + 2) is { Kind: TokenKind.Name, Text: not "is" }
+                && tokens.Peek(at + 3).Kind != TokenKind.Text
+                    ? 3
+                    : 2;
+        return at - offset;
     }
 
     private List<string> ReadNames()
@@ -173,9 +218,27 @@ internal sealed class AntimonyReader
 
     private void ReadStatement()
     {
-        var (first, second) = (tokens.Current, tokens.Peek(1));
+        // An annotation of the model repeats its name.
+        if (NamePartsAhead(1) is > 0 and var parts && tokens.Peek(parts + 2).Kind == TokenKind.Text)
+        {
+            for (; parts > 0; parts--)
+                tokens.Next();
+            tokens.Next();
+            tokens.Next();
+            Annotations.SkipValues(tokens);
+            return;
+        }
+        var (first, second, third) = (tokens.Current, tokens.Peek(1), tokens.Peek(2));
         if (Annotations.IsNext(tokens))
+        {
+            if (second.Is("is"))
+                module.Model.SetDisplayName(first.Text, third.Text);
             Annotations.Skip(tokens);
+        }
+        else if (Properties.Skip(tokens))
+            described.Add((module, first, third));
+        else if (IsConstraintNext())
+            ReadConstraint();
         else if (first.Is("unit") && second.Kind == TokenKind.Name)
             ReadUnit();
         else if (
@@ -191,11 +254,59 @@ internal sealed class AntimonyReader
                 ReadEvent(label);
             else if (tokens.HasAhead(EquationParser.IsArrow))
                 ReadReaction(label, place);
+            else if (IsInteractionNext())
+                ReadInteraction();
             else if (label is not null)
                 throw Refusals.NotAReaction(tokens, label);
             else
                 ReadDefinition();
         }
+    }
+
+    private bool IsConstraintNext()
+    {
+        if (tokens.HasAhead(EquationParser.IsArrow))
+            return false;
+        if (
+            tokens.Current.Is("constraint")
+            && (tokens.Peek(1).Kind is TokenKind.Name or TokenKind.Number || tokens.Peek(1).Text is ":" or "(")
+        )
+            return tokens.Peek(1).Text is not ("in" or "has" or "is");
+        return tokens.Peek(tokens.Current.Is("-") ? 2 : 1)
+            is { Kind: TokenKind.Sign, Text: "<" or "<=" or ">" or ">=" or "!=" };
+    }
+
+    private void ReadConstraint()
+    {
+        if (tokens.Accept("constraint") && !tokens.Accept(":"))
+            ReadLabel(out _);
+        new FormulaParser(tokens).Parse();
+        module.Model.NoteConstraint();
+    }
+
+    private bool IsInteractionNext()
+    {
+        int at = 0;
+        while (tokens.Peek(at).Kind == TokenKind.Name || tokens.Peek(at).Is("$") || tokens.Peek(at).Is("+"))
+            at++;
+        return at > 0 && tokens.Peek(at).Is("-") && tokens.Peek(at + 1).Text is "|" or "o" or "(";
+    }
+
+    // "I -| J" only says that I inhibits J, but a formula after it becomes the law of J.
+    private void ReadInteraction()
+    {
+        do ReadSubject(SymbolKind.Species);
+        while (tokens.Accept("+"));
+        tokens.Expect("-", "or '+'");
+        tokens.Next();
+        var targets = new List<Token>();
+        do targets.Add(tokens.ExpectName("the reaction that is acted on"));
+        while (tokens.Accept("+"));
+        if (!tokens.Current.Is(";") || tokens.Peek(1).EndsStatement)
+            return;
+        tokens.Next();
+        var formula = formulas.Parse();
+        targets.ForEach(target => module.Define(module.Declare(target, SymbolKind.Parameter), formula, isRule: false));
     }
 
     private Token? ReadLabel(out Symbol? place)
@@ -239,8 +350,9 @@ internal sealed class AntimonyReader
         do
         {
             tokens.SkipNewLines();
+            bool isBoundary = tokens.Accept("$");
             var target = tokens.ExpectName("the name that the event sets");
-            module.Declare(target, SymbolKind.Parameter);
+            module.Declare(target, SymbolKind.Parameter).IsBoundary |= isBoundary;
             tokens.Expect("=", "after the name that the event sets");
             e.Assignments.Add(new AssignmentDescription(target.Text, formulas.Parse(), target.Line));
         } while (tokens.Accept(",") || tokens.Accept(":"));
@@ -257,7 +369,9 @@ internal sealed class AntimonyReader
             e.Priority = formulas.Parse();
             return;
         }
-        bool value = tokens.Accept("true") || (tokens.Accept("false") ? false : throw tokens.Expected("true or false"));
+        if (tokens.Current.Text is not ("true" or "True" or "TRUE" or "false" or "False" or "FALSE"))
+            throw tokens.Expected("true or false");
+        bool value = tokens.Next().Text[0] is 't' or 'T';
         if (option == "t0")
             e.InitialValue = value;
         else if (option == "persistent")
@@ -268,7 +382,15 @@ internal sealed class AntimonyReader
 
     private static bool IsDeclarationWord(Token token) =>
         token.Kind == TokenKind.Name
-        && token.Text is "species" or "compartment" or "formula" or "reaction" or "const" or "var" or "substanceOnly";
+        && token.Text
+            is "species"
+                or "compartment"
+                or "formula"
+                or "reaction"
+                or "const"
+                or "ext"
+                or "var"
+                or "substanceOnly";
 
     private void ReadDeclaration()
     {
@@ -288,7 +410,8 @@ internal sealed class AntimonyReader
             tokens.SkipNewLines();
             var symbol = ReadSubject(kind);
             symbol.OnlySubstance |= words.Contains("substanceOnly");
-            symbol.IsBoundary = words.Contains("const") || (symbol.IsBoundary && !words.Contains("var"));
+            symbol.IsBoundary =
+                words.Contains("const") || words.Contains("ext") || (symbol.IsBoundary && !words.Contains("var"));
             ReadProperties(symbol);
         } while (tokens.Peek(1).Kind != TokenKind.Number && tokens.Accept(","));
     }
@@ -323,12 +446,11 @@ internal sealed class AntimonyReader
                 var formula = tokens.Current.EndsStatement ? null : formulas.Parse();
                 module.Define(symbol, formula, isRule);
             }
-            else if (tokens.Current.Is("'"))
-                throw Wording.Unsupported(
-                    tokens.Current.Line,
-                    $"The rate rule for {Wording.Quote(symbol.Name)}",
-                    "Write the change as reactions, or as a formula of time with ':='."
-                );
+            else if (tokens.Accept("'"))
+            {
+                tokens.Expect("=", "after the prime of a rate rule");
+                module.DefineRate(symbol, tokens.Current.EndsStatement ? null : formulas.Parse());
+            }
             else
                 return tokens.Current != start;
         }

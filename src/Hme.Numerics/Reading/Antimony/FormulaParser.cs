@@ -12,6 +12,9 @@ internal sealed class FormulaParser(TokenStream tokens)
     /// <summary>Every name that a formula has read.</summary>
     public HashSet<string> Names { get; } = [];
 
+    /// <summary>Told each name that a formula marks as a boundary species, as in "k*$S".</summary>
+    public Action<Token>? MarkBoundary { get; init; }
+
     private Token Current
     {
         get
@@ -177,12 +180,16 @@ internal sealed class FormulaParser(TokenStream tokens)
                 if (tokens.Peek(1).Is("^") || tokens.Peek(1).Is("("))
                     throw MissingOperator(next);
                 Units.Add(tokens.Next());
+                return Formula.Measure(token.Value, next.Text, token.Line);
             }
             return Formula.Constant(token.Value, token.Line);
         }
         if (token.Is("("))
             return Parenthesized(isCall: false)[0];
+        bool isBoundary = MarkBoundary is not null && tokens.Accept("$");
         var name = tokens.ExpectName("a number, a name or '('");
+        if (isBoundary)
+            MarkBoundary!(name);
         if (tokens.Current.Is("."))
             throw Wording.Unsupported(
                 name.Line,

@@ -231,6 +231,12 @@ internal sealed class Lexer(string text, int firstLine)
         // libAntimony 2 writes "!=" with a space inside.
         if (c == '!' && Ahead(1) == ' ' && Ahead(2) == '=')
             position++;
+        if (text.AsSpan(position).StartsWith("<==>"))
+        {
+            Add(TokenKind.Sign, "->");
+            position += "<==>".Length;
+            return;
+        }
         foreach (string sign in Signs)
         {
             if (sign[0] == c && (sign.Length == 1 || sign[1] == Ahead(1)))

@@ -9,7 +9,7 @@ internal static class Refusals
             throw Wording.Unsupported(first.Line, "'import'", "Put the whole model in one file.");
         if (
             first.Kind == TokenKind.Name
-            && first.Text is "delete" or "constraint" or "maximize" or "minimize" or "DNA" or "gene" or "operator"
+            && first.Text is "delete" or "maximize" or "minimize" or "DNA" or "gene" or "operator"
             && (second.Kind is TokenKind.Name or TokenKind.Number || second.Is("("))
             && second.Text is not ("in" or "has" or "is")
         )
@@ -35,11 +35,7 @@ internal static class Refusals
         if (NotAStatement(second, tokens.Peek(2)) is { } refusal)
             throw refusal;
         if (second.Is("."))
-            throw Wording.Unsupported(
-                first.Line,
-                $"The submodel reference or property {Wording.Quote($"{first.Text}.{tokens.Peek(2).Text}")}",
-                "Flatten the model, or remove the statement."
-            );
+            throw Property(first, tokens.Peek(2));
         if (second.Is("("))
             throw Wording.Unsupported(
                 first.Line,
@@ -53,6 +49,13 @@ internal static class Refusals
                 "Use one name throughout; a display name goes in quotes."
             );
     }
+
+    public static ModelException Property(Token owner, Token property) =>
+        Wording.Unsupported(
+            owner.Line,
+            $"The submodel reference or property {Wording.Quote($"{owner.Text}.{property.Text}")}",
+            "Flatten the model, or remove the statement."
+        );
 
     public static ModelException NotAReaction(TokenStream tokens, Token label)
     {
@@ -71,16 +74,8 @@ internal static class Refusals
 
     private static ModelException? NotAStatement(Token second, Token third)
     {
-        if (second.Is("-") && third.Is("-"))
-            return Wording.Unsupported(second.Line, "A DNA strand ('--')", "Write its reactions out.");
-        if (second.Is("-") && (third.Is("|") || third.Is("o") || third.Is("(")))
-            return Wording.Unsupported(
-                second.Line,
-                $"The interaction '-{third.Text}'",
-                "Put its effect in the rate law, and remove the statement."
-            );
-        return second.Is("<") || second.Is("<=") || second.Is(">") || second.Is(">=")
-            ? Wording.Unsupported(second.Line, "A constraint", "Remove the statement.")
+        return second.Is("-") && third.Is("-")
+            ? Wording.Unsupported(second.Line, "A DNA strand ('--')", "Write its reactions out.")
             : null;
     }
 }

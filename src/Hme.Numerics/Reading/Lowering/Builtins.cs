@@ -16,10 +16,10 @@ internal static class Builtins
             "pi" => Math.PI,
             "exponentiale" => Math.E,
             "avogadro" => MathMLReader.Avogadro,
-            "true" => Expr.One,
-            "false" => Expr.Zero,
+            "true" or "True" or "TRUE" => Expr.One,
+            "false" or "False" or "FALSE" => Expr.Zero,
             "inf" or "INF" or "infinity" => double.PositiveInfinity,
-            "NaN" or "nan" or "notanumber" => double.NaN,
+            "NaN" or "nan" or "NAN" or "notanumber" => double.NaN,
             _ => (Expr?)null,
         };
 
@@ -65,10 +65,20 @@ internal static class Builtins
                 args.Length / 2,
                 args.Length % 2 == 1 ? args[^1] : double.NaN
             ),
-            "lt" or "leq" or "gt" or "geq" or "eq" when args.Length > 1 => Relation(name, args),
+            "lt" or "leq" or "gt" or "geq" or "eq" or "equals" when args.Length > 1 => Relation(name, args),
             _ => args.Length == 1 ? Unary(name, args[0])
             : args.Length == 2 ? Binary(name, args[0], args[1])
             : null,
+        };
+
+    /// <summary>A draw that events can make, or null. It counts molecules, of which one unit holds <paramref name="unit"/>.</summary>
+    public static Expr? Draw(string name, Expr[] args, Expr unit, int number) =>
+        (name, args) switch
+        {
+            ("binomial", [var trials, var chance]) => Expr.Make(Op.Binomial, trials * unit, chance, number) / unit,
+            ("poisson", [var mean]) => Expr.Make(Op.Poisson, mean * unit, number) / unit,
+            ("bernoulli", [var chance]) => Expr.Make(Op.Binomial, 1, chance, number),
+            _ => null,
         };
 
     public static ModelException Unknown(Formula call, ModelDescription model)
@@ -92,7 +102,16 @@ internal static class Builtins
             or "cauchy"
             or "chisquare"
             or "laplace"
-            or "rayleigh" => Wording.Unsupported(call.Line, $"The random draw {name}", "Give a number instead."),
+            or "chisquared"
+            or "rayleigh"
+            or "truncatedNormal"
+            or "truncatedExponential"
+            or "truncatedGamma"
+            or "truncatedPoisson" => Wording.Unsupported(
+                call.Line,
+                $"The random draw {name} in this place or form",
+                "Only an event's assignment may draw, from binomial(n, p), bernoulli(p) or poisson(m)."
+            ),
             _ when (Apply(call.Name, [Expr.Time]) ?? Apply(call.Name, [Expr.Time, Expr.Time])) is not null =>
                 Wording.At(
                     call.Line,
@@ -128,7 +147,7 @@ internal static class Builtins
     {
         var links = new Expr[args.Length - 1];
         var op =
-            name == "eq" ? Op.Equal
+            name is "eq" or "equals" ? Op.Equal
             : name is "lt" or "gt" ? Op.Less
             : Op.LessOrEqual;
         for (int i = 0; i < links.Length; i++)
@@ -181,7 +200,8 @@ internal static class Builtins
             "abs" => Expr.Make(Op.Abs, a),
             "floor" => Expr.Make(Op.Floor, a),
             "ceiling" or "ceil" => Expr.Make(Op.Ceiling, a),
-            "sqrt" => Expr.Make(Op.Sqrt, a),
+            "sqr" => Expr.Make(Op.Power, a, 2),
+            "sqrt" or "root" => Expr.Make(Op.Sqrt, a),
             "exp" => Expr.Make(Op.Exp, a),
             "ln" or "log" => Log(a),
             "log10" => Log(10, a),

@@ -26,8 +26,8 @@ internal sealed record LoadedModel(ModelDescription Description, LoadOptions Opt
         var values = new Dictionary<string, double>();
         void Add(string name, Symbol symbol)
         {
-            if (resolver.TryStartValue(symbol) is { } value)
-                values[name] = value;
+            if (resolver.TryValue(symbol, View.Start) is { } value)
+                values[name] = value.Value;
         }
         foreach (var symbol in Description.Symbols)
         {

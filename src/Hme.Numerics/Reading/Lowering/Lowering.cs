@@ -7,14 +7,23 @@ internal sealed class Lowering
 {
     private const int MostNotices = 1000;
 
+    /// <summary>Each failure may take as long as a whole model, so the search for observables ends after so many.</summary>
+    private const int MostUnusableRules = 100;
+
     private readonly ModelDescription model;
     private readonly LoadOptions options;
     private readonly List<string> notices;
+    private readonly NoticeKinds assumptions = new();
+    private readonly Rounding rounding;
+    private readonly List<Symbol> allSpecies;
     private readonly Overrides overrides;
     private readonly Resolver resolver;
+
+    /// <summary>The species that are counts. The others are defined by rules, or are fractions that no reaction changes.</summary>
     private readonly List<Symbol> species = [];
     private readonly List<Symbol> parameters = [];
     private readonly Dictionary<Symbol, Expr> variables = [];
+    private readonly HashSet<Symbol> setByEvents = [];
     private long totalSize;
 
     private Lowering(ModelDescription model, LoadOptions options)
@@ -25,48 +34,106 @@ internal sealed class Lowering
             Values = options.Values is null ? null : new Dictionary<string, double>(options.Values),
             Free = options.Free is null ? null : new List<string>(options.Free),
             Boundary = options.Boundary is null ? null : new List<string>(options.Boundary),
+            Reversible = options.Reversible is null ? null : new List<string>(options.Reversible),
         };
-        notices = [.. model.Notices];
+        notices = [.. model.Notices, .. model.Assumptions.Sentences];
         overrides = new Overrides(model, options, notices);
-        resolver = new Resolver(model, overrides, variables, notices);
+        resolver = new Resolver(model, overrides, variables, assumptions);
+        rounding = new Rounding(species, overrides, resolver);
+        allSpecies = model.Symbols.FindAll(s => s.Kind == SymbolKind.Species);
+        CheckCounts();
+        if (options.Volume is { } litres)
+        {
+            var unscaled = new Resolver(model, new Overrides(model, options with { Volume = null }, []), [], new());
+            var measured = allSpecies.Exists(overrides.IsReacted)
+                ? allSpecies.FindAll(overrides.IsReacted)
+                : allSpecies;
+            overrides.SystemSize = SystemSizes.FromVolume(allSpecies, measured, unscaled, litres);
+            resolver.StructuralSlots.UnionWith(unscaled.StructuralSlots);
+        }
+        ChooseVariables();
     }
 
-    public static ReactionNetwork Lower(ModelDescription model, LoadOptions options) =>
-        new Lowering(model, options).Lower();
+    public static ReactionNetwork Lower(ModelDescription model, LoadOptions options)
+    {
+        try
+        {
+            return new Lowering(model, options).Lower();
+        }
+        catch (ModelException problem) when (model.DisplayNames.Count > 0)
+        {
+            throw new ModelException(new DisplayNames(model.DisplayNames).Reword(problem.Message), problem);
+        }
+    }
 
     /// <summary>Looks names up as the network of this model and these options does.</summary>
-    public static Resolver ResolverFor(ModelDescription model, LoadOptions options)
-    {
-        var lowering = new Lowering(model, options);
-        lowering.ChooseVariables(model.Symbols.FindAll(s => s.Kind == SymbolKind.Species));
-        return lowering.resolver;
-    }
+    public static Resolver ResolverFor(ModelDescription model, LoadOptions options) =>
+        new Lowering(model, options).resolver;
 
     private ReactionNetwork Lower()
     {
-        var allSpecies = model.Symbols.FindAll(s => s.Kind == SymbolKind.Species);
-        CheckCounts(allSpecies);
-        ChooseVariables(allSpecies);
         NoteUnits();
+        var settable = parameters.ConvertAll(LowerParameter).ToArray();
         var counts = species.ConvertAll(LowerSpecies).ToArray();
-        var settable = parameters
-            .ConvertAll(p => new Parameter(p.Name, Structural(resolver.Value(p, View.Start))))
-            .ToArray();
         var reactions = LowerReactions(settable);
-        var derived = allSpecies.FindAll(s => s.Rule is not null).ConvertAll(LowerDerived).ToArray();
+        var derived = allSpecies
+            .Except(species)
+            .Select(s => new DerivedSpecies(s.Name, Counted(resolver.Count(s), s.Line)))
+            .ToList();
         var events = model.Events.ConvertAll(LowerEvent).ToArray();
+        notices.AddRange([.. assumptions.Sentences, .. rounding.Notices]);
+        derived.AddRange(Observables());
         NoteStarts();
         if (notices.Count > MostNotices)
             SummarizeNotices();
-        return new ReactionNetwork(
+        var network = new ReactionNetwork(
             model.Name ?? "model",
             counts,
             reactions,
             settable,
-            derived,
+            [.. derived],
             events,
-            notices.ToArray()
-        ).MadeFrom(new LoadedModel(model, options, FreeParameters(reactions, events)));
+            [.. notices.ConvertAll(overrides.Names.Reword)]
+        )
+        {
+            Names = overrides.Names,
+            Warnings = Array.ConvertAll(rounding.Warnings, overrides.Names.Reword),
+        };
+        if (network.HasRateRules && ScheduledParameters.UnscheduledRule(network) is >= 0 and var random)
+            throw Wording.Unsupported(
+                parameters[random].Rate!.Line,
+                $"The rate rule for {Wording.Quote(parameters[random].Name)}, which depends on counts through an event or another rule,",
+                "Write the change as reactions."
+            );
+        return network.MadeFrom(new LoadedModel(model, options, FreeParameters(network)));
+    }
+
+    /// <summary>One that cannot be written out is left out, since nothing may ever ask for it.</summary>
+    private IEnumerable<DerivedSpecies> Observables()
+    {
+        int failures = 0;
+        foreach (var symbol in model.Symbols.FindAll(s => s is { Kind: not SymbolKind.Species, Rule: not null }))
+        {
+            if (resolver.TryValue(symbol, View.Running) is { } value && (totalSize += value.Size) <= Limits.ModelSize)
+                yield return new(symbol.Name, value, IsObservable: true);
+            else if (++failures == MostUnusableRules)
+                yield break;
+        }
+    }
+
+    private Parameter LowerParameter(Symbol symbol)
+    {
+        bool isAmount = symbol is { Kind: SymbolKind.Species, Rate: null };
+        double initial = Structural(isAmount ? resolver.StartCount(symbol) : resolver.Value(symbol, View.Start));
+        var rate = symbol.Rate is null ? null : Running(symbol.Rate);
+        if (rate?.Variables() is [var read, ..] && read < species.Count)
+            throw Wording.Unsupported(
+                symbol.Rate!.Line,
+                $"The rate rule for {Wording.Quote(symbol.Name)}, which reads the count of {Wording.Quote(species[read].Name)},",
+                "Write the change as reactions."
+            );
+        rate?.CollectSlots(resolver.StructuralSlots);
+        return new(symbol.Name, initial, rate);
     }
 
     private double Structural(Expr constant)
@@ -75,7 +142,7 @@ internal sealed class Lowering
         return constant.Value;
     }
 
-    private FreeParameter[] FreeParameters(Reaction[] reactions, ModelEvent[] events)
+    private FreeParameter[] FreeParameters(ReactionNetwork network)
     {
         if (options.Free is not { } names)
             return [];
@@ -87,13 +154,10 @@ internal sealed class Lowering
             else if (law.ReadsTime && law.ReadsSlots)
                 Array.ForEach(law.Args, CollectFromSwitches);
         }
-        foreach (var reaction in reactions)
+        foreach (var reaction in network.Reactions)
             CollectFromSwitches(reaction.Law);
-        foreach (var e in events)
-        {
-            (e.Trigger + (e.Priority ?? 0)).CollectSlots(structural);
-            Array.ForEach(e.Assignments, assignment => assignment.Value.CollectSlots(structural));
-        }
+        foreach (var e in network.Events)
+            Array.ForEach(e.Formulas, formula => formula.CollectSlots(structural));
         var free = new FreeParameter[names.Count];
         foreach (var (symbol, slot) in overrides.Slots)
         {
@@ -104,7 +168,7 @@ internal sealed class Lowering
         return free;
     }
 
-    private void CheckCounts(List<Symbol> allSpecies)
+    private void CheckCounts()
     {
         if (allSpecies.Count == 0)
             throw new ModelException(
@@ -128,17 +192,35 @@ internal sealed class Lowering
             );
     }
 
-    private void ChooseVariables(List<Symbol> allSpecies)
+    private void ChooseVariables()
     {
-        var setByEvents = new HashSet<Symbol>();
+        var fractional = new HashSet<Symbol>();
         foreach (var e in model.Events)
         {
             foreach (var assignment in e.Assignments)
-                setByEvents.Add(Target(e, assignment));
+            {
+                var target = Target(e, assignment);
+                setByEvents.Add(target);
+                if (
+                    target.Kind == SymbolKind.Species
+                    && !overrides.IsReacted(target)
+                    && AssignsFraction(target, assignment)
+                )
+                    fractional.Add(target);
+            }
         }
+        bool hasRateRules = model.Symbols.Exists(s => s.Rate is not null);
         foreach (var symbol in allSpecies)
         {
-            if (symbol.Rule is not null)
+            if ((symbol.Rule ?? symbol.Rate) is not null)
+                continue;
+            bool isReacted = overrides.IsReacted(symbol);
+            bool isCount = isReacted || !(fractional.Contains(symbol) || IsFraction(resolver.StartCount(symbol).Value));
+
+            // A rate rule may read a species that nothing changes.
+            if (!isCount || (hasRateRules && !isReacted && !IsReactant(symbol)))
+                overrides.Hold(symbol);
+            if (!isCount)
                 continue;
             if (!overrides.IsBoundary(symbol) || setByEvents.Contains(symbol))
                 variables[symbol] = Expr.Variable(species.Count);
@@ -146,12 +228,24 @@ internal sealed class Lowering
         }
         foreach (var symbol in model.Symbols)
         {
-            if (symbol.Kind == SymbolKind.Species || !setByEvents.Contains(symbol))
+            if (variables.ContainsKey(symbol) || !(setByEvents.Contains(symbol) || symbol.Rate is not null))
                 continue;
             variables[symbol] = Expr.Variable(species.Count + parameters.Count);
             parameters.Add(symbol);
         }
     }
+
+    private static bool IsFraction(double count) =>
+        double.IsFinite(count) && WholeNumbers.Snap(count) is not (>= 0 and <= Limits.Count);
+
+    private bool IsReactant(Symbol symbol) =>
+        model.Reactions.Exists(r => r.Reactants.Exists(p => p.Species == symbol.Name));
+
+    /// <summary>Judged by the values at the start.</summary>
+    private bool AssignsFraction(Symbol target, AssignmentDescription assignment) =>
+        resolver.Assigned(assignment.Value, View.Start, 1) * resolver.Scale(target, View.Start)
+            is { IsConstant: true, Value: > 0 } count
+        && IsFraction(count.Value);
 
     private Symbol Target(EventDescription e, AssignmentDescription assignment)
     {
@@ -171,17 +265,31 @@ internal sealed class Lowering
     {
         if (overrides.SystemSize != 1)
             notices.Add(
-                $"One unit of amount is {Wording.Number(overrides.SystemSize)} molecules (--system-size); amounts and rate laws are scaled to match."
+                $"One unit of amount is {Wording.Number(overrides.SystemSize)} molecules ({(options.Volume is null ? "--system-size" : "--volume")}); amounts and rate laws are scaled to match."
             );
-        else if (model.AmountUnits.Count > 0)
+        else if (model.AmountUnits.Count > 0 && !overrides.Rounds)
             notices.Add(
-                $"The model's unit of amount is {Wording.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --system-size to convert them."
+                $"The model's unit of amount is {Wording.List([.. new HashSet<string>(model.AmountUnits)])}, but amounts are read as numbers of molecules. Use --volume or --system-size to convert them."
+            );
+        if (!overrides.Rounds && !model.HasNamedConstants && species.Find(LooksCounted) is { } counted)
+            notices.Add(
+                $"In laws {Wording.Quote(counted.Name)} is its amount divided by the size of {Wording.Quote(counted.Compartment!.Name)}, yet a law that reads it holds no such size. If the file means counts, use --as-counts."
             );
     }
 
+    /// <summary>A law on concentrations is multiplied by a volume, unless its exporter took the species for counts.</summary>
+    private bool LooksCounted(Symbol symbol) =>
+        overrides.IsReacted(symbol)
+        && resolver.Scale(symbol, View.Start).Value != 1
+        && model.Reactions.Exists(r =>
+            r.Law is { } law
+            && law.Names(name => name == symbol.Name)
+            && !law.Names(name => model.Find(name)?.Kind == SymbolKind.Compartment)
+        );
+
     private void NoteStarts()
     {
-        var unset = species.FindAll(resolver.HasNoStart).ConvertAll(s => s.Name);
+        var unset = allSpecies.FindAll(resolver.HasNoStart).ConvertAll(s => s.Name);
         if (unset.Count > 0)
             notices.Add($"No initial value is given for {Wording.List(unset)}; 0 is assumed.");
         foreach (var symbol in overrides.Values.Keys)
@@ -205,31 +313,9 @@ internal sealed class Lowering
     private Species LowerSpecies(Symbol symbol) =>
         new(
             symbol.Name,
-            WholeCount(Structural(resolver.StartCount(symbol)), symbol, null, symbol.Initial?.Line ?? symbol.Line),
+            rounding.Whole(Structural(resolver.StartCount(symbol)), symbol, null, symbol.Initial?.Line ?? symbol.Line),
             overrides.IsBoundary(symbol)
         );
-
-    private long WholeCount(double count, Symbol symbol, EventDescription? setter, int line)
-    {
-        double? snapped = WholeNumbers.Snap(count);
-        if (snapped is >= 0 and <= Limits.Count && !WholeNumbers.IsNotable(count, snapped.Value))
-            return (long)snapped.Value;
-        string fact = setter is null
-            ? $"Species {Wording.Quote(symbol.Name)} starts at {Wording.Number(count)} molecules"
-            : $"Event {Wording.Quote(setter.Name)} sets species {Wording.Quote(symbol.Name)} to {Wording.Number(count)} molecules";
-        if (!(count >= 0 && count <= Limits.Count))
-            throw Wording.At(
-                line,
-                $"{fact}, but a count lies between 0 and the limit of 2^53. Correct the value or --system-size."
-            );
-        if (snapped is not { } whole)
-            throw Wording.At(
-                line,
-                $"{fact}, which is not a whole number. Give the molecules per unit of amount with --system-size, or correct the value{(setter is null ? " in the model or with --set" : "")}."
-            );
-        notices.Add($"{fact}, which is read as {Wording.Number(whole)}.");
-        return (long)whole;
-    }
 
     private Expr Counted(Expr e, int line)
     {
@@ -244,12 +330,6 @@ internal sealed class Lowering
             );
     }
 
-    private DerivedSpecies LowerDerived(Symbol symbol) =>
-        new(
-            symbol.Name,
-            Counted(resolver.Value(symbol, View.Running) * resolver.Scale(symbol, View.Running), symbol.Line)
-        );
-
     private Reaction[] LowerReactions(Parameter[] settable)
     {
         var reactions = new List<Reaction>();
@@ -261,8 +341,9 @@ internal sealed class Lowering
             var law = Counted(resolver.Law(reaction, View.Running), reaction.Line);
             if (
                 NetRates.HasMinus(law)
-                && (netRates ??= new NetRates(resolver, species.Count, settable, notices)).Split(
+                && (netRates ??= new NetRates(resolver, species.Count, settable, assumptions)).Split(
                     reaction,
+                    overrides.IsReversible(reaction),
                     law,
                     left,
                     right
@@ -272,8 +353,9 @@ internal sealed class Lowering
             {
                 string forward = FreeName($"{reaction.Name}_forward"),
                     backward = FreeName($"{reaction.Name}_backward");
-                notices.Add(
-                    $"Reaction {Wording.Quote(reaction.Name)} has a law of forward minus backward, so it becomes the two reactions {Wording.Quote(forward)} and {Wording.Quote(backward)}."
+                assumptions.Add(
+                    "The law of {names} is forward minus backward, so it becomes two reactions, NAME_forward and NAME_backward.",
+                    reaction.Name
                 );
                 reactions.Add(
                     new Reaction(
@@ -311,12 +393,13 @@ internal sealed class Lowering
 
     private ModelEvent LowerEvent(EventDescription e)
     {
-        if (e.Delay is not null && Running(e.Delay) is not { IsConstant: true, Value: 0 })
-            throw Wording.Unsupported(
-                e.Delay.Line,
-                $"The delay of event {Wording.Quote(e.Name)}",
-                "Remove it; for a trigger on time, add the delay to that time."
+        var delay = e.Delay is null ? Expr.Zero : Running(e.Delay);
+        if (delay.IsConstant && !(delay.Value >= 0))
+            throw Wording.At(
+                e.Delay!.Line,
+                $"The delay of event {Wording.Quote(e.Name)} is {Wording.Number(delay.Value)}. Give a time from 0 on."
             );
+        delay.CollectSlots(resolver.StructuralSlots);
         var targets = new HashSet<string>();
         var assignments = new List<Assignment>();
         foreach (var assignment in e.Assignments)
@@ -335,19 +418,25 @@ internal sealed class Lowering
             e.InitialValue,
             e.Persistent,
             e.UsesTriggerValues,
-            e.Priority is null ? null : Running(e.Priority)
+            e.Priority is null ? null : Running(e.Priority),
+            delay is { IsConstant: true, Value: 0 } ? null : delay
         );
     }
 
     private Assignment LowerAssignment(EventDescription e, AssignmentDescription assignment)
     {
         var target = Target(e, assignment);
-        var value = Running(assignment.Value);
-        if (target.Kind == SymbolKind.Species && !value.Is(0))
+        int variable = variables[target].Index;
+        bool isAmount = target is { Kind: SymbolKind.Species, Rate: null };
+        var scale = isAmount ? resolver.Scale(target, View.Running) : 1;
+        var value = Counted(
+            resolver.Assigned(assignment.Value, View.Running, overrides.IsScaled ? scale : 1),
+            assignment.Line
+        );
+        if (isAmount && !value.Is(0))
         {
             // The count would depend on whether the size is taken before or after the event.
-            var scale = resolver.Scale(target, View.Running);
-            if (scale.ReadsVariables)
+            if (scale.Reads(i => i < species.Count || setByEvents.Contains(parameters[i - species.Count])))
             {
                 throw Wording.Unsupported(
                     assignment.Line,
@@ -356,9 +445,11 @@ internal sealed class Lowering
                 );
             }
             value = Counted(value * scale, assignment.Line);
-            if (value.IsConstant)
-                value = value.RoundedTo(WholeCount(value.Value, target, e, assignment.Line));
+            if (variable < species.Count && value.IsConstant)
+                value = value.RoundedTo(rounding.Whole(value.Value, target, e, assignment.Line));
+            else if (variable < species.Count && overrides.Rounds)
+                value = Expr.Make(Op.Floor, value + 0.5);
         }
-        return new Assignment(variables[target].Index, value);
+        return new Assignment(variable, value);
     }
 }

@@ -8,7 +8,7 @@ internal sealed record RatePair(Expr Forward, Expr Backward);
 /// Splits a law of forward minus backward. The law is multiplied out into signed terms; a term is backward when it needs the
 /// products and not the reactants; and the split stands only if some whole state makes the law negative.
 /// </summary>
-internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] parameters, List<string> notices)
+internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] parameters, NoticeKinds notices)
 {
     private const int MostTerms = 256;
     private const int Probes = 64;
@@ -35,26 +35,28 @@ internal sealed class NetRates(Resolver resolver, int speciesCount, Parameter[] 
     }
 
     /// <summary>The two rates, or null if the reaction stays one-way.</summary>
-    public RatePair? Split(ReactionDescription reaction, Expr law, Term[] left, Term[] right)
+    public RatePair? Split(ReactionDescription reaction, bool isReversible, Expr law, Term[] left, Term[] right)
     {
         line = reaction.Line;
-        if (!reaction.Reversible && !CanExceed(Expr.Zero, law, []))
+        if (!isReversible && !CanExceed(Expr.Zero, law, []))
             return null;
         var pair = Separate(resolver.Law(reaction, View.Written), left, right);
-        if (pair is not null && reaction.Reversible)
+        if (pair is not null && isReversible)
             return pair;
         if (pair is not null)
         {
             notices.Add(
-                $"Reaction {Wording.Quote(reaction.Name)} is marked one-way, so its law is not split, though it looks like forward minus backward. "
-                    + "A negative value is an error; if the reaction runs both ways, mark it reversible ('->')."
+                "The law of {names} looks like forward minus backward, but is marked one-way, so it is not split. "
+                    + "A negative value is an error; to split it, use --reversible.",
+                reaction.Name
             );
         }
-        else if (reaction.Reversible && CanExceed(Expr.Zero, law, left))
+        else if (isReversible && CanExceed(Expr.Zero, law, left))
         {
             notices.Add(
-                $"Reaction {Wording.Quote(reaction.Name)} is marked reversible, but what its law subtracts is not plainly a backward rate, so it is read as one-way. "
-                    + "A negative value is an error; if the reaction runs both ways, write two reactions."
+                "The law of {names} is marked reversible, but what it subtracts is not plainly a backward rate, so it is read as one-way. "
+                    + "A negative value is an error; if the reaction runs both ways, write two reactions.",
+                reaction.Name
             );
         }
         return null;

@@ -7,18 +7,34 @@ internal sealed class Overrides
 {
     private readonly ModelDescription model;
     private readonly HashSet<Symbol> boundary = [];
+    private readonly HashSet<ReactionDescription> reversible = [];
+    private readonly HashSet<string> reacted;
 
     public Overrides(ModelDescription model, LoadOptions options, List<string> notices)
     {
         this.model = model;
+        Names = new(model.DisplayNames);
+        reacted = ReactedSpecies.Of(model);
         SystemSize = options.SystemSize;
+        AsCounts = options.AsCounts;
+        IsScaled = options.GivenSystemSize is not null || options.Volume is not null;
+        if (options.Volume is not (null or (> 0 and < double.PositiveInfinity)))
+            throw new ModelException(
+                $"--volume is {Wording.Number(options.Volume.Value)}. Give a positive number of litres."
+            );
+        if (options.Volume is not null && (AsCounts || options.GivenSystemSize is not null))
+            throw new ModelException(
+                $"--volume and {(AsCounts ? "--as-counts" : "--system-size")} both say what an amount is. Keep one."
+            );
+        foreach (string name in options.Reversible ?? [])
+            MarkReversible(name);
         if (!(SystemSize > 0) || !double.IsFinite(SystemSize))
             throw new ModelException(
                 $"--system-size is {Wording.Number(SystemSize)}. Give a positive number of molecules per unit of amount."
             );
         foreach (string name in options.Boundary ?? [])
         {
-            if (model.Find(name) is not { Kind: SymbolKind.Species } species)
+            if (Named(name, SymbolKind.Species) is not { Kind: SymbolKind.Species } species)
                 throw new ModelException(
                     $"--boundary names {Wording.Quote(name)}, which is not a species of the model.{model.Suggest(name, SymbolKind.Species)}"
                 );
@@ -39,7 +55,16 @@ internal sealed class Overrides
         }
     }
 
-    public double SystemSize { get; }
+    public DisplayNames Names { get; }
+
+    public double SystemSize { get; set; }
+
+    /// <summary>Whether an option gave the system size.</summary>
+    public bool IsScaled { get; }
+
+    public bool AsCounts { get; }
+
+    public bool Rounds => IsScaled || AsCounts;
 
     /// <summary>For a species, the value is a number of molecules.</summary>
     public Dictionary<Symbol, Expr> Values { get; } = [];
@@ -70,6 +95,37 @@ internal sealed class Overrides
     }
 
     public bool IsBoundary(Symbol species) => species.IsBoundary || boundary.Contains(species);
+
+    public bool IsReacted(Symbol species) => reacted.Contains(species.Name) && !IsBoundary(species);
+
+    public bool IsReversible(ReactionDescription reaction) => reaction.Reversible || reversible.Contains(reaction);
+
+    /// <summary>Makes a boundary species of one that no reaction changes.</summary>
+    public void Hold(Symbol species) => boundary.Add(species);
+
+    /// <summary>The symbol with this identifier, or else with this display name.</summary>
+    private Symbol? Named(string name, SymbolKind? kind = null) =>
+        model.Find(name)
+        ?? model.Find(
+            Names.Find(
+                name,
+                model
+                    .Symbols.FindAll(s => kind is null ? s.Kind != SymbolKind.Reaction : s.Kind == kind)
+                    .ConvertAll(s => s.Name)
+            )
+        );
+
+    private void MarkReversible(string name)
+    {
+        if (Named(name, SymbolKind.Reaction)?.Reaction is { } reaction)
+            reversible.Add(reaction);
+        else if (name == "all")
+            reversible.UnionWith(model.Reactions);
+        else
+            throw new ModelException(
+                $"--reversible names {Wording.Quote(name)}, which is not a reaction of the model.{model.Suggest(name, SymbolKind.Reaction)}"
+            );
+    }
 
     private void MarkBoundary(Participant participant)
     {
@@ -141,6 +197,7 @@ internal sealed class Overrides
             return Undeclared[name] = new Symbol(name, SymbolKind.Parameter, 0);
         return global
             ?? local
+            ?? Named(name)
             ?? throw new ModelException(
                 $"{option} names {Wording.Quote(name)}, which is not in the model.{Suggest(name, qualified)}"
             );

@@ -21,7 +21,7 @@ internal sealed class Resolver(
     ModelDescription model,
     Overrides overrides,
     Dictionary<Symbol, Expr> variables,
-    List<string> notices
+    NoticeKinds notices
 )
 {
     // A null entry marks a symbol whose definition is being resolved.
@@ -34,6 +34,7 @@ internal sealed class Resolver(
     private readonly HashSet<Symbol> defaulted = [];
     private int depth;
     private int steps;
+    private int draws;
 
     /// <summary>The values of the placeholders of <see cref="View.Written"/>, which are variables −1, −2 and so on.</summary>
     public List<Placeholder> Placeholders { get; } = [];
@@ -50,16 +51,27 @@ internal sealed class Resolver(
     /// <summary>Resolves a formula from outside the model, in which a species stands for its count.</summary>
     public Expr OnCounts(Formula formula) => Resolve(formula, new Scope(View.Running, null, null, [], OnCounts: true));
 
-    /// <summary>Null for a parameter that has no value, which is no fault while nothing reads it.</summary>
-    public double? TryStartValue(Symbol symbol)
+    /// <summary>Resolves what an event assigns, which alone may draw at random.</summary>
+    /// <param name="formula">The value.</param>
+    /// <param name="view">What its names stand for.</param>
+    /// <param name="molecules">The molecules in one unit of the value, since draws count molecules.</param>
+    public Expr Assigned(Formula formula, View view, Expr molecules) =>
+        Resolve(formula, new Scope(view, null, null, [], DrawUnit: molecules));
+
+    /// <summary>Null for a name whose definition cannot be used, which is no fault while nothing reads it.</summary>
+    public Expr? TryValue(Symbol symbol, View view)
     {
         try
         {
-            return Value(symbol, View.Start).Value;
+            return Value(symbol, view);
         }
         catch (ModelException)
         {
-            known[(int)View.Start].Clear();
+            foreach (var cache in known)
+            {
+                foreach (var unfinished in cache.Where(entry => entry.Value is null).ToList())
+                    cache.Remove(unfinished.Key);
+            }
             depth = 0;
             return null;
         }
@@ -106,6 +118,8 @@ internal sealed class Resolver(
         var value = Resolve(initial, View.Start);
         if (value.Is(0))
             return 0;
+        if (overrides.AsCounts && (species.InitialQuantity != Quantity.Disputed || initial.Kind == FormulaKind.Number))
+            return value * overrides.SystemSize;
         if (species.InitialQuantity == Quantity.Disputed && Size(species, View.Start).Value != 1)
         {
             throw Wording.At(
@@ -124,7 +138,7 @@ internal sealed class Resolver(
 
     /// <summary>The molecules in one unit of what the species' name stands for.</summary>
     public Expr Scale(Symbol species, View view) =>
-        species.OnlySubstance ? overrides.SystemSize : Size(species, view) * overrides.SystemSize;
+        species.OnlySubstance || overrides.AsCounts ? overrides.SystemSize : Size(species, view) * overrides.SystemSize;
 
     private static ModelException Circular(Symbol symbol) =>
         Wording.At(
@@ -156,7 +170,7 @@ internal sealed class Resolver(
         if (view == View.Start)
             return symbol.Kind == SymbolKind.Species ? StartValue(symbol) : InSlot(symbol, StartParameter(symbol));
         if (variables.TryGetValue(symbol, out var variable))
-            return symbol.Kind == SymbolKind.Species ? variable / Scale(symbol, view) : variable;
+            return symbol is { Kind: SymbolKind.Species, Rate: null } ? variable / Scale(symbol, view) : variable;
         // A fixed species keeps its amount, so its concentration follows its compartment.
         var value = symbol.Kind == SymbolKind.Species ? SnappedCount(symbol) : Value(symbol, View.Start);
         if (view == View.Written)
@@ -177,7 +191,10 @@ internal sealed class Resolver(
     private Expr SnappedCount(Symbol species)
     {
         var count = StartCount(species);
-        return count.RoundedTo(WholeNumbers.Snap(count.Value) ?? count.Value);
+        bool isRounded = overrides.Rounds && overrides.IsReacted(species);
+        return count.RoundedTo(
+            isRounded ? WholeNumbers.Round(count.Value) : WholeNumbers.Snap(count.Value) ?? count.Value
+        );
     }
 
     private Expr StartParameter(Symbol symbol)
@@ -186,7 +203,7 @@ internal sealed class Resolver(
             return value;
         if (symbol.Initial is null && symbol.Kind == SymbolKind.Compartment)
         {
-            notices.Add($"Compartment {Wording.Quote(symbol.Name)} has no size; 1 is assumed.");
+            notices.Add("Compartment {names} has no size; 1 is assumed.", symbol.Name);
             return Expr.One;
         }
         value = symbol.Initial is null ? null : Resolve(symbol.Initial, View.Start);
@@ -196,7 +213,7 @@ internal sealed class Resolver(
     private static ModelException NoValue(Symbol symbol, bool isNaN) =>
         Wording.At(
             symbol.Initial?.Line ?? symbol.Line,
-            $"{Wording.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. Give it a value in the model or with --set."
+            $"{Wording.Quote(symbol.Name)} {(isNaN ? "is not a number (NaN)" : "has no value")}. {(symbol.Name == "t" ? "If it is meant as the clock, write 'time'. " : "")}Give it a value in the model or with --set."
         );
 
     private void Descend(int line)
@@ -234,7 +251,7 @@ internal sealed class Resolver(
             size += args[i].IsConstant ? 0 : args[i].Size;
         }
         CheckSize(size, 0, formula.Line);
-        var result = Combine(formula, args, scope.View);
+        var result = Combine(formula, args, scope);
         depth--;
         CheckSize(result.Size, result.Depth, formula.Line);
         return result;
@@ -258,7 +275,7 @@ internal sealed class Resolver(
             );
     }
 
-    private Expr Combine(Formula formula, Expr[] args, View view)
+    private Expr Combine(Formula formula, Expr[] args, Scope scope)
     {
         if (formula.Kind == FormulaKind.Sum)
             return Builtins.Chain(Op.Add, Op.Subtract, args, formula.Inverted);
@@ -266,8 +283,10 @@ internal sealed class Resolver(
             return Builtins.Chain(Op.Multiply, Op.Divide, args, formula.Inverted);
         if (formula.Kind == FormulaKind.Call && model.Functions.TryGetValue(formula.Name, out var function))
             return args.Length == function.Places.Count
-                ? Resolve(function.Body, new Scope(view, null, function, args))
+                ? Resolve(function.Body, new Scope(scope.View, null, function, args, DrawUnit: scope.DrawUnit))
                 : throw WrongCount(formula, function);
+        if (scope.DrawUnit is { } unit && Builtins.Draw(formula.Name, args, unit, ++draws) is { } draw)
+            return draw;
         // Some built-in functions expand to a dozen operations for each argument.
         steps += 4 * args.Length;
         return Builtins.Apply(formula.Name, args) ?? throw Builtins.Unknown(formula, model);
@@ -295,9 +314,11 @@ internal sealed class Resolver(
         return constant.ReadsTime && scope.View == View.Start ? Expr.Zero : constant;
     }
 
-    private Expr Count(Symbol species) =>
-        variables.GetValueOrDefault(species)
-        ?? (species.Rule is null ? SnappedCount(species) : Value(species, View.Running) * Scale(species, View.Running));
+    /// <summary>A species' molecules while running.</summary>
+    public Expr Count(Symbol species) =>
+        (species.Rule ?? species.Rate) is not null
+            ? Value(species, View.Running) * Scale(species, View.Running)
+            : variables.GetValueOrDefault(species) ?? SnappedCount(species);
 
     private ModelException Undefined(Formula name, Scope scope)
     {
@@ -323,7 +344,8 @@ internal sealed class Resolver(
         Dictionary<string, Symbol>? Locals,
         FunctionDescription? Function,
         Expr[] Arguments,
-        bool OnCounts = false
+        bool OnCounts = false,
+        Expr? DrawUnit = null
     );
 }
 

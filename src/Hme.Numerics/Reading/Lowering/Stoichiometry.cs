@@ -61,11 +61,11 @@ internal sealed class Stoichiometry(
                 );
             if (overrides.IsBoundary(species))
                 continue;
-            if (species.Rule is not null)
+            if ((species.Rule ?? species.Rate) is not null)
                 throw Refuse(
                     reaction,
                     participant,
-                    "an assignment rule defines that species. Make it a boundary species, or remove the rule."
+                    $"{(species.Rate is null ? "an assignment" : "a rate")} rule defines that species. Make it a boundary species, or remove the rule."
                 );
             terms.Add(new Term(variables[species].Index, Count(reaction, participant, species)));
         }

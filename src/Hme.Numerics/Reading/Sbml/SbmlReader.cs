@@ -5,7 +5,7 @@ internal sealed class SbmlReader
 {
     private readonly ModelDescription model = new();
     private readonly HashSet<Symbol> dimensionless = [];
-    private readonly Dictionary<string, Element> units = [];
+    private readonly SbmlUnits units;
     private readonly Element source;
     private readonly int level;
 
@@ -14,6 +14,10 @@ internal sealed class SbmlReader
         level = SbmlSchema.Check(root, model.Notices);
         source = Child(root, "model")
             ?? throw Wording.At(root.Line, "The SBML file holds no <model>. Export the model again.");
+        var definitions = new Dictionary<string, List<Element>>();
+        foreach (var e in Items(source, "listOfUnitDefinitions"))
+            definitions[Identifier(e)] = Items(e, "listOfUnits");
+        units = new(definitions);
     }
 
     public static ModelDescription Read(string text) => new SbmlReader(XmlTree.Parse(text)).Read();
@@ -58,8 +62,7 @@ internal sealed class SbmlReader
     {
         if ((source["id"] ?? source["name"]) is { Length: > 0 } name)
             model.Name = Wording.Printable(name);
-        foreach (var e in Items(source, "listOfUnitDefinitions"))
-            units[Identifier(e)] = e;
+
         Items(source, "listOfFunctionDefinitions").ForEach(ReadFunction);
         Items(source, "listOfCompartments").ForEach(ReadCompartment);
         Items(source, "listOfSpecies").ForEach(ReadSpecies);
@@ -68,15 +71,39 @@ internal sealed class SbmlReader
         Items(source, "listOfReactions").ForEach(ReadReaction);
         ReadDefinitions();
         Items(source, "listOfEvents").ForEach(ReadEvent);
-        if (Items(source, "listOfConstraints") is [var constraint, ..])
-            throw Wording.Unsupported(constraint.Line, "A constraint", "Remove it.");
+        if (Items(source, "listOfConstraints").Count > 0)
+            model.NoteConstraint();
+        foreach (
+            string list in (string[])
+                ["listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions", "listOfEvents"]
+        )
+        {
+            foreach (var e in Items(source, list))
+            {
+                if (e["id"] is { } id)
+                    model.SetDisplayName(id, e["name"]);
+            }
+        }
         return model;
     }
 
     private void ReadFunction(Element e)
     {
         string name = Identifier(e);
-        if (Child(e, "math") is { } math && !model.Functions.TryAdd(name, MathMLReader.ReadFunction(name, math)))
+        if (Child(e, "math") is not { } math)
+            return;
+        var function = MathMLReader.ReadFunction(name, math);
+        if (ToolAnnotations.Distribution(e) is { } distribution)
+        {
+            List<string> arguments = [.. function.Places.Keys];
+            function = new(
+                name,
+                arguments,
+                Formula.Builtin(distribution, e.Line, [.. arguments.ConvertAll(a => Formula.Reference(a, e.Line))]),
+                e.Line
+            );
+        }
+        if (!model.Functions.TryAdd(name, function))
             throw Wording.At(e.Line, $"Two functions are named {Wording.Quote(name)}. Rename one of them.");
     }
 
@@ -85,6 +112,10 @@ internal sealed class SbmlReader
         var compartment = model.Add(
             new Symbol(Identifier(e), SymbolKind.Compartment, e.Line) { Initial = Number(e, "size") }
         );
+        bool isVolume = (Number(e, "spatialDimensions")?.Value ?? 3) is 3 or double.NaN;
+        compartment.Unit = isVolume
+            ? units.Value(e["units"] ?? (level == 2 ? "volume" : source["volumeUnits"] ?? "litre"))
+            : Unit.Unknown;
         // Species in a compartment of no dimensions are amounts. Level 3 lets such a compartment have a size all the same.
         if (Number(e, "spatialDimensions")?.Value == 0 && (level == 2 || compartment.Initial is null))
             dimensionless.Add(compartment);
@@ -105,10 +136,12 @@ internal sealed class SbmlReader
                 e.Line,
                 $"Species {Wording.Quote(name)} has both an initialAmount and an initialConcentration. Keep one."
             );
+        string? unit = e["substanceUnits"] ?? (level == 2 ? "substance" : source["substanceUnits"]);
         model.Add(
             new Symbol(name, SymbolKind.Species, e.Line)
             {
                 Compartment = compartment,
+                Unit = unit is null ? null : units.Value(unit),
                 Initial = amount ?? concentration,
                 InitialQuantity = amount is not null ? Quantity.Amount : Quantity.Concentration,
                 OnlySubstance = Flag(e, "hasOnlySubstanceUnits", false) || dimensionless.Contains(compartment),
@@ -116,31 +149,14 @@ internal sealed class SbmlReader
                 ConversionFactor = Reference(e, "conversionFactor") ?? Reference(source, "conversionFactor"),
             }
         );
-        if (
-            (e["substanceUnits"] ?? (level == 2 ? "substance" : source["substanceUnits"])) is { } unit
-            && UnitOtherThanItems(unit) is { } other
-        )
+        if (unit is not null && units.OtherThanItems(unit) is { } other)
             model.AmountUnits.Add(other);
-    }
-
-    private string? UnitOtherThanItems(string unit)
-    {
-        if (!units.TryGetValue(unit, out var definition))
-            return unit is "item" or "dimensionless" ? null
-                : unit == "substance" ? "mole"
-                : unit;
-        if (Items(definition, "listOfUnits") is not [var only] || (Number(only, "exponent")?.Value ?? 1) != 1)
-            return unit;
-        double factor = (Number(only, "multiplier")?.Value ?? 1) * Math.Pow(10, Number(only, "scale")?.Value ?? 0);
-        string kind = Wording.Printable(only["kind"] ?? unit, 80);
-        return factor != 1 ? $"{Wording.Number(factor)} {kind}"
-            : kind is "item" or "dimensionless" ? null
-            : kind;
     }
 
     private void ReadReaction(Element e)
     {
         var reaction = new ReactionDescription(Identifier(e), e.Line) { Reversible = Flag(e, "reversible", true) };
+        ToolAnnotations.Check(e, reaction.Name);
         if (Flag(e, "fast", false))
             throw Wording.Unsupported(
                 e.Line,
@@ -183,8 +199,9 @@ internal sealed class SbmlReader
             );
         }
         else if (level == 3 && count is null)
-            model.Notices.Add(
-                $"Reaction {Wording.Quote(reaction.Name)} gives no stoichiometry for {Wording.Quote(species)}; 1 is assumed."
+            model.Assumptions.Add(
+                "Reaction {names} gives no stoichiometry for some species; 1 is assumed.",
+                reaction.Name
             );
         return new Participant(species, count ?? Formula.Constant(1, e.Line), e.Line);
     }
@@ -202,12 +219,7 @@ internal sealed class SbmlReader
                 );
             bool isRule = e.Name != "initialAssignment";
             string name = Identifier(e, isRule ? "variable" : "symbol");
-            if (e.Name == "rateRule")
-                throw Wording.Unsupported(
-                    e.Line,
-                    $"The rate rule for {Wording.Quote(name)}",
-                    "Write the change as reactions, or as an assignment rule of time."
-                );
+            ToolAnnotations.Check(e, name);
             if (model.Find(name) is not { Kind: not SymbolKind.Reaction } symbol)
                 throw Wording.At(
                     e.Line,
@@ -220,11 +232,17 @@ internal sealed class SbmlReader
                 );
                 continue;
             }
-            if (!defined.Add(symbol))
+            bool isRate = e.Name == "rateRule";
+            if (symbol.Rule is not null || (isRule && symbol.Rate is not null) || (!isRate && !defined.Add(symbol)))
                 throw Wording.At(
                     e.Line,
                     $"{Wording.Quote(name)} is set by more than one rule or initial assignment. Keep one."
                 );
+            if (isRate)
+            {
+                symbol.Rate = formula;
+                continue;
+            }
             symbol.InitialQuantity = Quantity.AsInFormulas;
             (symbol.Initial, symbol.Rule) = isRule ? (null, formula) : (formula, (Formula?)null);
         }

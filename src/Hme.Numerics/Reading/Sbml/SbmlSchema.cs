@@ -26,19 +26,47 @@ internal static class SbmlSchema
             if (root.Attributes[i].Split(' ') is not [var space, "required"])
                 continue;
             string package = PackageName(space);
-            if (root.Attributes[i + 1] is not ("false" or "0") && package != "l3v2extendedmath")
-                throw Package(root.Line, space);
-            // These change the mathematics whatever the file claims, so they are refused where they are used.
-            if (package is "comp" or "distrib" or "arrays" or "multi" or "qual" or "spatial" or "dyn")
+            bool isDrawing = package is "layout" or "render" or "groups" or "l3v2extendedmath";
+            // A package that may change the mathematics, whatever the file claims, is refused where it is used.
+            bool mayMatter =
+                root.Attributes[i + 1] is not ("false" or "0")
+                || package is "comp" or "distrib" or "arrays" or "multi" or "qual" or "spatial" or "dyn";
+            if (mayMatter && !isDrawing)
                 continue;
             optional.Add(space);
-            if (package is not ("layout" or "render" or "groups" or "l3v2extendedmath"))
+            if (!isDrawing && Uses(root, space))
                 notices.Add(
                     $"The SBML package {Wording.Quote(package)} is ignored; the file marks it as not required."
                 );
         }
         Check(root, root.Namespace, optional);
         return root["level"] == "2" ? 2 : 3;
+    }
+
+    /// <summary>A package's list that is empty, or that only describes: ports and definitions matter to submodels alone.</summary>
+    private static bool IsIdle(Element e) =>
+        e.Namespace.StartsWith(PackagePrefix, StringComparison.Ordinal)
+        && e.Name.StartsWith("listOf", StringComparison.Ordinal)
+        && (
+            e.Children.Count == 0
+            || e.Name
+                is "listOfPorts"
+                    or "listOfModelDefinitions"
+                    or "listOfExternalModelDefinitions"
+                    or "listOfUncertainties"
+        );
+
+    private static bool Uses(Element root, string space)
+    {
+        for (var open = new Stack<Element>(root.Children); open.TryPop(out var e); e.Children.ForEach(open.Push))
+        {
+            if (
+                e.Namespace == space
+                || Array.Exists(e.Attributes, name => name.StartsWith(space + " ", StringComparison.Ordinal))
+            )
+                return true;
+        }
+        return false;
     }
 
     private static string PackageName(string space) =>
@@ -58,7 +86,7 @@ internal static class SbmlSchema
     private static void Check(Element e, string core, HashSet<string> optional)
     {
         CheckAttributes(e, optional);
-        e.Children.RemoveAll(child => child.Namespace != core && optional.Contains(child.Namespace));
+        e.Children.RemoveAll(child => child.Namespace != core && (optional.Contains(child.Namespace) || IsIdle(child)));
         var allowed = ChildrenOf(e.Name);
         var seen = new List<string>();
         foreach (var child in e.Children)

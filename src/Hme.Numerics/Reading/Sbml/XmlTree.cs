@@ -26,6 +26,9 @@ internal sealed class Element(string name, string space, int line)
     /// <summary>The text after this element, as the exponent follows MathML's sep.</summary>
     public string Tail { get; set; } = "";
 
+    /// <summary>The few parts of its annotation that bear on the mathematics.</summary>
+    public List<Element>? Annotations { get; set; }
+
     public string? this[string attribute]
     {
         get
@@ -49,6 +52,10 @@ internal static class XmlTree
 
     public static Element Parse(string text)
     {
+        if (IsWebPage(text))
+            throw new ModelException(
+                "This is a web page, not a model. Download the model file itself; on a code site, take its raw form."
+            );
         CheckTags(text);
         // XML allows nothing before its declaration, but pasted files often start with a blank line.
         int start = text.Length - text.AsSpan().TrimStart().Length;
@@ -74,7 +81,7 @@ internal static class XmlTree
                 throw Wording.Unsupported(
                     SourceText.LineAt(text, doctype),
                     "A DOCTYPE (DTD)",
-                    "SBML needs none: remove it. If this is a saved web page, download the model file itself."
+                    "SBML needs none:  remove it."
                 );
             throw new ModelException(
                 Wording.Located(
@@ -84,6 +91,19 @@ internal static class XmlTree
                 e
             );
         }
+    }
+
+    // SBML's notes may hold a whole page too, but only after the <sbml> tag.
+    private static bool IsWebPage(string text)
+    {
+        const int Head = 4096;
+        var head = text.AsSpan(0, Math.Min(Head, text.Length));
+        head =
+            head.IndexOf("sbml ", StringComparison.Ordinal) is > 0 and var root && head[root - 1] is '<' or ':'
+                ? head[..root]
+                : head;
+        return head.Contains("<!doctype html", StringComparison.OrdinalIgnoreCase)
+            || head.Contains("<html", StringComparison.OrdinalIgnoreCase);
     }
 
     // XmlReader takes in a whole tag before it can be asked about it, in time that grows faster than the tag.
@@ -122,6 +142,7 @@ internal static class XmlTree
         var text = new StringBuilder();
         int nodes = 0;
         int skippedDepth = -1;
+        Element? annotation = null;
         while (reader.Read())
         {
             int line = ((IXmlLineInfo)reader).LineNumber;
@@ -142,7 +163,10 @@ internal static class XmlTree
             if (reader.NamespaceURI.Length > Limits.NameLength)
                 throw Limits.Exceeded(line, "characters in a name", Limits.NameLength, "Correct the XML namespace.");
             if (skippedDepth >= 0)
+            {
                 skippedDepth = reader.Depth == skippedDepth ? -1 : skippedDepth;
+                annotation = Annotate(reader, open[^1], annotation, line);
+            }
             else if (reader.NodeType is XmlNodeType.Text or XmlNodeType.CDATA)
                 text.Append(reader.Value);
             else if (reader.NodeType == XmlNodeType.EndElement)
@@ -168,6 +192,18 @@ internal static class XmlTree
             }
         }
         return document.Children.Count > 0 ? document.Children[0] : document;
+    }
+
+    /// <summary>Keeps a part of an annotation that matters. Returns it while its text is still to come.</summary>
+    private static Element? Annotate(XmlReader reader, Element owner, Element? open, int line)
+    {
+        if (reader.NodeType == XmlNodeType.Text)
+            open?.Text = reader.Value;
+        if (reader.NodeType != XmlNodeType.Element || !ToolAnnotations.Matters(reader.LocalName, reader.NamespaceURI))
+            return null;
+        var part = new Element(reader.LocalName, reader.NamespaceURI, line) { Attributes = ReadAttributes(reader) };
+        (owner.Annotations ??= []).Add(part);
+        return part;
     }
 
     private static void Flush(StringBuilder text, Element parent)

@@ -1,82 +1,110 @@
 using System.Text;
+using nietras.SeparatedValues;
 
 namespace Hme.Numerics.Reading;
 
-/// <summary>Reads rows of trimmed fields, quoted as in RFC 4180. With a space as the separator, a run of blanks counts once.</summary>
-internal sealed class CsvRows(string text, char separator, int start, int startLine)
+/// <summary>Rows of separated values. With a space as the separator, a run of blanks counts once.</summary>
+internal sealed class CsvRows : IRows
 {
-    private readonly StringBuilder field = new();
-    private int position = start;
-    private int nextLine = startLine;
+    private readonly SepReader reader;
+    private readonly int linesBefore;
 
-    /// <summary>The line on which the last row read began.</summary>
+    /// <param name="lines">The text, from the header on.</param>
+    /// <param name="separator">What parts the cells.</param>
+    /// <param name="firstLine">The header's line in the file.</param>
+    public CsvRows(IEnumerable<string> lines, char separator, int firstLine)
+    {
+        linesBefore = firstLine - 1;
+        reader = Sep.New(separator)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true })
+            .From(new Regular(lines.GetEnumerator(), separator, firstLine));
+    }
+
     public int Line { get; private set; }
 
-    /// <summary>The next row that holds anything and is not a '#' comment, or null at the end.</summary>
-    public List<string>? Next()
+    public int Count => reader.Current.ColCount;
+
+    public ReadOnlySpan<char> this[int column] => reader.Current[column].Span;
+
+    public bool Read()
     {
-        var fields = new List<string>();
-        for (; position < text.Length; fields.Clear())
+        if (!reader.MoveNext())
+            return false;
+
+        // Sep gives the first row the line of the second.
+        Line = linesBefore + (Line == 0 ? 1 : reader.Current.LineNumberFrom);
+        return true;
+    }
+
+    public void Dispose() => reader.Dispose();
+
+    /// <summary>Turns typed text into that of RFC 4180, line for line: no comments, and quotes only around whole cells.</summary>
+    private sealed class Regular(IEnumerator<string> lines, char separator, int firstLine) : TextReader
+    {
+        private readonly StringBuilder text = new();
+        private int position;
+        private int line = firstLine - 1;
+
+        /// <summary>The line of the quotation mark that is open, or 0.</summary>
+        private int openedAt;
+        private long quotedLength;
+
+        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
+
+        public override int Read(Span<char> buffer)
         {
-            Line = nextLine;
-            bool isComment = text[position] == '#';
-            while (isComment && position < text.Length && text[position] != '\n')
-                position++;
-            do
+            if (position == text.Length)
             {
-                if (fields.Count > Limits.Species)
-                    throw Limits.Exceeded(
-                        Line,
-                        "columns in a start table",
-                        Limits.Species,
-                        "Put each state on a line of its own."
-                    );
-                string value = ReadField();
-                if (value.Length > 0 || separator != ' ')
-                    fields.Add(value);
-            } while (position < text.Length && text[position++] != '\n');
-            nextLine++;
-            if (fields.Exists(value => value.Length > 0))
-                return fields;
+                position = text.Clear().Length;
+                while (text.Length < buffer.Length && lines.MoveNext())
+                    Append(lines.Current);
+                if (openedAt > 0 && (text.Length == 0 || quotedLength > Limits.RowLength))
+                    throw Wording.At(openedAt, "A quotation mark is never closed. Close or remove it.");
+            }
+            int length = Math.Min(buffer.Length, text.Length - position);
+            text.CopyTo(position, buffer, length);
+            position += length;
+            return length;
         }
-        return null;
-    }
 
-    private string ReadField()
-    {
-        field.Clear();
-        bool blank = true;
-        for (
-            ;
-            position < text.Length
-                && text[position] is var c
-                && c != '\n'
-                && c != separator
-                && !(separator == ' ' && c == '\t');
-            position++
-        )
+        protected override void Dispose(bool disposing)
         {
-            if (c == '"' && blank)
-                ReadQuoted();
+            lines.Dispose();
+            base.Dispose(disposing);
+        }
+
+        private void Append(string typed)
+        {
+            line++;
+            quotedLength = openedAt > 0 ? quotedLength + typed.Length + 1 : 0;
+
+            // NumPy puts "# " before the header. A spreadsheet writes #N/A for a missing value.
+            if (openedAt == 0 && typed.StartsWith('#') && !typed.StartsWith("#N/A", StringComparison.Ordinal))
+                typed = line == firstLine ? typed[1..] : "";
+            if (openedAt == 0 && separator != ' ' && !typed.Contains('"'))
+                text.Append(typed);
             else
-                field.Append(c);
-            blank &= char.IsWhiteSpace(c);
+                AppendWithQuotes(separator == ' ' && openedAt == 0 ? typed.Trim() : typed);
+            text.Append('\n');
         }
-        return field.Length == 0 ? "" : field.ToString().Trim().Trim('\u200B', '\uFEFF');
-    }
 
-    private void ReadQuoted()
-    {
-        for (position++; position < text.Length; position++)
+        private void AppendWithQuotes(string typed)
         {
-            if (text[position] == '"' && (position + 1 == text.Length || text[position + 1] != '"'))
-                return;
-            if (text[position] == '"')
-                position++;
-            if (text[position] == '\n')
-                nextLine++;
-            field.Append(text[position]);
+            bool startsCell = openedAt == 0;
+            for (int i = 0; i < typed.Length; i++)
+            {
+                char c = separator == ' ' && openedAt == 0 && typed[i] == '\t' ? ' ' : typed[i];
+                if (startsCell && c == ' ')
+                    continue;
+                if (c == '"' && openedAt > 0 && i + 1 < typed.Length && typed[i + 1] == '"')
+                    text.Append(typed[i++]);
+                else if (c == '"' && (startsCell || openedAt > 0))
+                    openedAt = startsCell ? line : 0;
+                else if (c == '"')
+                    c = '\u2033'; // Inside a cell it stands for inches or seconds, and must not open a quotation.
+                text.Append(c);
+                startsCell = openedAt == 0 && c == separator;
+            }
         }
-        throw Wording.At(Line, "A quotation mark is never closed. Close or remove it.");
     }
 }

@@ -32,15 +32,18 @@ internal sealed class StartTable
         }
     }
 
+    public static ModelException TooLarge() =>
+        Limits.Exceeded(
+            0,
+            "cells in a start table",
+            Limits.TableCells,
+            "Leave out the least likely states, or use a Poisson start."
+        );
+
     public void Add(long[] counts, double probability, int row)
     {
         if ((cells += species.Length + 1) > Limits.TableCells)
-            throw Limits.Exceeded(
-                0,
-                "cells in a start table",
-                Limits.TableCells,
-                "Leave out the least likely states, or use a Poisson start."
-            );
+            throw TooLarge();
         if (counts.Length != species.Length)
             throw Refuse(row, $"There are {counts.Length} counts for {species.Length} species. Give one for each.");
         for (int i = 0; i < counts.Length; i++)
