@@ -34,7 +34,7 @@ public sealed partial class ReactionNetwork
             .. Array.ConvertAll(Array.FindAll(Derived, d => !d.IsObservable), d => d.Name),
         ];
 
-    /// <summary>The parameters that assignment rules define, such as a total of several species. Each is reported when it is named.</summary>
+    /// <summary>The parameters that rules define, such as a total of several species. Each is reported when it is named.</summary>
     public IReadOnlyList<string> ObservableNames =>
         Array.ConvertAll(Array.FindAll(Derived, d => d.IsObservable), d => d.Name);
 

@@ -58,7 +58,7 @@ internal static class ModelListing
 
         IEnumerable<string> Rules(bool observables) =>
             network
-                .Derived.Where(d => d.IsObservable == observables)
+                .Derived.Where(d => d.IsObservable == observables && Formula(d.Amount) != Name(d.Name))
                 .Select(d => $"{names.Label(d.Name)} := {Formula(d.Amount)}");
 
         string Attributes(ModelEvent e) =>

@@ -38,14 +38,17 @@ internal sealed class Problem
         Require(Joint.Length == 0 || Joint[0] != Joint[1], "--joint needs two different names.");
         Counters = Array.FindAll(Joint, name => Array.IndexOf(reportable, name) < 0);
         Start = Matched(start ?? StartDistribution.Point, network, counts);
-        if (network.HasRateRules)
-        {
-            Require(
-                double.IsFinite(End),
-                "A rate rule reads the clock, so the model has no limit at --time inf. Give a finite time."
-            );
+        Require(
+            !(network.HasRateRules && AsksForLimit),
+            "A rate rule reads the clock, so the model has no limit at --time inf. Give a finite time."
+        );
+
+        // A path would search a trigger such as time >= due again after every jump.
+        if (
+            network.HasRateRules
+            || (!AsksForLimit && Array.Exists(network.Events, e => Timeline.MixesTimeAndCounts(e.Trigger)))
+        )
             network = ScheduledParameters.Remove(network, End);
-        }
         foreach (string name in Joint)
             network = CountedRules.AsSpecies(network, name);
         Network = network;

@@ -3,6 +3,9 @@ namespace Hme.Numerics.Model;
 /// <summary>Replaces the parameters whose course no count and no draw affects by functions of time.</summary>
 internal sealed class ScheduledParameters
 {
+    /// <summary>The relative error that the solution of a rate rule may have gathered over a run.</summary>
+    private const double RuleError = 1e-10;
+
     private readonly ReactionNetwork network;
     private readonly bool[] scheduled;
 
@@ -72,13 +75,28 @@ internal sealed class ScheduledParameters
             if (Remainder(network.Events[k], witnesses[k], schedule, meaning) is { Assignments.Length: > 0 } rest)
                 events.Add(rest);
         }
-        return network.With(parameters: [.. kept], events: []).Substitute(i => meaning[i]).With(events: [.. events]);
+        var reactions = Array.ConvertAll(network.Reactions, r => r with { Law = Padded(r.Law) });
+        return network
+            .With(reactions: reactions, parameters: [.. kept], events: [])
+            .Substitute(i => meaning[i])
+            .With(events: [.. events]);
     }
 
     private IEnumerable<int> Driven() => Enumerable.Range(0, scheduled.Length).Where(i => RateOf(i) is not null);
 
     private Expr? RateOf(int variable) =>
         variable < network.Species.Length ? null : network.Parameters[variable - network.Species.Length].Rate;
+
+    /// <summary>Raises a factor such as 1 − u by the error of u, so that it cannot turn negative where u touches 1.</summary>
+    private Expr Padded(Expr law)
+    {
+        if (law.Args.Length == 0 || !law.Reads(i => RateOf(i) is not null))
+            return law;
+        var padded = Expr.Make(law.Op, law.Op.IsStep() ? law.Args : Array.ConvertAll(law.Args, Padded));
+        return law.Op is Op.Add or Op.Subtract && Array.Find(law.Args, arg => arg.IsConstant) is { } offset
+            ? padded + (RuleError * Math.Abs(offset.Value))
+            : padded;
+    }
 
     private bool IsScheduled(Expr formula) => !formula.Draws && !formula.Reads(i => !scheduled[i]);
 

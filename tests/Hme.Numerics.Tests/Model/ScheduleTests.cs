@@ -70,6 +70,26 @@ public class ScheduleTests
     }
 
     [Fact]
+    public void A_law_that_touches_zero_stays_a_propensity()
+    {
+        var network = ScheduledParameters.Remove(
+            ReactionNetwork.Parse("=> Q; 10*(1 + u); u' = -w; w' = u; u = 1; w = 0"),
+            1000
+        );
+        for (int turn = 1; turn * Math.PI < 1000; turn += 2)
+            Assert.InRange(network.Reactions[0].Law.Evaluate([], turn * Math.PI), 0, 1e-8);
+    }
+
+    [Fact]
+    public void A_growing_volume_dilutes_and_can_be_reported()
+    {
+        var network = ReactionNetwork.Parse("compartment c = 1; c' = c; species A in c = 50; A => ; A");
+        var snapshot = Solver.Solve(network, [2], new() { Species = ["A", "c"], Tolerance = 1e-5 }).At(2);
+        Assert.InRange(snapshot.Marginal("A").Distance(BinomialOf(50, Math.Exp(Math.Exp(-2) - 1))), 0, 1e-5);
+        Assert.Equal(Math.Exp(2), snapshot.Marginal("c").Mean, 1e-8);
+    }
+
+    [Fact]
     public void A_rule_that_blows_up_is_refused_by_name() =>
         Assert.Contains(
             "'u'",

@@ -112,7 +112,9 @@ internal sealed class Lowering
     private IEnumerable<DerivedSpecies> Observables()
     {
         int failures = 0;
-        foreach (var symbol in model.Symbols.FindAll(s => s is { Kind: not SymbolKind.Species, Rule: not null }))
+        foreach (
+            var symbol in model.Symbols.FindAll(s => s.Kind != SymbolKind.Species && (s.Rule ?? s.Rate) is not null)
+        )
         {
             if (resolver.TryValue(symbol, View.Running) is { } value && (totalSize += value.Size) <= Limits.ModelSize)
                 yield return new(symbol.Name, value, IsObservable: true);
