@@ -58,6 +58,10 @@ public sealed partial class ReactionNetwork
         return Source.WithValues(values);
     }
 
+    /// <summary>The same model with these names in its slots.</summary>
+    internal ReactionNetwork WithFree(IReadOnlyList<string> names) =>
+        Lowering.Lower(Source.Description, Source.Options with { Free = names });
+
     /// <summary>Reads a formula or a condition in this network's names. A species stands for its count.</summary>
     internal Expr ParseFormula(string text) => Source.ParseFormula(text);
 
@@ -77,7 +81,7 @@ public sealed partial class ReactionNetwork
         return this;
     }
 
-    private static ReactionNetwork Read(string text, string defaultName, LoadOptions? options)
+    internal static ReactionNetwork Read(string text, string defaultName, LoadOptions? options)
     {
         var model = text.AsSpan().TrimStart().StartsWith('<') ? SbmlReader.Read(text) : AntimonyReader.Read(text);
         model.Name ??= defaultName;

@@ -70,6 +70,10 @@ public sealed partial class ReactionNetwork
     /// <summary>Whether an event draws at random. The exact equation and paths follow that; the moment equations do not.</summary>
     internal bool Draws => Array.Exists(Events, e => e.Draws);
 
+    internal bool ReadsTime =>
+        Array.Exists(Reactions, r => r.Law.ReadsTime)
+        || Array.Exists(Events, e => Array.Exists(e.Formulas, formula => formula.ReadsTime));
+
     internal bool HasRateRules => Array.Exists(Parameters, p => p.Rate is not null);
 
     internal int VariableCount => Species.Length + Parameters.Length;

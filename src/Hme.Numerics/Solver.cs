@@ -1,12 +1,11 @@
 using Hme.Numerics.Engine;
 using Hme.Numerics.Model;
-using Hme.Numerics.Partitioning;
 using Hme.Numerics.Refinement;
 
 namespace Hme.Numerics;
 
 /// <summary>Computes the distribution of a network's molecule counts over time.</summary>
-public static class Solver
+public static partial class Solver
 {
     /// <summary>Solves a network at the given times, choosing the method unless the options fix it.</summary>
     /// <param name="network">The model.</param>
@@ -44,39 +43,43 @@ public static class Solver
         IEngine engine,
         IProgress<SolveProgress>? progress,
         CancellationToken cancellation
+    ) => Solve(network, times, options, engine, progress, null, cancellation);
+
+    internal static Solution Solve(
+        ReactionNetwork network,
+        IReadOnlyList<double> times,
+        SolveOptions options,
+        IEngine engine,
+        IProgress<SolveProgress>? progress,
+        LabelHints? hints,
+        CancellationToken cancellation
     )
     {
         var problem = Validate(network, times, options);
         using var deadline = Problem.Deadline(options.TimeLimit, cancellation);
         var context = new SolveContext(
-            Reduced(problem, options),
-            options,
+            problem,
+            PreEquilibration.WithResting(network, options),
             engine,
             progress,
             deadline.Token,
             cancellation
-        );
-        var solution = PreEquilibration.Resolve(network, options).Resting is { } resting
-            ? PreEquilibration.Solve(context, resting, problem.Start, Solve)
-            : Solve(context);
-        return solution.With(solution.Account with { Attempts = [.. context.Log] }).About(network);
+        )
+        {
+            Hints = hints,
+        };
+        return FromStartOrRest(context).Finished(context.Log, network);
     }
 
-    private static Solution Solve(SolveContext context)
+    private static Solution FromStartOrRest(SolveContext context) =>
+        context.Options.Resting is null ? WithExactMoments(context) : PreEquilibration.Solve(context, WithExactMoments);
+
+    private static Solution WithExactMoments(SolveContext context)
     {
         if (context.Options.Method == SolveMethod.Simulation)
             return Automatic.Solve(context);
         var moments = context.ExactMoments = new(context.Problem, context.Cancellation);
         return moments.ApplyTo(Automatic.Solve(context));
-    }
-
-    /// <summary>Leaves out what the answer does not depend on, unless the user asked for the slow states of the whole.</summary>
-    private static Problem Reduced(Problem problem, SolveOptions options)
-    {
-        if (options.KeepSlowStates || options.Slow is not null || options.Method == SolveMethod.Simulation)
-            return problem;
-        var part = new Subnetwork(problem.Network, [.. problem.Reported, .. problem.Joint]);
-        return problem.With(part.Network, start: part.Restrict(problem.Start));
     }
 
     internal static Problem Validate(ReactionNetwork network, IReadOnlyList<double> times, SolveOptions options)

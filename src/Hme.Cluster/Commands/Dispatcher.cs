@@ -12,6 +12,9 @@ internal static class Dispatcher
     private static Command[] Commands() =>
         [
             new SolveCommand(),
+            new PassageCommand(),
+            new SweepCommand(),
+            new FitCommand(),
             new CheckCommand(),
             new SimulateCommand(),
             new PaperCommand(),

@@ -12,36 +12,14 @@ internal sealed class SolveCommand : HmeCommand
 {
     private readonly ModelOptions model = new();
     private readonly RunOptions run = new();
+    private readonly SolverOptions solver = new();
     private readonly ActorOptions actors = new();
-    private readonly MomentOptions moments = new(order: null, "jump", "cumulant");
-    private readonly ValueOption tolerance = new(
-        "--tolerance",
-        "KS",
-        "The largest gap wanted between a reported cumulative distribution and the true one.",
-        "0.01"
+    private readonly ListOption sensitivity = new(
+        "--sensitivity",
+        "k,g",
+        "Also give the derivatives by these parameters, and the Fisher information."
     );
-    private readonly ValueOption method = new(
-        "--method",
-        "auto|hybrid|simulation|exact",
-        "auto samples paths where that is cheaper; hybrid never does; exact demands the master equation itself.",
-        "auto"
-    );
-    private readonly ListOption slow = new(
-        "--slow",
-        "NAMES",
-        "Fix the partition, with no refinement: species, reactions, all or none."
-    );
-    private readonly Flag preEquilibrate = new(
-        "--pre-equilibrate",
-        "Start from the limit that the model reaches with the clock held at 0 and its events off."
-    );
-    private readonly ListOption before = new("--before", "k=0,s=1", "Values that hold only while it equilibrates.");
     private readonly Flag slowStates = new("--slow-states", "Write slow-states.csv however large it is.");
-    private readonly ValueOption maxStates = new(
-        "--max-states",
-        "N",
-        "The most slow states to hold; what fits in memory if absent."
-    );
     private readonly ValueOption statesPerActor = new(
         "--states-per-actor",
         "N",
@@ -52,15 +30,10 @@ internal sealed class SolveCommand : HmeCommand
         : base("solve", "Compute the distribution of each species at each time.")
     {
         run.AddTo(this);
-        Add(tolerance);
-        Add(method);
-        Add(preEquilibrate);
-        Add(before);
-        Add(slow);
-        moments.AddTo(this);
+        Add(sensitivity);
+        solver.AddTo(this);
         model.AddTo(this);
         Add(slowStates);
-        Add(maxStates);
         Add(statesPerActor);
         actors.AddTo(this);
     }
@@ -75,35 +48,52 @@ internal sealed class SolveCommand : HmeCommand
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {
         double[] times = run.Times(line);
-        var options = new SolveOptions
+        var options = solver.Read(line, run) with
         {
-            Tolerance = line.Positive(tolerance)!.Value,
-            Method = (SolveMethod)line.Choice(method),
-            Slow = line.Names(slow),
-            Order = moments.Order(line),
-            FastModel = moments.FastModel(line),
-            Closure = moments.Closure(line),
-            Species = run.Species(line),
-            Joint = run.Joint(line),
-            Start = run.Start(line),
-            PreEquilibrate = line.Has(preEquilibrate),
-            Before = line.Assignments(before),
-            Threads = run.Threads(line),
-            MaxStates = line.Whole(maxStates, 1, long.MaxValue),
-            TimeLimit = run.TimeLimit(line),
             StatesPerBlock = (int?)line.Whole(statesPerActor, 1, int.MaxValue),
             KeepSlowStates = line.Has(slowStates),
         };
-        var network = model.Load(line);
-        var request = new SolveRequest(
-            network,
-            times,
-            PreEquilibration.Resolve(network, options),
-            run.Folder(line),
-            RunInputs.Of(line)
-        );
+        var request = new SolveRequest(model.Load(line), times, options, run.Folder(line), RunInputs.Of(line));
+        if (line.Names(sensitivity) is { } parameters)
+            return actors.AreChosen(line)
+                ? throw new UsageException("--sensitivity runs in this process. Leave out --actors and --cluster.")
+                : Differentiate(request, parameters, terminal, cancellation);
         return actors.AreChosen(line)
-            ? actors.Solve(line, request, terminal, cancellation)
+            ? actors.Solve(
+                line,
+                request with
+                {
+                    Options = PreEquilibration.Resolve(request.Network, options),
+                },
+                terminal,
+                cancellation
+            )
             : SolveRunner.Solve(new ThreadHost(), request, terminal, cancellation);
+    }
+
+    private static int Differentiate(
+        SolveRequest request,
+        string[] parameters,
+        Terminal terminal,
+        CancellationToken cancellation
+    )
+    {
+        ResultFolder.Check(request.Folder, SensitivityTables.Names);
+        return SolveRunner.Run(
+            request.Network,
+            request.Folder,
+            request.Inputs,
+            terminal,
+            progress =>
+                Solver.Differentiate(
+                    request.Network,
+                    request.Times,
+                    parameters,
+                    request.Options,
+                    progress,
+                    cancellation
+                ),
+            cancellation
+        );
     }
 }

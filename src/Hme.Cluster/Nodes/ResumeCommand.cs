@@ -2,6 +2,7 @@ using System.CommandLine;
 using Hme.Actors.Contracts;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
+using Hme.Cluster.Solving;
 
 namespace Hme.Cluster.Nodes;
 
@@ -12,7 +13,7 @@ internal sealed class ResumeCommand : HmeCommand
     private readonly StoreOptions store = new();
 
     public ResumeCommand()
-        : base("resume", "Continue an interrupted --actors or --cluster run.")
+        : base("resume", "Continue an interrupted sweep or fit, or a solve with --actors or --cluster.")
     {
         Add(results);
         access.AddTo(this);
@@ -24,9 +25,16 @@ internal sealed class ResumeCommand : HmeCommand
     public override int Run(ParseResult line, Terminal terminal, CancellationToken cancellation)
     {
         string path = line.Path(results);
+        if (BatchJournal.IsIn(path))
+        {
+            IBatchHost host = line.Text(access.Cluster) is { } cluster
+                ? new ClusterBatchHost(ClusterAccess.Parse(cluster), ClusterAccess.Load(access.TlsFolder(line)))
+                : new ThreadBatchHost(Environment.ProcessorCount);
+            return BatchRunner.Resume(path, host, terminal, cancellation);
+        }
         if (!ResumeFolder.HoldsRun(path))
             throw new UsageException(
-                $"'{path}' holds no interrupted run. Only an unfinished run with --actors or --cluster can be resumed."
+                $"'{path}' holds no interrupted run. Only an unfinished sweep or fit, or a solve with --actors or --cluster, can be resumed."
             );
         using var folder = new ResumeFolder(path);
         var record = Read(folder, path);

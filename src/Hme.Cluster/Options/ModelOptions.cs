@@ -42,6 +42,18 @@ internal sealed class ModelOptions
 
     public ReactionNetwork Load(ParseResult line) => ReactionNetwork.Load(line.Path(model), Options(line));
 
+    public ModelSource Source(ParseResult line) =>
+        new(
+            Path.GetFileNameWithoutExtension(line.Path(model)),
+            Numerics.Reading.SourceText.Load(line.Path(model)),
+            [
+                .. new Option[] { values, boundary, systemSize, volume, reversible }.SelectMany(option =>
+                    line.Texts(option).Select(text => $"{option.Name}={text}")
+                ),
+                .. line.Has(asCounts) ? [asCounts.Name] : (string[])[],
+            ]
+        );
+
     public LoadOptions Options(ParseResult line)
     {
         var options = new LoadOptions

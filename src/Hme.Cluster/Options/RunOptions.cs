@@ -2,8 +2,10 @@ using System.CommandLine;
 
 namespace Hme.Cluster.Options;
 
-/// <summary>The options that <c>solve</c> and <c>simulate</c> share.</summary>
-internal sealed class RunOptions
+/// <summary>The times, the start, the output and the budgets of a run.</summary>
+/// <param name="timeHelp">What --time means, where it is not the output times of a solve.</param>
+/// <param name="reportsSpecies">Whether the command takes --species and --joint.</param>
+internal sealed class RunOptions(string? timeHelp = null, bool reportsSpecies = true)
 {
     private const int MostThreads = 4096;
 
@@ -13,7 +15,7 @@ internal sealed class RunOptions
     private readonly ListOption times = new(
         "--time",
         "5,20|0:50:1",
-        "The output times: a list, or start:stop:step; inf is the limit. Required."
+        timeHelp ?? "The output times: a list, or start:stop:step; inf is the limit. Required."
     );
     private readonly ValueOption folder = OutputFolder();
     private readonly ListOption species = new("--species", "A,B", "Report only these species.");
@@ -46,7 +48,10 @@ internal sealed class RunOptions
         foreach (
             var option in new Option[] { times, folder, species, joint, startTable, startPoisson, threads, timeLimit }
         )
-            command.Add(option);
+        {
+            if (reportsSpecies || (option != species && option != joint))
+                command.Add(option);
+        }
     }
 
     public double[] Times(ParseResult line) =>
@@ -55,6 +60,8 @@ internal sealed class RunOptions
             : throw new UsageException(
                 "--time is missing. Give a list such as --time 5,20, or a range such as --time 0:50:1."
             );
+
+    public double[]? OptionalTimes(ParseResult line) => line.Has(times) ? Times(line) : null;
 
     public string Folder(ParseResult line) => line.Text(folder)!;
 

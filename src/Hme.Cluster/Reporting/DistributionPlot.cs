@@ -44,15 +44,7 @@ internal static class DistributionPlot
         for (int i = 0; i < curves.Length; i++)
         {
             string time = "t = " + NumberText.Rounded(shown[i].Time, 6);
-            var style = i switch
-            {
-                0 => LineStyle.Solid,
-                1 => LineStyle.Dash,
-                2 => LineStyle.Dot,
-                3 => LineStyle.DashDot,
-                _ => LineStyle.LongDash,
-            };
-            chart.Line(time, Outline(range, curves[i], top), Palette.Curve(i), style);
+            chart.Line(time, Outline(range, curves[i], top), Palette.Curve(i), Palette.Dashes(i));
             if (CutOff(range, curves[i], top) is { } spike)
                 spikes.Add($"{spike} at {time}");
         }

@@ -14,7 +14,30 @@ internal static class HeatMaps
     public static Chart OverTime(IReadOnlyList<Snapshot> snapshots, int species, string name)
     {
         var shown = PlottedTimes.Spread(snapshots, MostTimes);
+        var times = new double[shown.Length + 1];
+        for (int i = 0; i < times.Length; i++)
+            times[i] = (shown[Math.Max(i - 1, 0)].Time + shown[Math.Min(i, shown.Length - 1)].Time) / 2;
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
+        return Across(
+            $"Distribution of {name} over time",
+            new("time", times[0], times[^1]),
+            times,
+            marginals,
+            name,
+            "probability / peak at that time"
+        );
+    }
+
+    /// <summary>A column for each distribution, between two of the <paramref name="edges"/>, scaled to its own peak.</summary>
+    public static Chart Across(
+        string title,
+        Scale axis,
+        double[] edges,
+        Distribution[] marginals,
+        string name,
+        string label
+    )
+    {
         var counts = PlotBins.Covering(marginals, MostCounts);
         var columns = Array.ConvertAll(marginals, counts.Heights);
         foreach (double[] column in columns)
@@ -23,16 +46,8 @@ internal static class HeatMaps
             for (int j = 0; peak > 0 && j < column.Length; j++)
                 column[j] /= peak;
         }
-        var times = new double[shown.Length + 1];
-        for (int i = 0; i < times.Length; i++)
-            times[i] = (shown[Math.Max(i - 1, 0)].Time + shown[Math.Min(i, shown.Length - 1)].Time) / 2;
-
-        var chart = new Chart(
-            $"Distribution of {name} over time",
-            new("time", times[0], times[^1]),
-            Axis($"{name} (molecules)", counts)
-        );
-        Fill(chart, times, counts.Edges(), columns, "probability / peak at that time");
+        var chart = new Chart(title, axis, Axis($"{name} (molecules)", counts));
+        Fill(chart, edges, counts.Edges(), columns, label);
         return chart;
     }
 

@@ -24,6 +24,9 @@ internal static class RunReport
         page.List("Warnings", solution.Warnings);
         page.List("Assumed in reading the model", run.Network.Notices);
 
+        if (snapshots[0].Marginals[0].Sensitivities.Count > 0)
+            SensitivitySection.Add(page, run);
+
         int species = snapshots[0].Marginals.Count;
         for (int i = 0; i < Math.Min(species, MostSpecies); i++)
         {

@@ -10,6 +10,10 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
 
     private byte[] buffer = new byte[1 << 15];
     private int length;
+    private string[] leadingNames = [];
+    private byte[] leading = [];
+    private bool hasHeader;
+    private bool isInRow;
 
     /// <summary>A name as one field. A leading apostrophe keeps a spreadsheet from running it as a formula.</summary>
     public static byte[] Field(string name)
@@ -27,9 +31,24 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
     /// <summary>A number that many rows repeat, formatted once.</summary>
     public static byte[] Field(double value) => Encoding.UTF8.GetBytes(NumberText.Exact(value));
 
+    /// <summary>Puts these columns first, with these values in every row until the next call.</summary>
+    public CsvWriter LeadWith(string[] names, double[] values)
+    {
+        leadingNames = names;
+        leading = Encoding.UTF8.GetBytes(
+            string.Concat(Array.ConvertAll(values, value => NumberText.Exact(value + 0.0) + ","))
+        );
+        return this;
+    }
+
+    /// <summary>Only the first call writes anything, so that a table can be written in parts.</summary>
     public void Header(params string[] names)
     {
-        foreach (string name in names)
+        if (hasHeader)
+            return;
+        hasHeader = true;
+        isInRow = true;
+        foreach (string name in (string[])[.. leadingNames, .. names])
             Add(Field(name));
         EndRow();
     }
@@ -59,6 +78,7 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
     public void EndRow()
     {
         buffer[length - 1] = (byte)'\n';
+        isInRow = false;
         if (length > buffer.Length / 2)
             Flush();
     }
@@ -72,8 +92,14 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
 
     private Span<byte> Reserve(int bytes)
     {
-        if (length + bytes >= buffer.Length)
-            Array.Resize(ref buffer, 2 * (length + bytes));
+        if (length + leading.Length + bytes >= buffer.Length)
+            Array.Resize(ref buffer, 2 * (length + leading.Length + bytes));
+        if (!isInRow)
+        {
+            leading.CopyTo(buffer, length);
+            length += leading.Length;
+            isInRow = true;
+        }
         return buffer.AsSpan(length);
     }
 

@@ -29,6 +29,12 @@ internal static class RunSummary
             terminal.Print($"  {fact.Name}{Gap(fact.Name, 17)}{fact.Value}");
         terminal.Print();
         PrintMoments(terminal, network, solution.Snapshots[^1]);
+        if (solution.Snapshots[0].Marginals[0].Sensitivities.Count > 0)
+        {
+            var ranking = SensitivityRanking.Of(network, solution);
+            TextTable.Print(terminal, ranking.Rows(network));
+            terminal.Print(ranking.Advice);
+        }
         PrintWhere(terminal, folder);
     }
 

@@ -14,23 +14,13 @@ internal sealed class Absorption
 
     /// <param name="states">The state set.</param>
     /// <param name="generator">Its generator.</param>
-    /// <param name="visits">How often each state is thought to be visited; the most visited of a class is its anchor.</param>
+    /// <param name="anchors">Where the chain stops: at least one state of each closed class that cannot be left.</param>
     /// <param name="keepsTails">Whether small probabilities must keep their relative accuracy.</param>
-    public Absorption(StateSet states, Generator generator, ReadOnlySpan<double> visits, bool keepsTails)
+    public Absorption(StateSet states, Generator generator, int[] anchors, bool keepsTails)
     {
         Generator = generator;
+        Anchors = anchors;
         var matrix = generator.Matrix;
-        states.Work.Spend(15.0 * matrix.Jumps);
-        var classes = new ClosedClasses(matrix);
-        ClassOf = classes.ClassOf;
-        Anchors = new int[classes.Count];
-        Array.Fill(Anchors, -1);
-        for (int i = 0; i < matrix.Size; i++)
-        {
-            int c = ClassOf[i];
-            if (c >= 0 && (Anchors[c] < 0 || (i < visits.Length && visits[i] > visits[Anchors[c]])))
-                Anchors[c] = i;
-        }
         isAnchor = new bool[matrix.Size];
         var removal = new double[matrix.Size];
         foreach (int anchor in Anchors)
@@ -46,9 +36,6 @@ internal sealed class Absorption
     }
 
     public Generator Generator { get; }
-
-    /// <inheritdoc cref="ClosedClasses.ClassOf"/>
-    public int[] ClassOf { get; }
 
     public int[] Anchors { get; }
 

@@ -50,30 +50,15 @@ internal sealed class ChainStructure(
         return new(new(Size, source, target, rates), derivatives);
     }
 
-    /// <summary>Lists only the jumps of the reactions that the parameter acts on.</summary>
     private RateMatrix Derivative(Expr[] laws, double time)
     {
         var rates = new double[source.Length];
-        int count = 0;
         for (int j = 0; j < laws.Length; j++)
         {
-            if (laws[j].Is(0))
-                continue;
-            Scatter(Formulas.Evaluate(laws[j], time), jumpsOf![j], rates, double.NegativeInfinity);
-            count += jumpsOf[j].Length;
+            if (!laws[j].Is(0))
+                Scatter(Formulas.Evaluate(laws[j], time), jumpsOf![j], rates, double.NegativeInfinity);
         }
-        var matrix = new RateMatrix(Size, new int[count], new int[count], new double[count]);
-        int next = 0;
-        for (int j = 0; j < laws.Length; j++)
-        {
-            foreach (int e in laws[j].Is(0) ? [] : jumpsOf![j])
-            {
-                matrix.Source[next] = source[e];
-                matrix.Target[next] = target[e];
-                matrix.Rate[next++] = rates[e];
-            }
-        }
-        return matrix;
+        return new(Size, source, target, rates);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

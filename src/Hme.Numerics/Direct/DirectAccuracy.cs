@@ -11,13 +11,21 @@ internal sealed record DirectAccuracy(double Loss, double Steps, double VaryingS
 
     private const double ManyDigits = 1e-10;
 
-    /// <summary>Whether probabilities far below the accuracy must keep their relative accuracy, as a likelihood needs.</summary>
-    public bool KeepsTails { get; init; }
+    /// <summary>The relative accuracy of tails is usually worth this many times the work.</summary>
+    public const double UsualTailsWorth = 30;
+
+    /// <summary>How many times the work a method may take that keeps the relative accuracy of tails, as a likelihood needs.</summary>
+    public double TailsWorth { get; init; } = 1;
+
+    public bool KeepsTails => TailsWorth > 1;
+
+    /// <summary>Whether laws are checked and other basins sought. A search skips that for all but its last point.</summary>
+    public bool IsChecked { get; init; } = true;
 
     /// <summary>Leaves most of a tolerance unused, since the work grows only with its logarithm.</summary>
     public static DirectAccuracy For(double tolerance) => new(0.1 * tolerance, 0.01 * tolerance, 0.05 * tolerance);
 
-    public double LossFor(int states) => states < SmallSet ? Math.Min(Loss, ManyDigits) : Loss;
+    public double LossFor(int states) => states < SmallSet && IsChecked ? Math.Min(Loss, ManyDigits) : Loss;
 
-    public double StepsFor(int states) => states < SmallSet ? Math.Min(Steps, ManyDigits) : Steps;
+    public double StepsFor(int states) => states < SmallSet && IsChecked ? Math.Min(Steps, ManyDigits) : Steps;
 }

@@ -4,11 +4,9 @@ namespace Hme.Numerics.Direct;
 
 /// <summary>Applies the exponential of a state set's generator by the cheaper of two methods.</summary>
 /// <param name="states">The state set.</param>
-/// <param name="keepsTails">Whether uniformization is worth much more work, for its relative accuracy.</param>
-internal sealed class Exponentials(StateSet states, bool keepsTails)
+/// <param name="tailsWorth">See <see cref="DirectAccuracy.TailsWorth"/>.</param>
+internal sealed class Exponentials(StateSet states, double tailsWorth)
 {
-    private const double TailsWorth = 100;
-
     /// <summary>The work on small matrices in one rational step.</summary>
     private const double RationalOverhead = 3e5;
 
@@ -20,7 +18,7 @@ internal sealed class Exponentials(StateSet states, bool keepsTails)
 
     public bool PrefersUniformization(Generator generator, double span, int outputs)
     {
-        double work = Uniformization.Work(generator, span, outputs) / (keepsTails ? TailsWorth : 1);
+        double work = Uniformization.Work(generator, span, outputs) / tailsWorth;
         double least = RationalOverhead + (3 * NestedDissection.WorkPerState * states.Count);
         return work < least || work < RationalWork(generator, outputs);
     }

@@ -19,10 +19,13 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
     private readonly StateGrowth growth = new(states);
     private RequiredBasins? basins;
 
+    /// <inheritdoc cref="ClosedClasses.ClassOf"/>
+    private int[] classOf = [];
+
     public LawChecks Checks { get; } = new(network);
 
     /// <summary>Whether to search for basins outside the set. A linear network has only one.</summary>
-    public bool LooksForBasins { get; init; } = !LinearMoments.Applies(network);
+    public bool LooksForBasins { get; } = accuracy.IsChecked && !LinearMoments.Applies(network);
 
     /// <summary>How often each state is visited in the limit, up to a factor for each class; a guess until the first solve.</summary>
     public double[] Visits { get; set; } = [];
@@ -35,7 +38,10 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
             start = start.Widened(states.Count);
             var generator = states.Structure.GeneratorAt(laws, 0);
             var matrix = generator.Matrix;
-            var chain = new Absorption(states, generator, Visits, accuracy.KeepsTails);
+            states.Work.Spend(15.0 * matrix.Jumps);
+            var classes = new ClosedClasses(matrix);
+            classOf = classes.ClassOf;
+            var chain = new Absorption(states, generator, classes.MostVisited(Visits), accuracy.KeepsTails);
             var approach = chain.Occupation(start);
             var excursions = chain.Excursions();
             var limit = Mix(chain, approach, excursions);
@@ -57,15 +63,17 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
                 continue;
             if (isMissing && CanLeave(matrix))
                 throw new OverBudgetException(BudgetKind.Precision);
+            limit.Values[limit.Size] = Math.Min(1, start.Lost + error);
+            if (!accuracy.IsChecked)
+                return limit;
             Checks.Check(states, matrix, chain.Moving(approach[0]), double.PositiveInfinity, 0);
             Checks.Check(states, matrix, limit[0].ToArray(), 1 / (1e-300 + Vectors.Dot(limit[0], matrix.Outflow)), 0);
-            limit.Values[limit.Size] = Math.Min(1, start.Lost + error);
             return limit;
         }
     }
 
     /// <summary>Weighs each class's stationary distribution by the chance of ending in that class.</summary>
-    private static StateVector Mix(Absorption chain, StateVector approach, StateVector excursions)
+    private StateVector Mix(Absorption chain, StateVector approach, StateVector excursions)
     {
         var limit = new StateVector(new double[excursions.Values.Length], excursions.Size);
         double[] length = ByClass(chain, excursions[0]);
@@ -74,7 +82,7 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
             double[] change = ByClass(chain, excursions[block]);
             for (int i = 0; i < limit.Size; i++)
             {
-                if (chain.ClassOf[i] is not (>= 0 and var c))
+                if (classOf[i] is not (>= 0 and var c))
                     continue;
                 double share = excursions[0][i] / length[c];
                 limit[block][i] = approach[block][chain.Anchors[c]] * share;
@@ -86,19 +94,19 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
         return limit;
     }
 
-    private static double[] ByClass(Absorption chain, ReadOnlySpan<double> values)
+    private double[] ByClass(Absorption chain, ReadOnlySpan<double> values)
     {
         var sums = new double[chain.Anchors.Length];
         for (int i = 0; i < values.Length; i++)
         {
-            if (chain.ClassOf[i] >= 0)
-                sums[chain.ClassOf[i]] += values[i];
+            if (classOf[i] >= 0)
+                sums[classOf[i]] += values[i];
         }
         return sums;
     }
 
     /// <summary>What a unit of rate out of each state adds to the error: on the way to a class, and within it.</summary>
-    private static double[] LossWeights(Absorption chain, StateVector approach, StateVector limit)
+    private double[] LossWeights(Absorption chain, StateVector approach, StateVector limit)
     {
         var ones = new double[limit.Size];
         Array.Fill(ones, 1);
@@ -107,13 +115,13 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
         double[] outflow = chain.Generator.Matrix.Outflow;
         for (int i = 0; i < limit.Size; i++)
         {
-            if (chain.ClassOf[i] is >= 0 and var c && outflow[i] > 0)
+            if (classOf[i] is >= 0 and var c && outflow[i] > 0)
                 longest[c] = Math.Max(longest[c], Math.Max(returning[i], 1 / outflow[i]));
         }
         double[] weight = chain.Moving(approach[0]);
         for (int i = 0; i < limit.Size; i++)
         {
-            if (chain.ClassOf[i] is >= 0 and var c)
+            if (classOf[i] is >= 0 and var c)
                 weight[i] += longest[c] * limit[0][i];
         }
         return weight;
@@ -135,7 +143,7 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
     {
         for (int i = 0; i < Visits.Length; i++)
         {
-            if (chain.ClassOf[i] is >= 0 and var c && Visits[i] > PoorAnchor * Visits[chain.Anchors[c]])
+            if (classOf[i] is >= 0 and var c && Visits[i] > PoorAnchor * Visits[chain.Anchors[c]])
                 return true;
         }
         return false;

@@ -17,7 +17,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
     private const int Stretches = 12;
 
     private readonly StateGrowth growth = new(states);
-    private readonly Exponentials exponentials = new(states, accuracy.KeepsTails);
+    private readonly Exponentials exponentials = new(states, accuracy.TailsWorth);
     private (StateVector? Vector, double Time, int Next) saved;
     private Timeline? timeline;
     private double end;
@@ -27,6 +27,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
 
     /// <summary>The estimated error of the steps so far.</summary>
     public double StepError { get; private set; }
+
+    /// <inheritdoc cref="Exponentials.UsedRational"/>
+    public bool UsedRational => exponentials.UsedRational;
 
     public long Steps { get; private set; }
 
@@ -99,7 +102,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         Action<int, StateVector> reached
     )
     {
-        while (true)
+        for (bool showsAll = false; ; )
         {
             start = start.Widened(states.Count);
             var generator = states.Structure.GeneratorAt(laws, from);
@@ -114,15 +117,21 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
                 spans.Add(times[k] - from);
             spans.Add(to - from);
             int size = states.Count;
+            bool hasSkipped = false;
             void Show(int k, double[] values)
             {
-                if (k + 1 < spans.Count && Math.Abs(values[size]) <= Allowed(to, size) + start.Lost)
+                // A vector that has lost too much will most likely be solved for again.
+                hasSkipped |= !showsAll && Math.Abs(values[size]) > Allowed(to, size) + start.Lost;
+                if (k + 1 < spans.Count && !hasSkipped)
                     reached(next + k, new(values, size));
             }
             double tolerance = accuracy.StepsFor(size) * (to - from) / end;
             var result = exponentials.Run(generator, start.Values, [.. spans], tolerance, isExplicit, Show);
-            if (Accept(start, result, generator.Matrix, from, to))
+            if (!Accept(start, result, generator.Matrix, from, to))
+                continue;
+            if (!hasSkipped || spans.Count == 1)
                 return (new(result.End, size), to);
+            showsAll = true;
         }
     }
 
@@ -174,7 +183,8 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             if (growth.Grow(matrix, weight, allowed, middle, end))
                 return false;
         }
-        Checks.Check(states, matrix, result.Occupation, span, middle);
+        if (accuracy.IsChecked)
+            Checks.Check(states, matrix, result.Occupation, span, middle);
         StepError += result.Error;
         Steps++;
         return true;

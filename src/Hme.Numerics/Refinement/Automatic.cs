@@ -58,6 +58,11 @@ internal static class Automatic
         return context.Fallback;
     }
 
+    public static SolveException NotRepeated() =>
+        new(
+            "The solve could not be repeated with a slightly changed parameter, so it has no derivatives. Raise --time-limit or --max-states."
+        );
+
     private static Solution? SampleWhereRequired(SolveContext context) =>
         context.Options.Method == SolveMethod.Simulation
         || EventParameters.Obstacle(context.Problem.Network) is not null

@@ -15,7 +15,11 @@ internal sealed class ExactEquation
     /// <summary>Where lost states may carry part of a mean, the loss is cut by this factor, up to twice.</summary>
     private const double Tighter = 1e-3;
 
+    /// <summary>The Fisher information weighs the tails more than a cumulative distribution does.</summary>
+    private const double DerivativeMargin = 0.1;
+
     private readonly SolveContext context;
+    private readonly ParameterDerivatives derivatives;
     private readonly ReactionNetwork network;
     private readonly StateSet states;
     private readonly Snapshot[] snapshots;
@@ -33,7 +37,11 @@ internal sealed class ExactEquation
         states = new(network, MaxStates(context), new(context.Deadline));
         snapshots = new Snapshot[context.Problem.Times.Length];
         lost = new double[snapshots.Length];
-        accuracy = DirectAccuracy.For(context.Options.Tolerance);
+        bool rulesAreFixed = Array.TrueForAll(context.Problem.Reported, name =>
+            !SolveContext.Quantity(network, name).ReadsSlots
+        );
+        derivatives = rulesAreFixed && context.Derivatives is { } asked ? asked : new([]);
+        accuracy = DirectAccuracy.For((derivatives.Blocks > 1 ? DerivativeMargin : 1) * context.Options.Tolerance);
     }
 
     /// <summary>What ended the last try, if it failed.</summary>
@@ -118,10 +126,10 @@ internal sealed class ExactEquation
     private Solution Solve()
     {
         var problem = context.Problem;
-        start ??= StateVector.Start(states, problem.Start, blocks: 1);
+        start ??= StateVector.Start(states, problem.Start, derivatives.Blocks);
         if (problem.FiniteTimes.Length > 0 && !hasFiniteTimes)
         {
-            transient ??= new(states, network, Laws.Of(network), accuracy)
+            transient ??= new(states, network, derivatives.LawsOf(network), accuracy)
             {
                 Progress = time => context.Report("Solving exactly", time / problem.FiniteTimes[^1], States),
             };
@@ -131,10 +139,13 @@ internal sealed class ExactEquation
         if (problem.AsksForLimit)
         {
             context.Report("Solving for the limit", 0, States);
-            stationary ??= new(states, network, Laws.Of(network), accuracy);
+            stationary ??= new(states, network, derivatives.LawsOf(network), accuracy);
             Record(snapshots.Length - 1, stationary.Run(start.AfterEvents(states, null, 0, 0)));
         }
-        return new([.. snapshots], Details());
+        return new Solution([.. snapshots], Details()).RepeatedBy(
+            (model, from) =>
+                context.Again(model, from).Exact.TrySolve(double.PositiveInfinity) ?? throw Automatic.NotRepeated()
+        );
     }
 
     private void Record(int output, StateVector vector)
@@ -154,6 +165,10 @@ internal sealed class ExactEquation
                 : null,
             vector.Size <= context.MaxTableStates ? StateSummaries.Table(states, vector, Followed()) : null
         );
+        foreach (var marginal in derivatives.Blocks > 1 ? snapshots[output].Marginals : [])
+            marginal.Attach(
+                derivatives.Of(marginal, vector, states.Structure.Formulas.Evaluate(Quantity(marginal.Species), clock))
+            );
     }
 
     private int[] Followed()

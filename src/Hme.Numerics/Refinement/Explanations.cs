@@ -13,6 +13,8 @@ internal static class Explanations
     public const string LargeCounts =
         "The counts are large, so the rate equations and the fluctuations about them describe them all.";
 
+    public const string Differences = "The derivatives are central differences, solved in the same way.";
+
     public static string Fixed(bool isExact, string[] slow, int order) =>
         isExact
             ? "Every species is slow, as asked: this is the master equation itself."

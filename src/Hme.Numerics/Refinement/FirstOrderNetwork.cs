@@ -23,14 +23,14 @@ internal static class FirstOrderNetwork
             && FirstOrderDistributions.Applies(network, problem.Start);
         if (!applies || MeanFieldSurvey.WithinBudget(() => Snapshots(context)) is not { Length: > 0 } snapshots)
             return null;
-        return new(
+        return new Solution(
             snapshots,
             new(SolutionStatus.Ok, SolutionMethod.Exact, Explanations.FirstOrder)
             {
                 ErrorEstimate = Rounding,
                 Evidence = Evidence.ClosedForm,
             }
-        );
+        ).RepeatedBy((model, start) => Automatic.Solve(context.Again(model, start)));
     }
 
     private static Snapshot[] Snapshots(SolveContext context)

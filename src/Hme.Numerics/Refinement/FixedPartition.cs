@@ -25,13 +25,13 @@ internal static class FixedPartition
         if (attempt.Compiled.Partition.Slow[slow.Length..] is { Length: > 0 } added)
             findings.Add(new SpeciesMadeSlow(added));
         string explanation = Explanations.Fixed(attempt.IsExact, slow, plan.Order);
-        return new(
+        return new Solution(
             attempt.Snapshots,
             attempt.Account(SolutionStatus.Unchecked, explanation) with
             {
                 Warnings = FindingText.Of(findings),
             }
-        );
+        ).RepeatedBy((model, start) => Solve(context.Again(model, start)));
     }
 
     /// <summary>The finite times are solved as always, and the limit from a span in which the network relaxes.</summary>

@@ -85,7 +85,16 @@ internal sealed class LargeCounts
                 $"system-size expansion: {expansion.Noise.Steps.Count} steps; estimate {solution?.ErrorEstimate ?? 1:0.0e0}"
             )
         );
-        return solution;
+        return solution?.RepeatedBy(
+            (model, start) =>
+            {
+                var again = new LargeCounts(context.Again(model, start), problem.End);
+                return new(
+                    MeanFieldSurvey.WithinBudget(() => again.Snapshots(out _)) ?? throw Automatic.NotRepeated(),
+                    solution.Account
+                );
+            }
+        );
     }
 
     /// <summary>The distributions of some species or linear rules at the time reached, and the largest of their errors.</summary>
@@ -156,12 +165,11 @@ internal sealed class LargeCounts
             + (PerKurtosis * Math.Max(0, cumulants.Fourth - wanted) / Math.Pow(scale, 4));
     }
 
-    private Solution? Solve()
+    private Snapshot[] Snapshots(out double error)
     {
         var problem = context.Problem;
-        double tolerance = context.Options.Tolerance;
         var snapshots = new Snapshot[problem.Times.Length];
-        double error = 0;
+        error = 0;
         int stride = 1 + ((snapshots.Length - 1) / CheckedTimes);
         for (int t = 0; t < snapshots.Length; t++)
         {
@@ -172,6 +180,14 @@ internal sealed class LargeCounts
             error = Math.Max(error, own);
             context.Report("Solving for large counts", problem.Times[t] / problem.End, 0);
         }
+        return snapshots;
+    }
+
+    private Solution? Solve()
+    {
+        var problem = context.Problem;
+        double tolerance = context.Options.Tolerance;
+        var snapshots = Snapshots(out double error);
         if (LeavesItsDomain() || (error > tolerance && context.Pilot.SampledPaths > 0))
             return null;
         var findings = FractionalRule.In(snapshots);

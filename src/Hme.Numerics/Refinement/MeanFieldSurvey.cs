@@ -32,9 +32,7 @@ internal sealed class MeanFieldSurvey
     /// <summary>The trajectory from the start; null if it was too dear.</summary>
     public Trajectory? Home { get; }
 
-    public bool IsAutonomous =>
-        !Array.Exists(context.Network.Reactions, r => r.Law.ReadsTime)
-        && !Array.Exists(context.Network.Events, e => Array.Exists(e.Formulas, formula => formula.ReadsTime));
+    public bool IsAutonomous => !context.Network.ReadsTime;
 
     public bool IsFar =>
         context.Problem.AsksForLimit

@@ -11,16 +11,22 @@ internal static class PreEquilibration
     /// <summary>The share of the tolerance that the start may be off by.</summary>
     private const double Share = 0.05;
 
-    /// <summary>The same options with <see cref="SolveOptions.Resting"/> in place of the two that ask for it.</summary>
-    public static SolveOptions Resolve(ReactionNetwork network, SolveOptions options) =>
+    /// <summary>Sets <see cref="SolveOptions.Resting"/> where the options ask for a start at rest.</summary>
+    public static SolveOptions WithResting(ReactionNetwork network, SolveOptions options) =>
         options.PreEquilibrate || options.Before is not null
             ? options with
             {
-                PreEquilibrate = false,
-                Before = null,
                 Resting = Resting(network, options.Before),
             }
             : options;
+
+    /// <summary>The same options for a process that does not have the model's file.</summary>
+    public static SolveOptions Resolve(ReactionNetwork network, SolveOptions options) =>
+        WithResting(network, options) with
+        {
+            PreEquilibrate = false,
+            Before = null,
+        };
 
     /// <summary>The model with the values <paramref name="before"/>, a clock held at 0, and no events.</summary>
     public static ReactionNetwork Resting(ReactionNetwork network, IReadOnlyDictionary<string, double>? before)
@@ -36,52 +42,78 @@ internal static class PreEquilibration
         );
     }
 
-    /// <param name="context">The problem, reduced to the part that its answer depends on.</param>
-    /// <param name="resting">See <see cref="Resting"/>.</param>
-    /// <param name="start">Where the resting model starts.</param>
+    /// <param name="context">A problem whose options have a resting model.</param>
     /// <param name="solve">Solves the problem that results.</param>
-    public static Solution Solve(
-        SolveContext context,
-        ReactionNetwork resting,
-        StartDistribution start,
-        Func<SolveContext, Solution> solve
-    )
+    public static Solution Solve(SolveContext context, Func<SolveContext, Solution> solve)
     {
-        string[] names = Array.FindAll(Array.ConvertAll(context.Part.Species, context.NameOf), name =>
-            resting.IndexOf(name) is >= 0 and var i && !resting.Species[i].IsBoundary
-        );
-        if (names.Length == 0)
+        if (AtRest(context) is not { } rest)
             return solve(context);
-        var part = new Subnetwork(resting, names);
+        var limit = ExactLimit(rest, DirectCosts.WorthTrying(rest.MeanField.LikelyStates));
+        if (limit is null && Relaxation.For(rest) is { } relaxation && relaxation.Solve() is { } relaxed)
+            return AfterBurnIn(context, rest.Network, relaxation, relaxed, solve);
+        var (table, error) = limit
+            ?? ExactLimit(rest, context.Budget / 4)
+            ?? throw new SolveException(
+                "The model's limit before the start was not found: its exact equation is too large, and it does not settle in one basin. Give a start with --start, or ask for fewer --species."
+            );
         double tolerance = context.Options.Tolerance;
+        var solution = solve(
+            context.For(
+                context.Problem.With(start: table),
+                context.Options with
+                {
+                    Tolerance = (1 - Share) * tolerance,
+                }
+            )
+        );
+        Solution Again(ReactionNetwork model, StartDistribution start)
+        {
+            var again = context.Again(model, start);
+            var own = Table(again.For(again.Problem, WithResting(model, again.Options)), double.PositiveInfinity);
+            return solution.Repeat!(model, own?.Start ?? throw Automatic.NotRepeated());
+        }
+        return solution
+            .With(solution.Account.WithMoreError(error, tolerance))
+            .RepeatedBy(solution.Repeat is null ? null : Again);
+    }
+
+    /// <summary>The limit as a table of states, with its error; null if it is too large.</summary>
+    public static (StartDistribution Start, double Error)? Table(SolveContext context, double? seconds = null) =>
+        AtRest(context) is { } rest
+            ? ExactLimit(rest, seconds ?? DirectCosts.WorthTrying(rest.MeanField.LikelyStates))
+            : (context.Problem.Start, 0);
+
+    /// <summary>The question of the limit of every species that the answer depends on; null if none of them can change.</summary>
+    private static SolveContext? AtRest(SolveContext context)
+    {
+        var resting = context.Options.Resting!;
+        int[] species = Array.FindAll(context.Part.Species, i =>
+            i < resting.Species.Length && !resting.Species[i].IsBoundary
+        );
+        if (species.Length == 0)
+            return null;
         var rest = context.For(
-            new Problem(part.Network, [double.PositiveInfinity], names, null, part.Restrict(start)),
+            new Problem(
+                resting,
+                [double.PositiveInfinity],
+                Array.ConvertAll(species, context.NameOf),
+                null,
+                context.Options.Start
+            ),
             context.Options with
             {
                 Method = SolveMethod.Auto,
                 Slow = null,
+                KeepSlowStates = false,
             }
         );
-        var options = context.Options with { Tolerance = (1 - Share) * tolerance };
         rest.MeanField.RequireLimit();
-        var limit = ExactLimit(
-            rest,
-            Array.ConvertAll(names, resting.IndexOf),
-            DirectCosts.WorthTrying(rest.MeanField.LikelyStates)
-        );
-        if (limit is null && Relaxation.For(rest) is { } relaxation && relaxation.Solve() is { } relaxed)
-            return AfterBurnIn(context, part.Network, relaxation, relaxed, solve);
-        var (table, error) = limit
-            ?? ExactLimit(rest, Array.ConvertAll(names, resting.IndexOf), context.Budget / 4)
-            ?? throw new SolveException(
-                "The model's limit before the start was not found: its exact equation is too large, and it does not settle in one basin. Give a start with --start, or ask for fewer --species."
-            );
-        var solution = solve(context.For(context.Problem.With(start: table), options));
-        return solution.With(solution.Account.WithMoreError(error, tolerance));
+        return rest;
     }
 
-    private static (StartDistribution Table, double Error)? ExactLimit(SolveContext rest, int[] species, double seconds)
+    private static (StartDistribution Start, double Error)? ExactLimit(SolveContext rest, double seconds)
     {
+        int[] species = Array.ConvertAll(rest.Problem.Reported, rest.CountOf);
         var network = rest.Network;
         var accuracy = DirectAccuracy.For(Share * rest.Options.Tolerance);
         var states = new StateSet(
@@ -150,15 +182,17 @@ internal static class PreEquilibration
         var solution = solve(context.For(problem.With(network, times, relaxation.Start)));
         var shifted = SolutionJoin.OverTime([.. problem.Times.Select((time, t) => solution.At(times[t], time))]);
         var account = solution.Account with { Window = [], Evidence = solution.Account.Evidence | Evidence.Relaxed };
-        return shifted.With(
-            relaxed.Status == SolutionStatus.Ok
-                ? account
-                : account with
-                {
-                    Status = relaxed.Status,
-                    ErrorEstimate = relaxed.ErrorEstimate,
-                    Warnings = [.. account.Warnings.Union(relaxed.Warnings)],
-                }
-        );
+        return shifted
+            .RepeatedBy(null)
+            .With(
+                relaxed.Status == SolutionStatus.Ok
+                    ? account
+                    : account with
+                    {
+                        Status = relaxed.Status,
+                        ErrorEstimate = relaxed.ErrorEstimate,
+                        Warnings = [.. account.Warnings.Union(relaxed.Warnings)],
+                    }
+            );
     }
 }

@@ -145,6 +145,13 @@ internal sealed class Relaxation
             (Start, double startError) = core.At(time - (2 * Span));
             if (Automatic.TrySolve(ShortSpan(Start, [Span, 2 * Span], options)) is not { } solution)
                 return null;
+            if (solution.Repeat is { } repeat)
+            {
+                double before = time - (2 * Span);
+                solution = solution.RepeatedBy(
+                    (model, start) => repeat(model, new UpstreamCore(context.Again(model, start)).At(before).Start)
+                );
+            }
             double change = Distance(solution.Snapshots[0], solution.Snapshots[1]);
             foreach (var distant in solution.Status == SolutionStatus.ToleranceNotMet ? [] : Distant())
             {

@@ -82,6 +82,7 @@ internal sealed class Search
         var exact = new Proposal(labels.All, ExactPromise);
         Targets.ForEach(target => target.BaseLabels.Add(First));
         bool mayFallBack = context.Options.Method == SolveMethod.Hybrid;
+        SolveHinted();
         while (!IsDone && !context.Deadline.IsCancellationRequested)
         {
             var pending = Targets.FindAll(target => !IsSettled(target));
@@ -108,7 +109,22 @@ internal sealed class Search
                 break;
             SolveAtRisingOrders(next, pending);
         }
+        if (IsDone)
+            context.Hints?.Chosen.AddRange(Targets.Select(target => target.Label!).DistinctBy(label => label.Key));
         return Targets.Exists(target => target.Best is null) ? null : Verdict.Of(context, this);
+    }
+
+    /// <summary>The largest of a neighbour's labels goes first, since it often serves every target.</summary>
+    private void SolveHinted()
+    {
+        if (context.Hints is null || PrefersDirect(Find(First)))
+            return;
+        bool Fits(Label label) => Array.TrueForAll(label.Counts, count => count < profile.High.Length);
+        foreach (var option in context.Hints.Earlier.Where(Fits).Select(Find).OrderByDescending(option => option?.Cost))
+        {
+            if (!IsDone && option is { IsTried: false } && option.Cost <= budget && !PrefersDirect(option))
+                SolveAtRisingOrders(option, Targets.FindAll(target => !IsSettled(target)));
+        }
     }
 
     /// <summary>The direct solver settles everything, so labels that may fail get no more than a share of its cost.</summary>

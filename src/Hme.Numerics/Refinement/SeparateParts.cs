@@ -25,6 +25,7 @@ internal static class SeparateParts
                 )
             );
             own.LeavesSamplingToCaller = true;
+            own.Derivatives = context.Derivatives;
             var answer =
                 context.Options.Method == SolveMethod.Exact || problem.AsksForLimit
                     ? Automatic.Solve(own)

@@ -1,3 +1,4 @@
+using Hme.Numerics.Direct;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Model;
@@ -16,6 +17,9 @@ internal sealed class SolveContext
 
     /// <summary>The nominal seconds that all attempts may take when the user sets no time limit.</summary>
     private const double DefaultSeconds = 240;
+
+    /// <summary>A difference of two answers magnifies their errors.</summary>
+    private const double FinerForDifferences = 0.05;
 
     private const int MillisecondsBetweenReports = 50;
 
@@ -39,7 +43,7 @@ internal sealed class SolveContext
         CancellationToken cancellation
     )
     {
-        Problem = problem;
+        Problem = Reduced(problem, options);
         Options = options;
         this.engine = engine;
         Progress = progress;
@@ -55,10 +59,17 @@ internal sealed class SolveContext
         ExactMoments = whole.ExactMoments;
         LeavesSamplingToCaller = whole.LeavesSamplingToCaller;
         KeptSlow = whole.KeptSlow;
+        Hints = whole.Hints;
         IsShortSpan = whole.IsShortSpan;
     }
 
+    /// <summary>Without what the answer does not depend on, unless the user asked for the slow states of the whole.</summary>
     public Problem Problem { get; }
+
+    public LabelHints? Hints { get; init; }
+
+    /// <summary>Set where the direct solver is to solve the sensitivity equations too. Other questions do not inherit it.</summary>
+    public ParameterDerivatives? Derivatives { get; set; }
 
     public SolveOptions Options { get; }
 
@@ -119,7 +130,11 @@ internal sealed class SolveContext
     /// <summary>The nominal seconds of work that are left.</summary>
     public double Budget => whole?.Budget ?? Math.Max(0, TotalBudget - spent);
 
-    public long MaxTableStates => Options.KeepSlowStates ? long.MaxValue : TableRows / Problem.Times.Length;
+    /// <summary>The points of a sweep, which alone have hints, list no slow states.</summary>
+    public long MaxTableStates =>
+        Options.KeepSlowStates ? long.MaxValue
+        : Hints is null ? TableRows / Problem.Times.Length
+        : 0;
 
     /// <summary>A fixed partition or method is the user's own choice, so it may take more.</summary>
     public double MemoryBytes =>
@@ -140,6 +155,16 @@ internal sealed class SolveContext
 
     /// <summary>Another question under the same budgets.</summary>
     public SolveContext For(Problem problem, SolveOptions? options = null) => new(this, problem, options ?? Options);
+
+    /// <summary>The same question of the model with other values, to be answered in the same way but more finely.</summary>
+    public SolveContext Again(ReactionNetwork model, StartDistribution start) =>
+        For(
+            Problem.With(model, start: start),
+            Options with
+            {
+                Tolerance = Math.Max(1e-9, FinerForDifferences * Options.Tolerance),
+            }
+        );
 
     public void Spend(double seconds)
     {
@@ -214,5 +239,17 @@ internal sealed class SolveContext
         {
             return null;
         }
+    }
+
+    private static Problem Reduced(Problem problem, SolveOptions options)
+    {
+        if (options.KeepSlowStates || options.Slow is not null || options.Method == SolveMethod.Simulation)
+            return problem;
+        var part = new Subnetwork(problem.Network, [.. problem.Reported, .. problem.Joint]);
+        var reduced = part.Network;
+        var start = part.Restrict(problem.Start);
+        return ReferenceEquals(reduced, problem.Network) && problem.Start == start
+            ? problem
+            : problem.With(reduced, start: start);
     }
 }

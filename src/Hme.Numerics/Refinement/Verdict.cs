@@ -45,18 +45,41 @@ internal static class Verdict
             LostProbability = lost,
             Warnings = FindingText.Of(findings),
         };
-        return new(Snapshots(context, targets, main), account);
+        return new Solution(Snapshots(context, targets.ConvertAll(target => target.Best!), main), account).RepeatedBy(
+            (model, start) => new(Repeat(context, context.Again(model, start), targets), account)
+        );
     }
 
-    private static Snapshot[] Snapshots(SolveContext context, List<Target> targets, Attempt main)
+    /// <summary>Solves each target's own plan again. Tags and clocks keep the rates that the first pilot gave them.</summary>
+    private static Snapshot[] Repeat(SolveContext first, SolveContext again, List<Target> targets)
+    {
+        var repeated = new Dictionary<Attempt, Attempt>();
+        foreach (var target in targets.DistinctBy(target => target.Best))
+        {
+            var plan = target.Best!.Compiled.Plan with
+            {
+                Network = target.Label!.ToCandidate(again, first.Pilot)?.Plan.Network ?? throw Automatic.NotRepeated(),
+                Start = again.Problem.Start,
+                MaxWork = double.PositiveInfinity,
+            };
+            plan = plan with { Accuracy = plan.Accuracy * again.Options.Tolerance / first.Options.Tolerance };
+            repeated[target.Best] = again.Run(plan, "Differentiating") is { Finished: true } attempt
+                ? attempt
+                : throw Automatic.NotRepeated();
+        }
+        return Snapshots(again, targets.ConvertAll(target => repeated[target.Best!]), repeated[targets[0].Best!]);
+    }
+
+    /// <summary>The answers are in the order of the targets: the reported species, then any joint.</summary>
+    private static Snapshot[] Snapshots(SolveContext context, List<Attempt> answers, Attempt main)
     {
         var snapshots = new Snapshot[context.Problem.Times.Length];
         for (int t = 0; t < snapshots.Length; t++)
         {
             var marginals = new Distribution[context.Problem.Reported.Length];
             for (int i = 0; i < marginals.Length; i++)
-                marginals[i] = targets[i].Best!.Snapshots[t].Marginals[i];
-            var joint = targets[^1].IsJoint ? targets[^1].Best!.Snapshots[t].Joint : null;
+                marginals[i] = answers[i].Snapshots[t].Marginals[i];
+            var joint = context.Problem.Joint.Length > 0 ? answers[^1].Snapshots[t].Joint : null;
             snapshots[t] = new(context.Problem.Times[t], marginals, joint, main.Snapshots[t].SlowStates);
         }
         return snapshots;

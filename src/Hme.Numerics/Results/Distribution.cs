@@ -3,6 +3,11 @@ namespace Hme.Numerics;
 /// <summary>The distribution of one molecule count. It sums to 1 less the lost probability.</summary>
 public sealed class Distribution
 {
+    /// <summary>A smaller probability is mostly rounding, and so is what it would add to the information.</summary>
+    private const double LeastInformative = 1e-11;
+
+    private Sensitivity[] sensitivities = [];
+
     internal Distribution(string species, long min, double[] probabilities, double mean, double standardDeviation)
     {
         Species = species;
@@ -26,6 +31,9 @@ public sealed class Distribution
 
     /// <summary>The standard deviation, from the solved moments and not from the fits.</summary>
     public double StandardDeviation { get; }
+
+    /// <summary>One for each parameter given to <see cref="Solver.Differentiate"/>; otherwise none.</summary>
+    public IReadOnlyList<Sensitivity> Sensitivities => sensitivities;
 
     /// <summary>The probabilities of <see cref="Min"/> to <see cref="Max"/>.</summary>
     internal double[] Probabilities { get; }
@@ -52,6 +60,20 @@ public sealed class Distribution
         }
         return Max;
     }
+
+    /// <summary>The Fisher information that this count in one cell holds about two of <see cref="Sensitivities"/>, by their places.</summary>
+    public double Information(int row, int column)
+    {
+        double sum = Probabilities.Length > 0 ? 0 : double.NaN;
+        for (int i = 0; i < Probabilities.Length; i++)
+        {
+            if (Probabilities[i] > LeastInformative / Probabilities.Length)
+                sum += sensitivities[row].Probabilities[i] * sensitivities[column].Probabilities[i] / Probabilities[i];
+        }
+        return sum;
+    }
+
+    internal void Attach(Sensitivity[] derivatives) => sensitivities = derivatives;
 
     /// <summary>The Kolmogorov-Smirnov distance: the largest gap between the cumulative distributions.</summary>
     internal double Distance(Distribution other)

@@ -16,6 +16,7 @@ internal static class FindingText
         "a bound on the escape to other basins",
         "a state set that holds every basin found",
         "no change when solved for twice as long",
+        "no change when the state set was doubled, where counts grow without bound",
     ];
 
     public static string Of(Evidence evidence)
@@ -77,6 +78,20 @@ internal static class FindingText
                 "The closure of the moments could not be checked: the exact equation is too large, and no path could be afforded. Try fewer --species, a shorter --time, or a longer --time-limit.",
             NotRelaxed f => Invariant(
                 $"The distribution still changed by {f.Change:G2} after {f.Time:G3} units of time, and a longer solve could not be afforded. Try fewer --species, or a longer --time-limit."
+            ),
+            NeverReached => "The condition can never come to hold from this start.",
+            PassageFromCurve =>
+                "The exact equation is too large, so the mean and standard deviation were summed from the probabilities over time. They miss late times that hold less than the tolerance.",
+            PassageUnfinished f => Invariant(
+                $"The exact equation is too large, and by time {f.Time:G3} the condition has held with a probability of only {f.Probability:G3}. The chance of ever getting there, and the mean time, are not known."
+            ),
+            MaximumNotReached =>
+                "The search ended before it reached a maximum. Start nearer with --set, or narrow the bounds.",
+            LikelihoodInexact f => Invariant(
+                $"The log-likelihood may be off by {f.Error:G2}: some cells are very improbable, or the rates very fast."
+            ),
+            ModelDoesNotFit f => Invariant(
+                $"The model does not fit the data: a cumulative distribution is off by {f.Distance:G2}, which chance gives with a probability {(f.PValue < 1e-12 ? "below 1e-12" : Invariant($"of {f.PValue:G2}"))}. Standard errors and intervals assume that it fits."
             ),
             _ => throw new ArgumentOutOfRangeException(nameof(finding)),
         };

@@ -21,6 +21,9 @@ internal enum Evidence
 
     /// <summary>Solving for twice as long changed nothing.</summary>
     Relaxed = 128,
+
+    /// <summary>The paths that left the state set grow without bound, and a larger set changed nothing.</summary>
+    UnboundedGrowth = 256,
 }
 
 /// <summary>Something that the user of a result should act on. <see cref="FindingText"/> words it.</summary>
@@ -72,3 +75,16 @@ internal sealed record ClosureNotChecked : Finding;
 
 /// <summary>The distribution was still changing at the longest time that could be solved.</summary>
 internal sealed record NotRelaxed(double Time, double Change) : Finding;
+
+internal sealed record NeverReached : Finding;
+
+/// <summary>The exact equation was too large for the moments of a passage time.</summary>
+internal sealed record PassageFromCurve : Finding;
+
+internal sealed record PassageUnfinished(double Time, double Probability) : Finding;
+
+internal sealed record MaximumNotReached : Finding;
+
+internal sealed record LikelihoodInexact(double Error) : Finding;
+
+internal sealed record ModelDoesNotFit(double Distance, double PValue) : Finding;

@@ -42,6 +42,8 @@ public enum ErrorKind
 /// <summary>The distributions at each output time, and an account of how they were reached.</summary>
 public sealed class Solution
 {
+    private Func<ReactionNetwork, StartDistribution, Solution>? repeat;
+
     internal Solution(Snapshot[] snapshots, SolutionDetails account)
     {
         Snapshots = snapshots;
@@ -86,13 +88,26 @@ public sealed class Solution
             .MinBy(s => Math.Abs(s.Time - time))
         ?? throw new KeyNotFoundException(FormattableString.Invariant($"{time} is not one of the output times."));
 
-    internal Solution With(SolutionDetails account) => new([.. Snapshots], account);
+    /// <summary>Answers again in the same way, for the same model with other values. Null for paths.</summary>
+    internal Func<ReactionNetwork, StartDistribution, Solution>? Repeat => repeat;
+
+    internal Solution With(SolutionDetails account) => new([.. Snapshots], account) { repeat = repeat };
+
+    internal Solution RepeatedBy(Func<ReactionNetwork, StartDistribution, Solution>? way) =>
+        new([.. Snapshots], Account) { repeat = way };
+
+    /// <summary>The answer as the caller gets it: with the solves that were tried, and holding on to none of their memory.</summary>
+    internal Solution Finished(List<string> attempts, ReactionNetwork network) =>
+        new Solution([.. Snapshots], Account with { Attempts = [.. attempts] }).About(network);
 
     /// <summary>One snapshot alone, as the answer for another time.</summary>
     internal Solution At(double time, double shown)
     {
         var snapshot = At(time);
-        return new([new(shown, [.. snapshot.Marginals], snapshot.Joint, snapshot.SlowStates)], Account);
+        return new([new(shown, [.. snapshot.Marginals], snapshot.Joint, snapshot.SlowStates)], Account)
+        {
+            repeat = repeat is null ? null : (network, start) => repeat(network, start).At(time, shown),
+        };
     }
 
     /// <summary>The solution with the warnings of reading the network, and in its display names.</summary>

@@ -11,7 +11,9 @@ internal static class SolutionJoin
         string[]? columns = snapshots[0].SlowStates?.Columns;
         if (!snapshots.TrueForAll(s => s.SlowStates?.Columns.AsSpan().SequenceEqual(columns) ?? false))
             snapshots = snapshots.ConvertAll(s => new Snapshot(s.Time, [.. s.Marginals], s.Joint));
-        return new([.. snapshots], Details(parts) with { Window = parts[0].Account.Window });
+        return new Solution([.. snapshots], Details(parts) with { Window = parts[0].Account.Window }).RepeatedBy(
+            Together(parts, OverTime)
+        );
     }
 
     /// <summary>The parts hold different species, and the first holds any joint. Where two hold a species, the later counts.</summary>
@@ -28,8 +30,18 @@ internal static class SolutionJoin
             }
             snapshots[t] = new(parts[0].Snapshots[t].Time, marginals, parts[0].Snapshots[t].Joint);
         }
-        return new(snapshots, Details(parts));
+        return new Solution(snapshots, Details(parts)).RepeatedBy(
+            Together(parts, again => OverSpecies(again, species))
+        );
     }
+
+    private static Func<ReactionNetwork, StartDistribution, Solution>? Together(
+        List<Solution> parts,
+        Func<List<Solution>, Solution> join
+    ) =>
+        parts.Exists(part => part.Repeat is null)
+            ? null
+            : (network, start) => join(parts.ConvertAll(part => part.Repeat!(network, start)));
 
     /// <summary>The worst status and error of any part, and the figures of the largest.</summary>
     private static SolutionDetails Details(List<Solution> parts)

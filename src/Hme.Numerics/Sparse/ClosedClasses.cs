@@ -23,6 +23,20 @@ internal sealed class ClosedClasses
     /// <summary>Each state's class, or −1 for a state that the chain leaves for good.</summary>
     public int[] ClassOf { get; }
 
+    /// <summary>For each class, its state with the most visits. States past the end of the list have none.</summary>
+    public int[] MostVisited(ReadOnlySpan<double> visits)
+    {
+        var states = new int[Count];
+        Array.Fill(states, -1);
+        for (int i = 0; i < ClassOf.Length; i++)
+        {
+            int c = ClassOf[i];
+            if (c >= 0 && (states[c] < 0 || (i < visits.Length && visits[i] > visits[states[c]])))
+                states[c] = i;
+        }
+        return states;
+    }
+
     private static bool IsInside(RateMatrix matrix, int jump) =>
         matrix.Rate[jump] > 0 && matrix.Target[jump] < matrix.Size;
 

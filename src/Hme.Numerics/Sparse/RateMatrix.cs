@@ -50,6 +50,8 @@ internal sealed class RateMatrix(int size, int[] source, int[] target, double[] 
     {
         for (int e = 0; e < Rate.Length; e++)
         {
+            if (Rate[e] == 0)
+                continue;
             double flow = scale * Rate[e] * x[Source[e]];
             y[Target[e]] += flow;
             y[Source[e]] -= flow;

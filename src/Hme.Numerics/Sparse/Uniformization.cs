@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Hme.Numerics.Sparse;
 
 /// <summary>
@@ -13,19 +11,13 @@ internal sealed class Uniformization
 
     private readonly Generator generator;
     private readonly double rate;
-    private readonly double[] staying;
-    private readonly double[] jumping;
+    private readonly JumpStep step;
 
     public Uniformization(Generator generator)
     {
         this.generator = generator;
-        var matrix = generator.Matrix;
         rate = UniformRate(generator);
-        staying = new double[generator.Stride];
-        for (int i = 0; i < staying.Length; i++)
-            staying[i] = i < matrix.Size ? 1 - (matrix.Outflow[i] / rate) : 1;
-        jumping = (double[])matrix.Rate.Clone();
-        Vectors.Scale(jumping, 1 / rate);
+        step = new(generator, rate);
     }
 
     public static double Work(Generator generator, double span, int outputs)
@@ -63,13 +55,9 @@ internal sealed class Uniformization
         return largest;
     }
 
-    private static double WorkPerTerm(Generator generator)
-    {
-        double work = generator.Blocks * (30 + (0.7 * generator.Matrix.Jumps) + (0.6 * generator.Stride));
-        foreach (var derivative in generator.Derivatives)
-            work += 1.5 * derivative.Jumps;
-        return work;
-    }
+    private static double WorkPerTerm(Generator generator) =>
+        (generator.Blocks == 1 ? 1 : 1 + (0.2 * JumpStep.WidthFor(generator.Blocks)))
+        * (30 + (0.9 * generator.Matrix.Jumps) + (0.6 * generator.Stride));
 
     /// <summary>The Poisson probabilities from <c>First</c> on that leave out no more than the tolerance.</summary>
     private static (int First, double[] Weights) PoissonWeights(double mean, double tolerance)
@@ -93,7 +81,7 @@ internal sealed class Uniformization
     private double[] Advance(double[] start, double span, double tolerance, double[] occupation, WorkMeter work)
     {
         var (first, weights) = PoissonWeights(rate * span, tolerance);
-        var term = (double[])start.Clone();
+        double[] term = step.Interleave(start);
         var next = new double[term.Length];
         var sum = new double[term.Length];
         double cost = WorkPerTerm(generator);
@@ -109,31 +97,13 @@ internal sealed class Uniformization
             {
                 double time = Math.Min(span, (k < OccupationEvery ? 1 : OccupationEvery) / rate);
                 double share = Math.Max(later, k < first ? 0 : weights[k - first]);
-                Vectors.AddScaled(occupation, share * time, term.AsSpan(0, occupation.Length));
+                step.AddProbabilities(occupation, share * time, term);
             }
             if (k + 1 == first + weights.Length)
-                return sum;
+                return step.Separate(sum);
             work.Spend(cost);
-            for (int block = 0; block < generator.Blocks; block++)
-                Step(generator.Block(term, block), generator.Block(next, block));
-            for (int block = 1; block < generator.Blocks; block++)
-                generator.Derivatives[block - 1].AddFlows(term, 1 / rate, generator.Block(next, block));
+            step.Apply(term, next);
             (term, next) = (next, term);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Step(Span<double> from, Span<double> to)
-    {
-        fixed (double* x = from)
-        fixed (double* y = to)
-        fixed (double* chance = jumping)
-        fixed (int* source = generator.Matrix.Source)
-        fixed (int* target = generator.Matrix.Target)
-        {
-            Vectors.Multiply(to, staying, from);
-            for (int e = 0, jumps = jumping.Length; e < jumps; e++)
-                y[target[e]] += chance[e] * x[source[e]];
         }
     }
 }

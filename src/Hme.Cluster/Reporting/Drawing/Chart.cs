@@ -8,7 +8,11 @@ using OxyPlot.Series;
 namespace Hme.Cluster.Reporting.Drawing;
 
 /// <summary>One axis of a chart. <paramref name="Whole"/> keeps its ticks on whole numbers.</summary>
-internal sealed record Scale(string Label, double Min, double Max, bool Whole = false);
+internal sealed record Scale(string Label, double Min, double Max, bool Whole = false)
+{
+    /// <summary>Places on it, its ends included, are the decimal logarithms of what its ticks say.</summary>
+    public bool IsLogarithmic { get; init; }
+}
 
 /// <summary>One plot in the report's style. It is small enough to stay legible at the width of a phone.</summary>
 internal sealed class Chart
@@ -76,7 +80,7 @@ internal sealed class Chart
         Add(band, name);
     }
 
-    public void Markers(string name, List<DataPoint> points, MarkerType shape, double size, OxyColor fill)
+    public void Markers(string? name, List<DataPoint> points, MarkerType shape, double size, OxyColor fill)
     {
         var markers = new ScatterSeries
         {
@@ -153,13 +157,13 @@ internal sealed class Chart
             : size > 0 ? size / 2
             : 1;
         (axis.Title, axis.Minimum, axis.Maximum) = (Literal(scale.Label), scale.Min - pad, scale.Max + pad);
-        axis.MinimumMajorStep = scale.Whole ? 1 : 0;
+        axis.MinimumMajorStep = scale.Whole || scale.IsLogarithmic ? 1 : 0;
         axis.MinorTickSize = 0;
         axis.MajorTickSize = 4;
         axis.AxisTitleDistance = axis.IsHorizontal() ? 4 : 10;
         axis.TicklineColor = Palette.Faint(Palette.Ink, 0.5);
         axis.MajorGridlineColor = Palette.Faint(Palette.Ink, 0.12);
-        axis.LabelFormatter = value => NumberText.Rounded(value + 0.0, 9);
+        axis.LabelFormatter = value => NumberText.Rounded(scale.IsLogarithmic ? Math.Pow(10, value) : value + 0.0, 9);
         model.Axes.Add(axis);
     }
 

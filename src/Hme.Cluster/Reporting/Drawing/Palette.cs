@@ -41,6 +41,17 @@ internal static class Palette
             _ => Vermilion,
         };
 
+    /// <summary>The line of one of several curves, so that they differ without colour too.</summary>
+    public static LineStyle Dashes(int index) =>
+        index switch
+        {
+            0 => LineStyle.Solid,
+            1 => LineStyle.Dash,
+            2 => LineStyle.Dot,
+            3 => LineStyle.DashDot,
+            _ => LineStyle.LongDash,
+        };
+
     public static OxyColor Faint(OxyColor color, double opacity) =>
         OxyColor.FromAColor((byte)(opacity * byte.MaxValue), color);
 

@@ -1,0 +1,160 @@
+using Hme.Numerics.Fitting;
+
+namespace Hme.Cluster.Results;
+
+/// <summary>One group with its fit, or with the reason why it has none.</summary>
+internal sealed record GroupFit(CellGroup Group, FitResult? Fit, string? Failure)
+{
+    public string Status =>
+        Fit is null ? "failed" : StatusText.Status(Fit.IsOk ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet);
+}
+
+/// <summary>All that the result files of a fit are made from.</summary>
+internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings, GroupFit[] Groups, bool IsSingle)
+{
+    public static readonly string[] Tables = [ResultFolder.Parameters, ResultFolder.Fits, ResultFolder.Profiles];
+
+    public SolutionStatus Status => NotOk == 0 ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet;
+
+    public int NotOk => Groups.Count(group => group.Fit is not { IsOk: true });
+
+    public int Misfits => Groups.Count(group => group.Fit is { Goodness.Fits: false });
+
+    public long Cells => Groups.Sum(group => group.Fit is null ? 0 : group.Group.Cells);
+
+    public double LogLikelihood => Groups.Sum(group => group.Fit?.LogLikelihood ?? 0);
+
+    public double Error => Groups.Sum(group => group.Fit?.Error ?? 0);
+
+    public double TotalAic => Groups.Sum(group => group.Fit is null ? 0 : Aic(group.Fit));
+
+    public string[] Warnings =>
+        [
+            .. Network.Warnings,
+            .. IsSingle
+                ? Groups[0].Fit!.Warnings
+                :
+                [
+                    .. Groups
+                        .Where(group => group.Fit is not { IsOk: true })
+                        .Take(10)
+                        .Select(group => $"{group.Group.Name}: {Message(group)}"),
+                ],
+        ];
+
+    /// <summary>The answer in plain words.</summary>
+    public string Answer =>
+        !IsSingle
+            ? $"{NumberText.Count(Groups.Length - NotOk)} of {NumberText.Count(Groups.Length)} fits are ok. The model does not fit the data of {NumberText.Count(Misfits)}."
+        : Misfits > 0 ? $"The model does not fit these {NumberText.Count(Cells)} cells."
+        : $"The model is consistent with these {NumberText.Count(Cells)} cells.";
+
+    public static string Note(ParameterEstimate estimate) =>
+        estimate.Note switch
+        {
+            EstimateNote.AtLowerBound => "at its lower bound",
+            EstimateNote.AtUpperBound => "at its upper bound",
+            EstimateNote.NotDetermined => "not determined by the data",
+            _ => "",
+        };
+
+    /// <summary>A header, and a row for each parameter, for people to read.</summary>
+    public List<string[]> ParameterRows(FitResult fit)
+    {
+        static string Shown(double value) => double.IsNaN(value) ? "" : NumberText.Rounded(value, 4);
+        static string Interval(ParameterEstimate e) =>
+            double.IsNaN(e.Lower) ? (double.IsNaN(e.Upper) ? "" : $"below {Shown(e.Upper)}")
+            : double.IsNaN(e.Upper) ? $"above {Shown(e.Lower)}"
+            : $"{Shown(e.Lower)} to {Shown(e.Upper)}";
+        return
+        [
+            ["parameter", "estimate", "standard error", "95% interval", ""],
+            .. fit.Parameters.Select(
+                (e, k) =>
+                    (string[])
+                        [
+                            Network.Names.Label(Settings.Free[k].Name),
+                            Shown(e.Value),
+                            Shown(e.StandardError),
+                            Interval(e),
+                            Note(e),
+                        ]
+            ),
+        ];
+    }
+
+    public void WriteTables(ResultWriter writer)
+    {
+        var fits = writer.Table(ResultFolder.Fits);
+        var parameters = writer.Table(ResultFolder.Parameters);
+        fits.Header("group", "cells", "logLikelihood", "aic", "status", "message");
+        parameters.Header("group", "parameter", "estimate", "standardError", "lower", "upper", "note");
+        foreach (var own in Groups)
+        {
+            byte[] group =
+                double.TryParse(own.Group.Name, System.Globalization.CultureInfo.InvariantCulture, out _)
+                && !own.Group.Name.Contains(',')
+                    ? System.Text.Encoding.UTF8.GetBytes(own.Group.Name)
+                    : CsvWriter.Field(own.Group.Name);
+            fits.Add(group)
+                .Add(own.Group.Cells)
+                .Add(own.Fit?.LogLikelihood ?? double.NaN)
+                .Add(own.Fit is null ? double.NaN : Aic(own.Fit))
+                .Add(CsvWriter.Field(own.Status))
+                .Add(CsvWriter.Field(Message(own)))
+                .EndRow();
+            foreach (var (estimate, free) in (own.Fit?.Parameters ?? []).Zip(Settings.Free))
+            {
+                byte[] name = CsvWriter.Field(free.Name);
+                parameters
+                    .Add(group)
+                    .Add(name)
+                    .Add(estimate.Value)
+                    .Add(estimate.StandardError)
+                    .Add(estimate.Lower)
+                    .Add(estimate.Upper)
+                    .Add(CsvWriter.Field(Note(estimate)))
+                    .EndRow();
+                foreach (var point in estimate.Profile)
+                {
+                    var profiles = writer.Table(ResultFolder.Profiles);
+                    profiles.Header("group", "parameter", "value", "logLikelihood");
+                    profiles.Add(group).Add(name).Add(point.Value).Add(own.Fit!.LogLikelihood - point.Drop).EndRow();
+                }
+            }
+        }
+        if (IsSingle)
+            WriteFitted(writer.Table(ResultFolder.Marginals), Groups[0]);
+    }
+
+    public JsonObject Summary(double seconds, IEnumerable<string> notices, RunInputs inputs)
+    {
+        var summary = SummaryFile
+            .Begin(Network, Status)
+            .Add("logLikelihood", LogLikelihood)
+            .Add("logLikelihoodError", Error)
+            .Add("aic", TotalAic)
+            .Add("cells", Cells)
+            .Add("fits", Groups.Length)
+            .Add("notOk", NotOk)
+            .Add("misfits", Misfits)
+            .Add("method", StatusText.Method(SolutionMethod.Exact))
+            .Add("errorKind", StatusText.Kind(ErrorKind.Estimate))
+            .Add("evidence", FindingText.Of(Evidence.ExactEquation));
+        if (IsSingle)
+            summary
+                .Add("fitDistance", Groups[0].Fit!.Goodness.Distance)
+                .Add("fitPValue", Groups[0].Fit!.Goodness.PValue);
+        return summary.End(seconds, Warnings, notices, inputs);
+    }
+
+    private static double Aic(FitResult fit) => 2 * (fit.Parameters.Length - fit.LogLikelihood);
+
+    private static string Message(GroupFit group) => group.Failure ?? string.Join(' ', group.Fit!.Warnings);
+
+    private void WriteFitted(CsvWriter csv, GroupFit own)
+    {
+        foreach (var (sample, fitted) in own.Group.Samples.Zip(own.Fit!.Fitted.Chunk(Settings.Observed.Length)))
+            ResultTables.Marginals(csv.LeadWith(Settings.Conditions, sample.Condition), [new(sample.Time, fitted)]);
+    }
+}

@@ -1,0 +1,222 @@
+using Hme.Numerics.Direct;
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Fitting;
+
+/// <summary>How well a likelihood is to be computed.</summary>
+/// <param name="Error">What the states left out may add to the log-likelihood.</param>
+/// <param name="VaryingSteps">See <see cref="DirectAccuracy"/>.</param>
+/// <param name="IsFinal">Whether to check the laws, look for other basins, and spare no work on the tails.</param>
+internal sealed record LikelihoodAccuracy(double Error, double VaryingSteps, bool IsFinal = false);
+
+/// <summary>
+/// The log-likelihood of snapshot counts, as a function of the parameters' logarithms. A cell's probability is off by at
+/// most the probability that left the state set, so the set grows until that is small beside every cell's own.
+/// </summary>
+internal sealed class Likelihood
+{
+    /// <summary>Near the smallest positive double. A cell with less probability cannot be told from an impossible one.</summary>
+    private const double Smallest = 1e-295;
+
+    /// <summary>While a cell has no probability, the set grows by so many orders of magnitude at a time.</summary>
+    private const double Deeper = 1e-40;
+
+    /// <summary>The loss at which means are compared.</summary>
+    private const double MeansLoss = 1e-3;
+
+    /// <summary>Means are matched as if each were known to this share.</summary>
+    private const double MeansPrecision = 0.1;
+
+    /// <summary>The step in a logarithm, for parameters that the sensitivity equations do not cover.</summary>
+    private const double DifferenceStep = 1e-4;
+
+    private readonly FitModel model;
+    private readonly ConditionSolver[] conditions;
+    private readonly Capture capture;
+    private readonly double cells;
+    private double loss = 1e-8;
+
+    public Likelihood(FitModel model, CellGroup group, WorkMeter work)
+    {
+        this.model = model;
+        capture = new(model.Settings.Capture);
+        cells = group.Cells;
+        conditions = [.. group.ByCondition().Select(alike => new ConditionSolver(model, alike, work))];
+    }
+
+    public int States => conditions.Sum(condition => condition.States);
+
+    public bool HasVaryingRates => Array.Exists(conditions, condition => condition.HasVaryingRates);
+
+    /// <summary>The error of the last value, apart from that of steps through varying rates.</summary>
+    public double Error { get; private set; }
+
+    /// <summary>The cells with the least probability at the last values, and their sample.</summary>
+    public (CellSample Sample, CountPattern Pattern)? Rarest { get; private set; }
+
+    public List<Finding> Findings => [.. conditions.SelectMany(condition => condition.Findings)];
+
+    public void Reset()
+    {
+        Array.ForEach(conditions, condition => condition.Reset());
+        loss = 1e-8;
+    }
+
+    /// <summary>The distributions at the last values, sample by sample, as they are seen.</summary>
+    public Distribution[] Fitted() =>
+        [
+            .. from condition in conditions
+            from sample in Enumerable.Range(0, condition.Samples.Length)
+            from species in Enumerable.Range(0, model.Settings.Observed.Length)
+            select capture.Seen(condition.Marginal(sample, species)),
+        ];
+
+    /// <summary>The value is −∞ if a cell has no probability. The curvature is the sum of the outer products of the cells' scores.</summary>
+    public Evaluation At(double[] logs, LikelihoodAccuracy accuracy, bool withGradient = true)
+    {
+        var rows = Derived(logs, withGradient, (values, derived) => Probabilities(values, derived, accuracy));
+        var result = new Evaluation(logs, 0, new double[logs.Length], new(logs.Length));
+        double value = 0;
+        foreach (var (weight, _, row) in rows)
+        {
+            if (!(row[0] > Smallest))
+                return result with { Value = double.NegativeInfinity };
+            value += weight * Math.Log(row[0]);
+            result.Add(row.AsSpan(1), weight / row[0], Math.Sqrt(weight) / row[0]);
+        }
+        return result with { Value = value };
+    }
+
+    /// <summary>A Gaussian log-likelihood of the logarithms of the samples' means. It is finite however far the model is from the data.</summary>
+    public Evaluation OfMeans(double[] logs)
+    {
+        const double Floor = 0.05;
+        var result = new Evaluation(logs, 0, new double[logs.Length], new(logs.Length));
+        double value = 0;
+        foreach (var (share, seen, row) in Derived(logs, true, Means))
+        {
+            double weight = share / (MeansPrecision * MeansPrecision);
+            double mean = Math.Max(0, row[0]) + Floor;
+            double residual = Math.Log((seen + Floor) / mean);
+            value -= weight * residual * residual / 2;
+            result.Add(row.AsSpan(1), weight * residual / mean, Math.Sqrt(weight) / mean);
+        }
+        return result with { Value = value };
+    }
+
+    private static long MaskOf(long[] counts)
+    {
+        long mask = 0;
+        for (int k = 0; k < counts.Length; k++)
+            mask |= counts[k] == CountPattern.Missing ? 0 : 1L << k;
+        return mask;
+    }
+
+    /// <summary>Gives each row its derivatives: by the sensitivity equations where they hold, and otherwise by differences.</summary>
+    private List<Row> Derived(double[] logs, bool withGradient, Func<double[], bool, List<Row>> rowsAt)
+    {
+        double[] values = Array.ConvertAll(logs, Math.Exp);
+        if (model.KeepsStates || !withGradient)
+            return rowsAt(values, withGradient);
+        List<Row> Moved(int k, int sign) =>
+            rowsAt([.. values.Select((value, i) => i == k ? value * Math.Exp(sign * DifferenceStep) : value)], false);
+        var sides = values.Select((_, k) => (Low: Moved(k, -1), High: Moved(k, 1))).ToArray();
+        return
+        [
+            .. rowsAt(values, false)
+                .Select(
+                    (row, c) =>
+                        row with
+                        {
+                            Values =
+                            [
+                                row.Values[0],
+                                .. sides.Select(side =>
+                                    (side.High[c].Values[0] - side.Low[c].Values[0]) / (2 * DifferenceStep)
+                                ),
+                            ],
+                        }
+                ),
+        ];
+    }
+
+    private List<Row> Probabilities(double[] values, bool withDerivatives, LikelihoodAccuracy wanted)
+    {
+        for (double worth = DirectAccuracy.UsualTailsWorth; ; )
+        {
+            var accuracy = new DirectAccuracy(loss, loss, wanted.VaryingSteps)
+            {
+                TailsWorth = worth,
+                IsChecked = wanted.IsFinal,
+            };
+            var rows = new List<Row>();
+            double inverses = 0;
+            double noise = 0;
+            double least = double.PositiveInfinity;
+            bool isLossy = false;
+            Error = 0;
+            foreach (var condition in conditions)
+            {
+                condition.Solve(values, withDerivatives, accuracy);
+                for (int s = 0; s < condition.Samples.Length; s++)
+                {
+                    var vector = condition.Vectors[s];
+                    isLossy |= vector.Lost > 0;
+                    foreach (var pattern in condition.Samples[s].Patterns)
+                    {
+                        var row = new double[vector.Blocks];
+                        condition.Projected(s, MaskOf(pattern.Counts)).Read(pattern.Counts, capture, row);
+                        rows.Add(new(pattern.Cells, 0, row));
+                        double inverse = pattern.Cells / Math.Max(row[0], Smallest);
+                        inverses += inverse;
+                        Error += inverse * (vector.Lost + (double.IsFinite(condition.Samples[s].Time) ? loss : 0));
+                        noise += inverse * condition.Noise;
+                        Rarest = row[0] < least ? (condition.Samples[s], pattern) : Rarest;
+                        least = Math.Min(least, row[0]);
+                    }
+                }
+            }
+            double used = loss;
+            loss = Math.Clamp(least > Smallest ? 0.02 * wanted.Error / inverses : Deeper * loss, 1e-3 * Smallest, 1e-5);
+            bool needsTails = wanted.IsFinal && noise > wanted.Error && double.IsFinite(worth);
+            bool needsStates = (Error > wanted.Error || (least <= Smallest && isLossy)) && loss < 0.5 * used;
+            Error += noise;
+            if (!needsTails && !needsStates)
+                return rows;
+            worth = needsTails ? double.PositiveInfinity : worth;
+        }
+    }
+
+    private List<Row> Means(double[] values, bool withDerivatives)
+    {
+        var rows = new List<Row>();
+        foreach (var condition in conditions)
+        {
+            condition.Solve(
+                values,
+                withDerivatives,
+                new(MeansLoss, MeansLoss, 0.1) { TailsWorth = 1.01, IsChecked = false }
+            );
+            for (int s = 0; s < condition.Samples.Length; s++)
+            {
+                for (int species = 0; species < model.Settings.Observed.Length; species++)
+                {
+                    double number = 0;
+                    double sum = 0;
+                    foreach (var pattern in condition.Samples[s].Patterns)
+                    {
+                        number += pattern.Counts[species] == CountPattern.Missing ? 0 : pattern.Cells;
+                        sum += Math.Max(0, pattern.Counts[species]) * (double)pattern.Cells;
+                    }
+                    var row = new double[condition.Vectors[s].Blocks];
+                    condition.Projected(s, 1L << species).ReadMean(row);
+                    rows.Add(new(number / cells, number == 0 ? 0 : sum / number / capture.Chance, row));
+                }
+            }
+        }
+        return rows;
+    }
+
+    /// <summary>One term of an objective: its weight, what was seen, and the model's value followed by its derivatives.</summary>
+    private sealed record Row(double Weight, double Seen, double[] Values);
+}
