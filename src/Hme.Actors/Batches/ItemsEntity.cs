@@ -20,7 +20,8 @@ internal sealed class ItemsEntity(BatchWorker worker, NodeMetrics metrics) : Unt
     private const string Region = "batches";
 
     private readonly CancellationTokenSource stopping = new();
-    private Task<IMessage>? work;
+    private IActorRef? asker;
+    private IMessage? answer;
 
     /// <summary>Workers host the entities; a Lighthouse only finds them.</summary>
     public static void Register(
@@ -56,15 +57,22 @@ internal sealed class ItemsEntity(BatchWorker worker, NodeMetrics metrics) : Unt
                 worker.Find(batch.Id, batch.Definition);
                 Sender.Tell(new Done());
                 break;
+            case ComputeItems when answer is not null:
+                Sender.Tell(answer);
+                break;
             case ComputeItems request when worker.Find(request.Id) is { } items:
-                metrics.EntitiesStarted.Add(work is null ? 1 : 0);
-                (work ??= worker.Compute(items, request.Indices, stopping.Token)).PipeTo(
-                    Sender,
-                    failure: _ => new Refusal()
-                );
+                if (asker is null)
+                {
+                    metrics.EntitiesStarted.Add();
+                    worker.Compute(items, request.Indices, stopping.Token).PipeTo(Self);
+                }
+                asker = Sender;
                 break;
             case ComputeItems:
                 Sender.Tell(Refusal.Of(RefusalKind.Unknown, "The worker lacks the definition."));
+                break;
+            case ItemResults or Refusal:
+                asker.Tell(answer = (IMessage)message);
                 break;
             default:
                 Context.Stop(Self);

@@ -62,7 +62,7 @@ internal sealed class Coordinator(NodeSettings settings, NodeMetrics metrics) : 
                 Task.Run(() => current.Answer(request)).PipeTo(Sender);
                 break;
             case Epoch epoch:
-                Context.ActorOf(Props.Create(() => new EpochDriver(epoch, metrics)));
+                Context.ActorOf(Props.Create(() => new EpochDriver(epoch, settings, metrics)));
                 break;
             case Status.Failure failure:
                 settings.Log($"the coordinator starts again: {JobFailure.Of(failure.Cause).Cause}");

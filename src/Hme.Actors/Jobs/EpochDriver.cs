@@ -26,10 +26,12 @@ internal sealed record Epoch(
 }
 
 /// <summary>The coordinator's child for one epoch: it opens each round, adds up the shards' reports, and lets the solve controller decide.</summary>
-internal sealed class EpochDriver(Epoch epoch, NodeMetrics metrics) : UntypedActor, IWithTimers
+internal sealed class EpochDriver(Epoch epoch, NodeSettings settings, NodeMetrics metrics) : UntypedActor, IWithTimers
 {
     /// <summary>Ticks without work on any shard, after which a message counts as lost. Unlike a clock, ticks stand still while this node does.</summary>
     private const int StallTicks = 48;
+
+    private const double GainWorthACheckpoint = 1.15;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
@@ -41,7 +43,7 @@ internal sealed class EpochDriver(Epoch epoch, NodeMetrics metrics) : UntypedAct
     private OpenCheckpoint? checkpoint;
     private int opened;
     private int idleTicks;
-    private bool workersChanged;
+    private bool mustRegroup;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -146,7 +148,7 @@ internal sealed class EpochDriver(Epoch epoch, NodeMetrics metrics) : UntypedAct
             ShowProgress(0, 0);
             End(null);
         }
-        else if (checkpoint is null && checkpoints.Schedule.IsDue(urgent: workersChanged))
+        else if (checkpoint is null && checkpoints.Schedule.IsDue(urgent: mustRegroup))
         {
             checkpoints.Schedule.Began(controller.Totals.States);
             var starts = balancer.Next(mayMove: false);
@@ -160,7 +162,10 @@ internal sealed class EpochDriver(Epoch epoch, NodeMetrics metrics) : UntypedAct
         }
         else
         {
-            Open(balancer.Next(mayMove: true), 0);
+            // Akka's hand-off moves no state, so blocks would have to pass through a checkpoint.
+            bool movesByCheckpoint = settings.ThroughAkka == "moves";
+            Open(balancer.Next(mayMove: !movesByCheckpoint), 0);
+            mustRegroup |= movesByCheckpoint && balancer.Better(GainWorthACheckpoint) is not null;
         }
     }
 
@@ -198,14 +203,14 @@ internal sealed class EpochDriver(Epoch epoch, NodeMetrics metrics) : UntypedAct
         checkpoints.Schedule.Ended(succeeded: error is null);
         if (error is not null)
             epoch.Engine.Progress.Note($"could not write a checkpoint, and steps on: {error}");
-        else if (workersChanged)
+        else if (mustRegroup)
             End(JobFailure.Of(FailureKind.Regroup, "the workers changed"));
     }
 
     private void Look()
     {
         var members = Membership.Members(Context.System);
-        workersChanged = !Membership
+        mustRegroup |= !Membership
             .Workers(Context.System)
             .Select(w => w.Uid)
             .ToHashSet()

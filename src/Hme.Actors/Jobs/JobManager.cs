@@ -24,7 +24,7 @@ internal sealed class JobManager(JobServices services) : IDisposable
     private readonly SemaphoreSlim admission = new(1);
     private readonly TaskCompletionSource opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly LedgerWriter ledger = services.Ledger;
-    private Tuple<string, byte[]?>? lastFetched;
+    private FetchedResult? lastFetched;
     private string obstacle = "The coordinator is starting.";
 
     private int Running => runs.Values.Count(run => !run.Ended.IsCompleted);
@@ -182,7 +182,7 @@ internal sealed class JobManager(JobServices services) : IDisposable
 
     private async Task<IMessage> Cancel(string id)
     {
-        runs.GetValueOrDefault(id)?.Dispose();
+        runs.GetValueOrDefault(id)?.Cancel();
         await Recorded(id);
         return View(id) is JobView { State: JobState.Running }
             ? Refusal.Of(RefusalKind.Busy, $"Job {id} has been told to stop, and has not stopped yet.")
@@ -195,8 +195,8 @@ internal sealed class JobManager(JobServices services) : IDisposable
             return View(fetch.Id);
         byte[]? result = runs.GetValueOrDefault(fetch.Id)?.Result
             ?? (
-                lastFetched is { } last && last.Item1 == fetch.Id
-                    ? last.Item2
+                lastFetched is { } last && last.Id == fetch.Id
+                    ? last.Bytes
                     : await services.Store(fetch.Id).LoadResult()
             );
         if (result is null || fetch.Offset > result.Length)
@@ -239,8 +239,11 @@ internal sealed class JobManager(JobServices services) : IDisposable
                 await services.Store(job.Id).DeleteAll(keepResult: !job.Collected && !hasExpired);
             if (!hasExpired)
                 continue;
-            await ledger.Change(jobs => jobs.Remove(jobs.FirstOrDefault(other => other.Id == job.Id)!));
+            await ledger.Change(jobs => jobs.Remove(job));
             runs.TryRemove(job.Id, out _);
         }
     }
+
+    /// <summary>Kept between pages, so that the database is read once.</summary>
+    private sealed record FetchedResult(string Id, byte[] Bytes);
 }

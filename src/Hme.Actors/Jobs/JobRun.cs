@@ -43,8 +43,9 @@ internal sealed class JobRun : IDisposable
 
     private JobState State { get; set; }
 
-    /// <summary>Cancels the job.</summary>
-    public void Dispose() => stop.Cancel();
+    public void Cancel() => stop.Cancel();
+
+    public void Dispose() => stop.Dispose();
 
     private void Run(JobSpec? spec, CancellationToken stopping)
     {

@@ -48,7 +48,7 @@ internal sealed record NodeSettings
     /// <summary>The shortest time between checkpoints.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(1);
 
-    /// <summary>For the benchmark: <c>halos</c> or <c>entities</c> sends those through Akka, to measure what that costs.</summary>
+    /// <summary>For the benchmark: <c>halos</c>, <c>entities</c> or <c>moves</c> leaves those to Akka, to measure what that costs.</summary>
     public string? ThroughAkka { get; init; } = Environment.GetEnvironmentVariable("HME_THROUGH_AKKA");
 
     public Action<string> Log { get; init; } = _ => { };

@@ -19,6 +19,7 @@ internal sealed class SeedHandshake(NodeSettings settings, CancellationToken sto
     private readonly Dictionary<HostAndPort, Task> exchanges = [];
     private volatile Handshake self = new();
     private volatile HostAndPort[] former = [];
+    private string? lastRefused;
     private int failures;
 
     /// <summary>The version and the commit. Two builds may differ in their last digits, so they do not share a job.</summary>
@@ -68,10 +69,16 @@ internal sealed class SeedHandshake(NodeSettings settings, CancellationToken sto
     public IMessage Answer(Handshake other)
     {
         if (other.Release != Release)
+        {
+            if (Interlocked.Exchange(ref lastRefused, other.Release) != other.Release)
+                settings.Log(
+                    $"the node at {other.Address} is refused: it runs hme {other.Release}, and this one {Release}"
+                );
             return Refusal.Of(
                 RefusalKind.Denied,
                 $"It runs hme {Release}, and this one {other.Release}. Every node needs the same release."
             );
+        }
         HasContact = true;
         if (other.Address != settings.Gateway)
             heard[other.Address] = (other, Stopwatch.GetTimestamp());

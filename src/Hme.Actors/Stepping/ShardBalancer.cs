@@ -43,9 +43,31 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
         ended.ForEach(end => blocks[end.Shard]--);
         foreach (var block in controller.NewBlocks)
             blocks[placement.ShardOf(block)]++;
-        var starts = Starts(controller.NewBlocks, mayMove && Rebalance() ? placement.ToContract() : null);
+        var better = mayMove ? Better(Imbalance) : null;
+        if (better is not null)
+            Adopt(better);
+        var starts = Starts(controller.NewBlocks, better?.ToContract());
         ended.ForEach(end => starts[end.Shard].Ended.Add(end.Block.ToContract()));
         return starts;
+    }
+
+    /// <summary>A placement that would make the rounds shorter by this factor, if there is one and it is time to look.</summary>
+    public Placement? Better(double gain)
+    {
+        long start = Stopwatch.GetTimestamp();
+        if (shards == 1 || start < nextLook)
+            return null;
+        double[] shares = speeds.Shares(controller.Totals.States);
+        if (states.Zip(shares, (held, share) => held / share).Max() <= gain * states.Sum())
+            return null;
+        var weights = controller.TilesByBlock();
+        var better = Placement.Balance(weights, shares, compiled.BlockShape, placement);
+        bool isWorthwhile = better.Heaviest(weights, shares) * gain < placement.Heaviest(weights, shares);
+        long end = Stopwatch.GetTimestamp();
+        nextLook =
+            end
+            + (long)Math.Min(WaitPerCost * (end - start), LongestWaitPerBlock * weights.Count * Stopwatch.Frequency);
+        return isWorthwhile ? better : null;
     }
 
     public void Record(ShardReport report)
@@ -75,26 +97,6 @@ internal sealed class ShardBalancer(CompiledPlan compiled, SolveController contr
             starts[placement.ShardOf(block)]
                 .New.Add(new NewBlock { Block = block.ToContract(), Round = controller.Opening(block).ToContract() });
         return starts;
-    }
-
-    private bool Rebalance()
-    {
-        long start = Stopwatch.GetTimestamp();
-        if (shards == 1 || start < nextLook)
-            return false;
-        double[] shares = speeds.Shares(controller.Totals.States);
-        if (states.Zip(shares, (held, share) => held / share).Max() <= Imbalance * states.Sum())
-            return false;
-        var weights = controller.TilesByBlock();
-        var better = Placement.Balance(weights, shares, compiled.BlockShape, placement);
-        bool worthwhile = better.Heaviest(weights, shares) * Imbalance < placement.Heaviest(weights, shares);
-        if (worthwhile)
-            Adopt(better);
-        long end = Stopwatch.GetTimestamp();
-        nextLook =
-            end
-            + (long)Math.Min(WaitPerCost * (end - start), LongestWaitPerBlock * weights.Count * Stopwatch.Frequency);
-        return worthwhile;
     }
 
     private void Adopt(Placement chosen)

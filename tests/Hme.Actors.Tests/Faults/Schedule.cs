@@ -276,7 +276,11 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
             "a failed checkpoint"
         );
         await Stepping(cluster.Workers.Length);
+
+        // The job must not run out of steps meanwhile.
+        cluster.Network.Latency = 5 * SlowNetwork;
         await outage;
+        cluster.Network.Latency = SlowNetwork;
         cluster.Network.SetDatabaseAway(false);
     }
 

@@ -15,18 +15,19 @@ internal sealed class HmeProcess : IDisposable
         IEnumerable<string> arguments,
         IReadOnlyDictionary<string, string> environment = null,
         string assembly = "hme",
-        string folder = null
+        string program = null
     )
     {
         var start =
-            assembly == "hme" && Environment.GetEnvironmentVariable("HME_PROGRAM") is { Length: > 0 } published
+            assembly == "hme"
+            && (program ?? Environment.GetEnvironmentVariable("HME_PROGRAM")) is { Length: > 0 } published
                 ? new ProcessStartInfo(published, arguments)
                 : new ProcessStartInfo(
                     "dotnet",
                     [Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll"), .. arguments]
                 );
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        start.WorkingDirectory = folder;
+
         start.Environment.Remove("HME_DATABASE");
         start.Environment.Remove("HME_TLS");
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())

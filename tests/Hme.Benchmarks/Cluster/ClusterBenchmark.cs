@@ -11,23 +11,25 @@ namespace Hme.Benchmarks.Cluster;
 internal static class ClusterBenchmark
 {
     /// <summary>Large enough to have every path compiled and optimised.</summary>
-    private static readonly Operon WarmUp = new(0.2, 1.5);
+    public static readonly Operon WarmUp = new(0.2, 1.5);
 
-    /// <param name="arguments">Optionally <c>overhead</c> or <c>scaling</c>, then a factor for the model's rates.</param>
+    /// <param name="arguments">Optionally <c>overhead</c>, <c>scaling</c> or <c>alternatives</c>, then a factor for the model's rates.</param>
     public static void Run(string[] arguments)
     {
         double scale = 1;
         if (
-            arguments is not ([] or ["overhead" or "scaling", ..])
+            arguments is not ([] or ["overhead" or "scaling" or "alternatives", ..])
             || (arguments.Length > 1 && !double.TryParse(arguments[1], CultureInfo.InvariantCulture, out scale))
         )
         {
-            Console.Error.WriteLine("Usage: cluster [overhead|scaling [SCALE]]");
+            Console.Error.WriteLine("Usage: cluster [overhead|scaling|alternatives [SCALE]]");
             return;
         }
-        if (arguments is not ["scaling", ..])
+        if (arguments is [] or ["overhead", ..])
             Overhead(new(scale, 1)).GetAwaiter().GetResult();
-        if (arguments is not ["overhead", ..])
+        if (arguments is ["alternatives", ..])
+            Alternatives.Run(new(scale / 2, 3)).GetAwaiter().GetResult();
+        if (arguments is [] or ["scaling", ..])
             Scaling(new(scale, 3)).GetAwaiter().GetResult();
     }
 

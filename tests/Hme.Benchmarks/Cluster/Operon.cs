@@ -15,10 +15,28 @@ internal sealed record Operon(double Scale, double Time)
 
     public Operon Tenth => this with { Scale = Scale / Math.Pow(10, 2.0 / 3) };
 
+    /// <summary>The same solve as a command line.</summary>
+    public string[] Arguments =>
+        [
+            "solve",
+            File,
+            "--slow",
+            "M1,M2,M3",
+            "--order",
+            "2",
+            "--time",
+            Time.ToString(CultureInfo.InvariantCulture),
+            .. Transcripts.SelectMany(t =>
+                new[] { "--set", string.Create(CultureInfo.InvariantCulture, $"{t.Rate}={t.Value * Scale}") }
+            ),
+        ];
+
+    private static string File => Path.Combine(AppContext.BaseDirectory, "operon.ant");
+
     public Solution Solve(TimedEngine engine)
     {
         var network = ReactionNetwork.Load(
-            Path.Combine(AppContext.BaseDirectory, "operon.ant"),
+            File,
             new LoadOptions { Values = Transcripts.ToDictionary(t => t.Rate, t => t.Value * Scale) }
         );
         return Solver.Solve(network, [Time], new() { Slow = ["M1", "M2", "M3"], Order = 2 }, engine, null, default);
