@@ -28,7 +28,7 @@ internal static class ClusterBenchmark
         if (arguments is [] or ["overhead", ..])
             Overhead(new(scale, 1)).GetAwaiter().GetResult();
         if (arguments is ["alternatives", ..])
-            Alternatives.Run(new(scale / 2, 3)).GetAwaiter().GetResult();
+            Alternatives.Run(new(scale, 0.8)).GetAwaiter().GetResult();
         if (arguments is [] or ["scaling", ..])
             Scaling(new(scale, 3)).GetAwaiter().GetResult();
     }
