@@ -18,7 +18,7 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
     ["honesty"] = ("[COUNT [FIRST]]: the error estimate against the truth on hard random networks", Honesty.Run),
     ["survey"] = ("FOLDER: which of the SBML files in it load, and why the others do not", Survey.Run),
     ["cluster"] = (
-        "[overhead|scaling [SCALE]]: actors against threads, and two workers against one",
+        $"{ClusterBenchmark.Usage}: actors against threads, and two workers against one, Akka's parts or a release",
         ClusterBenchmark.Run
     ),
 };

@@ -19,7 +19,7 @@ internal sealed class SweepSolver
     private readonly Func<int, double[]> valuesOf;
     private readonly IReadOnlyList<double> times;
     private readonly SolveOptions options;
-    private readonly ConcurrentDictionary<int, Lazy<List<Label>>> neighbours = new();
+    private readonly ConcurrentDictionary<int, List<Label>> neighbours = new();
 
     /// <exception cref="ModelException">A name, a time or an option cannot be used at any point.</exception>
     public SweepSolver(
@@ -46,19 +46,17 @@ internal sealed class SweepSolver
         );
         var point = Solve(index, hints, cancellation);
         if (index % Run == 0)
-            neighbours.TryAdd(index, new(hints.Chosen));
+            neighbours.TryAdd(index, hints.Chosen);
         return point;
     }
 
-    private List<Label> Neighbour(int index, CancellationToken cancellation) =>
-        neighbours
-            .GetOrAdd(index, _ => new(() =>
-                {
-                    var hints = new LabelHints(null);
-                    Solve(index, hints, cancellation);
-                    return hints.Chosen;
-                }))
-            .Value;
+    /// <summary>Only a finished solve is kept: one caller's cancellation must not reach the next.</summary>
+    private List<Label> Neighbour(int index, CancellationToken cancellation) => neighbours.GetOrAdd(index, _ =>
+        {
+            var hints = new LabelHints(null);
+            Solve(index, hints, cancellation);
+            return hints.Chosen;
+        });
 
     private SweepPoint Solve(int index, LabelHints hints, CancellationToken cancellation)
     {

@@ -10,27 +10,62 @@ namespace Hme.Benchmarks.Cluster;
 /// <summary>What actors cost beside threads, and what a second worker gains. Times start when the nodes are up and warm.</summary>
 internal static class ClusterBenchmark
 {
-    /// <summary>Large enough to have every path compiled and optimised.</summary>
-    public static readonly Operon WarmUp = new(0.2, 1.5);
+    public const string Usage = "[overhead|scaling|alternatives|release|sweep [SCALE]]";
 
-    /// <param name="arguments">Optionally <c>overhead</c>, <c>scaling</c> or <c>alternatives</c>, then a factor for the model's rates.</param>
+    /// <summary>Large enough to have every path compiled and optimised.</summary>
+    private static readonly Operon WarmUp = new(0.2, 1.5);
+
+    /// <param name="arguments">Optionally one of the benchmarks, then a factor for the model's rates.</param>
     public static void Run(string[] arguments)
     {
         double scale = 1;
-        if (
-            arguments is not ([] or ["overhead" or "scaling" or "alternatives", ..])
-            || (arguments.Length > 1 && !double.TryParse(arguments[1], CultureInfo.InvariantCulture, out scale))
-        )
+        bool hasScale = arguments.Length < 2 || double.TryParse(arguments[1], CultureInfo.InvariantCulture, out scale);
+        var million = new Operon(scale, 0.8);
+        foreach (string name in arguments is [var first, ..] ? [first] : new[] { "overhead", "scaling" })
         {
-            Console.Error.WriteLine("Usage: cluster [overhead|scaling|alternatives [SCALE]]");
-            return;
+            var run = name switch
+            {
+                _ when !hasScale => null,
+                "overhead" => Overhead(new(scale, 1)),
+                "scaling" => Scaling(new(scale, 3)),
+                "alternatives" => Alternatives(million),
+                "release" when Environment.GetEnvironmentVariable("HME_RELEASE") is { Length: > 0 } release =>
+                    CommandCluster.Compare(
+                        WarmUp.Arguments,
+                        million.Arguments,
+                        new("the release", Program: release),
+                        new("this build")
+                    ),
+                "sweep" => Sweep(),
+                _ => null,
+            };
+            (run ?? Console.Error.WriteLineAsync($"Usage: cluster {Usage}. For release, HME_RELEASE names its hme."))
+                .GetAwaiter()
+                .GetResult();
         }
-        if (arguments is [] or ["overhead", ..])
-            Overhead(new(scale, 1)).GetAwaiter().GetResult();
-        if (arguments is ["alternatives", ..])
-            Alternatives.Run(new(scale, 0.8)).GetAwaiter().GetResult();
-        if (arguments is [] or ["scaling", ..])
-            Scaling(new(scale, 3)).GetAwaiter().GetResult();
+    }
+
+    /// <summary>A part of our own stays only if leaving it to Akka takes 1.15 times as long or more.</summary>
+    private static Task Alternatives(Operon model) =>
+        CommandCluster.Compare(
+            WarmUp.Arguments,
+            model.Arguments,
+            new("this build"),
+            new("halos through Akka.Remote", ThroughAkka: "halos"),
+            new("blocks through the region", ThroughAkka: "entities"),
+            new("moves through the database", ThroughAkka: "moves")
+        );
+
+    /// <summary>The target is that one worker takes at least 1.8 times as long as two.</summary>
+    private static Task Sweep()
+    {
+        string[] sweep = ["sweep", Path.Combine(AppContext.BaseDirectory, "gene.ant"), "--time", "2", "--vary"];
+        return CommandCluster.Compare(
+            [.. sweep, "ktx=10:41:1"],
+            [.. sweep, "ktx=10:41.75:0.25"],
+            new("two workers"),
+            new("one worker", Workers: 1)
+        );
     }
 
     private static async Task Overhead(Operon model)
