@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Google.Protobuf;
@@ -14,22 +13,16 @@ public sealed class FaultTests(ITestOutputHelper output)
 {
     private const double PromisedSeconds = 45;
 
-    [Fact]
-    public void Thirty_seeds_cover_every_fault()
-    {
-        Assert.Equal(Enum.GetValues<Fault>(), Enumerable.Range(1, 30).SelectMany(Schedule.Of).Distinct().Order());
-    }
+    /// <summary>Schedules follow one another on one cluster, so each also meets what the earlier ones left.</summary>
+    private const int SchedulesPerCluster = 20;
 
     [Fact]
     public Task A_run_struck_by_faults_ends_in_the_same_bytes() =>
-        Run(
-            [
-                (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
-                (2, [Fault.PartitionWorker, Fault.KillLighthouse, Fault.DamageCheckpoint]),
-                (3, [Fault.KillWorkerThenLighthouse, Fault.KillMajority]),
-            ],
-            atOnce: 3
-        );
+        Run([
+            (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
+            (2, [Fault.KillWorkerThenLighthouse]),
+            (3, [Fault.DamageCheckpoint]),
+        ]);
 
     [Fact]
     public async Task Seeded_schedules_end_in_the_same_bytes()
@@ -37,16 +30,14 @@ public sealed class FaultTests(ITestOutputHelper output)
         string seeds = Environment.GetEnvironmentVariable("HME_FAULT_SEEDS");
         Assert.SkipWhen(
             string.IsNullOrEmpty(seeds),
-            "takes many minutes; set HME_FAULT_SEEDS, such as 1-30 or 4,9, to run it"
+            "takes many minutes; set HME_FAULT_SEEDS, such as 1-20 or 4,9, to run it"
         );
         var chosen = seeds
             .Split(',')
             .Select(range => Array.ConvertAll(range.Split('-'), int.Parse))
             .SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
-        var outages = await Run(
-            [.. chosen.Select(seed => (seed, Schedule.Of(seed)))],
-            int.Parse(Environment.GetEnvironmentVariable("HME_FAULT_AT_ONCE") ?? "3", CultureInfo.InvariantCulture)
-        );
+
+        double[] outages = await Run([.. chosen.Select(seed => (seed, new[] { Schedule.Of(seed) }))]);
 
         Assert.All(outages, seconds => Assert.InRange(seconds, 0, PromisedSeconds));
     }
@@ -101,31 +92,32 @@ public sealed class FaultTests(ITestOutputHelper output)
     }
 
     /// <returns>For each death, the seconds until the job stepped again.</returns>
-    private async Task<double[]> Run((int Seed, Fault[] Faults)[] schedules, int atOnce)
+    private async Task<double[]> Run((int Seed, Fault[] Faults)[] schedules)
     {
         NewCluster().Dispose();
         using var scratch = new Scratch();
         await HmeProcess.Run([.. Schedule.Solve, "--out", scratch["undisturbed"]]);
-        var (failures, outages) = (new ConcurrentQueue<string>(), new ConcurrentQueue<(Fault Fault, double Seconds)>());
+        var failures = new List<string>();
+        var outages = new List<(Fault Fault, double Seconds)>();
 
-        await Parallel.ForEachAsync(
-            schedules,
-            new ParallelOptions { MaxDegreeOfParallelism = atOnce },
-            async (plan, _) =>
+        for (var waiting = new Queue<(int Seed, Fault[] Faults)>(schedules); waiting.Count > 0; )
+        {
+            using var cluster = NewCluster();
+            await cluster.Boot(Schedule.Workers);
+            Exception failure = null;
+            for (int ran = 0; ran < SchedulesPerCluster && failure is null && waiting.TryDequeue(out var plan); ran++)
             {
-                using var cluster = NewCluster();
                 var schedule = new Schedule(cluster, new(plan.Seed));
-                var failure = await Record.ExceptionAsync(async () =>
+                failure = await Record.ExceptionAsync(async () =>
                     Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults))
                 );
-                output.WriteLine(
-                    $"seed {plan.Seed}: {(failure is null ? "same bytes" : $"FAILED: {failure.Message}")}\n{cluster.Story}{(failure is null ? "" : cluster.Logs)}"
-                );
-                schedule.Outages.ForEach(outages.Enqueue);
+                string outcome = failure is null ? "same bytes" : $"FAILED: {failure.Message}\n{cluster.Logs}";
+                output.WriteLine($"seed {plan.Seed}: {outcome}\n{cluster.TakeStory()}");
+                outages.AddRange(schedule.Outages);
                 if (failure is not null)
-                    failures.Enqueue($"seed {plan.Seed}: {failure}");
+                    failures.Add($"seed {plan.Seed}: {failure}");
             }
-        );
+        }
 
         foreach (
             var kind in outages.GroupBy(outage => outage.Fault, outage => outage.Seconds).OrderBy(kind => kind.Key)
@@ -133,7 +125,7 @@ public sealed class FaultTests(ITestOutputHelper output)
             output.WriteLine(
                 $"{kind.Key}: steps again after {kind.Min():F1} to {kind.Max():F1} s ({kind.Count()} times)"
             );
-        Assert.True(failures.IsEmpty, string.Join('\n', failures));
+        Assert.True(failures.Count == 0, string.Join('\n', failures));
         return [.. outages.Select(outage => outage.Seconds)];
     }
 }

@@ -48,12 +48,19 @@ internal sealed class ProcessCluster : IDisposable
 
     public string Logs => string.Join('\n', started.Select(run => $"--- node {run.Node}\n{run.Process.Errors}"));
 
-    public string Story => story.ToString();
-
     public HmeProcess this[int node] => running[node];
 
     public void Tell(string news) =>
         story.Append(FormattableString.Invariant($"  {clock.Elapsed.TotalSeconds, 6:F1} s  {news}\n"));
+
+    /// <summary>What was told since the last call.</summary>
+    public string TakeStory()
+    {
+        string told = story.ToString();
+        story.Clear();
+        clock.Restart();
+        return told;
+    }
 
     public async Task Boot(int workers)
     {
@@ -148,9 +155,10 @@ internal sealed class ProcessCluster : IDisposable
                 $"a whole cluster, not {string.Join(", ", view?.Members.Select(member => $"{member.Address} {member.Status}") ?? [])}."
         );
 
+    /// <summary>Waits for the newest job to be as wanted.</summary>
     public Task<JobView> Job(Func<JobView, bool> wanted, string what) =>
         Wait.For(
-            async () => (await Ask<JobList>(new ListJobs())).Jobs.SingleOrDefault(),
+            async () => (await Ask<JobList>(new ListJobs())).Jobs.LastOrDefault(),
             job => job is not null && wanted(job),
             job => $"{what}: {job}."
         );

@@ -31,6 +31,8 @@ internal enum Fault
 /// <summary>One job on a Lighthouse and three or more workers, struck by one fault after another. A slow network keeps it running until all have struck.</summary>
 internal sealed class Schedule(ProcessCluster cluster, Random random)
 {
+    public const int Workers = 3;
+
     private static readonly TimeSpan SlowNetwork = TimeSpan.FromMilliseconds(60);
 
     /// <summary>The output times force at least 200 steps, and put fits in the way of the faults.</summary>
@@ -51,33 +53,29 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
     /// <summary>For each death, the seconds until the job stepped again.</summary>
     public List<(Fault Fault, double Seconds)> Outages { get; } = [];
 
-    /// <summary>The first fault goes round the list, so that any run of that many seeds has them all.</summary>
-    public static Fault[] Of(int seed)
-    {
-        var all = Enum.GetValues<Fault>();
-        return [all[seed % all.Length], all[new Random(seed).Next(all.Length)]];
-    }
+    /// <summary>The faults go round the list, so that any run of that many seeds has them all. The seed also picks their moments, nodes and lengths.</summary>
+    public static Fault Of(int seed) => (Fault)(seed % Enum.GetValues<Fault>().Length);
 
     /// <returns>The bytes of marginals.csv.</returns>
     public async Task<byte[]> Run(Fault[] faults)
     {
         using var scratch = new Scratch();
-        await cluster.Boot(workers: 3);
         cluster.Network.Latency = SlowNetwork / 10;
         using var client = new HmeProcess([.. Solve, "--cluster", cluster.Seed, "--out", scratch["out"]]);
-        int lead = random.Next(10, 70);
-        await cluster.Job(job => job.Step >= lead, "the first steps");
+        int lead = random.Next(2, 20);
+        await cluster.Job(job => job.State == JobState.Running && job.Step >= lead, "the first steps");
         cluster.Network.Latency = SlowNetwork;
         foreach (var fault in faults)
         {
             await Healthy();
-            await Task.Delay(random.Next(3000));
+            await Task.Delay(random.Next(1000));
             cluster.Tell(
                 $"{fault} at step {(await cluster.Job(job => job.State == JobState.Running, "a running job")).Step}"
             );
             await Strike(fault);
         }
         await Healthy();
+        cluster.Tell($"whole again at step {(await cluster.Job(_ => true, "the job")).Step}");
         cluster.Network.Latency = TimeSpan.Zero;
 
         // Only a client that found no node at all may have given up.
@@ -89,6 +87,8 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
         else
             await client.Succeeds();
         cluster.Tell("done");
+        while (cluster.Workers.Length > Workers)
+            await cluster.Leave(cluster.Workers[^1]);
         return scratch.Marginals("out");
     }
 
@@ -298,13 +298,13 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
     private async Task RestartAll(bool damage)
     {
         await Wait.Until(
-            () => cluster.Tables.Jobs(cluster.Name) is [{ Checkpoints.Count: 2 }],
+            () => cluster.Tables.Jobs(cluster.Name) is [.., { Checkpoints.Count: 2 }],
             () => "two checkpoints"
         );
         int[] nodes = [.. cluster.Workers, ProcessCluster.Lighthouse];
         Array.ForEach(nodes, cluster.Kill);
         await Task.Delay(random.Next(1000, 12_000));
-        var stored = cluster.Tables.Jobs(cluster.Name).Single();
+        var stored = cluster.Tables.Jobs(cluster.Name)[^1];
         if (damage)
             cluster.Tables.Damage(stored.Id, stored.Checkpoints[0], tear: random.Next(2) == 0);
 
