@@ -7,14 +7,14 @@ namespace Hme.Checks;
 /// <summary>Distributions to compare with: closed forms, and files of time,species,count,probability rows.</summary>
 internal static class Distributions
 {
-    public static Distribution Of(string name, double[] probabilities)
+    public static Distribution Of(string name, double[] probabilities, long min = 0)
     {
         double mean = probabilities.Select((p, n) => p * n).Sum();
         return new(
             name,
-            0,
+            min,
             probabilities,
-            mean,
+            min + mean,
             Math.Sqrt(probabilities.Select((p, n) => p * (n - mean) * (n - mean)).Sum())
         );
     }

@@ -24,19 +24,38 @@ internal static class HardNetworks
         "mass action",
     ];
 
+    /// <summary>A number of three digits, uniform in its logarithm.</summary>
+    public static double Between(Random random, double low, double high) =>
+        double.Parse(
+            Invariant($"{low * Math.Pow(high / low, random.NextDouble()):G3}"),
+            System.Globalization.CultureInfo.InvariantCulture
+        );
+
+    /// <summary>Options that keep the exact equation from the refinement, and give it about a second of work.</summary>
+    public static SolveOptions Barred(double tolerance) =>
+        new()
+        {
+            Method = SolveMethod.Hybrid,
+            Tolerance = tolerance,
+            Threads = 1,
+            ForbidsExact = true,
+            WorkLimit = 3e10,
+        };
+
     public static (string Family, string Text, double[] Times) Generate(int seed)
     {
         var random = new Random(seed);
-        double Between(double low, double high) =>
-            double.Parse(
-                Invariant($"{low * Math.Pow(high / low, random.NextDouble()):G3}"),
-                System.Globalization.CultureInfo.InvariantCulture
-            );
+        double size = Between(random, 30, 250);
+        double end = Between(random, 1, 15);
+        var (family, text) = Network(seed % Families.Length, seed / Families.Length % 2 == 1, size, random);
+        return (family, text, [Math.Round(end / 4, 2), end]);
+    }
+
+    public static (string Family, string Text) Network(int kind, bool variant, double size, Random random)
+    {
+        double Between(double low, double high) => HardNetworks.Between(random, low, high);
         int Count(int low, int high) => (int)Between(low, high + 0.99);
-        string family = Families[seed % Families.Length];
-        bool variant = seed / Families.Length % 2 == 1;
-        double size = Between(30, 250),
-            end = Between(1, 15);
+        string family = Families[kind];
         string text = (family, variant) switch
         {
             ("bistable", false) => Invariant(
@@ -82,7 +101,7 @@ internal static class HardNetworks
                 $"=> A; {size}\n=> B; {size * Between(0.3, 1.5)}\nA + B => {(variant ? "B" : "")}; {Between(0.2, 20) / size}*A*B\nA => ; {Between(0.5, 2)}*A\nB => ; B\nA = {Count(1, 200)}; B = 0"
             ),
         };
-        return (family, text, [Math.Round(end / 4, 2), end]);
+        return (family, text);
     }
 
     /// <summary>Solves one network with the exact equation kept from the refinement, and measures the answer against that equation.</summary>
@@ -94,18 +113,7 @@ internal static class HardNetworks
         Solution solution;
         try
         {
-            solution = Solver.Solve(
-                network,
-                times,
-                new()
-                {
-                    Method = SolveMethod.Hybrid,
-                    Tolerance = tolerance,
-                    Threads = 1,
-                    ForbidsExact = true,
-                    WorkLimit = 3e10,
-                }
-            );
+            solution = Solver.Solve(network, times, Barred(tolerance));
         }
         catch (SolveException)
         {

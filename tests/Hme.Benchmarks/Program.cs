@@ -15,7 +15,10 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
         Comparison.Run
     ),
     ["accuracy"] = ("method, estimate, true error and time for every model with a reference", _ => AccuracyTable.Run()),
-    ["honesty"] = ("[COUNT [FIRST]]: the error estimate against the truth on hard random networks", Honesty.Run),
+    ["honesty"] = (
+        "[default|barred|near [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
+        Honesty.Run
+    ),
     ["survey"] = ("FOLDER: which of the SBML files in it load, and why the others do not", Survey.Run),
     ["cluster"] = (
         $"{ClusterBenchmark.Usage}: actors against threads, and two workers against one, Akka's parts or a release",

@@ -34,7 +34,7 @@ internal sealed class ExactEquation
     {
         this.context = context;
         network = ReactionCounters.Add(context.Network, context.Problem.Counters);
-        states = new(network, MaxStates(context), new(context.Deadline));
+        states = new(network, MaxStates(context), context.Meter(0));
         snapshots = new Snapshot[context.Problem.Times.Length];
         lost = new double[snapshots.Length];
         bool rulesAreFixed = Array.TrueForAll(context.Problem.Reported, name =>
@@ -113,7 +113,6 @@ internal sealed class ExactEquation
         {
             Limit = BudgetKind.States;
         }
-        catch (OperationCanceledException) when (!context.Cancellation.IsCancellationRequested) { }
         context.Spend(Seconds - before);
         context.Log.Add(
             Invariant(

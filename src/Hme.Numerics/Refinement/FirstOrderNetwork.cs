@@ -36,7 +36,7 @@ internal static class FirstOrderNetwork
     private static Snapshot[] Snapshots(SolveContext context)
     {
         var problem = context.Problem;
-        var work = new WorkMeter(context.Cancellation) { Limit = Seconds * WorkMeter.PerSecond };
+        var work = context.Meter(Seconds);
         var distributions = new FirstOrderDistributions(problem.Network, problem.Start, work);
         int[] species = Array.ConvertAll(problem.Reported, problem.Network.IndexOf);
         var snapshots = new Snapshot[problem.Times.Length];

@@ -46,7 +46,7 @@ internal sealed class LargeCounts
     public LargeCounts(SolveContext context, double end)
     {
         this.context = context;
-        work = new(context.Cancellation) { Limit = Math.Min(Seconds, context.Budget) * WorkMeter.PerSecond };
+        work = context.Meter(Math.Min(Seconds, context.Budget));
         var start = context.Problem.Start;
         var covariance = new SmallMatrix(context.Network.Species.Length);
         for (int k = 0; k < start.PoissonSpecies.Length; k++)

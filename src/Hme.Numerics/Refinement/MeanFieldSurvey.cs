@@ -68,12 +68,7 @@ internal sealed class MeanFieldSurvey
     }
 
     public RateEquations Equations(double time, bool[]? held = null) =>
-        new(
-            context.Network,
-            time,
-            held ?? new bool[Start.Length],
-            new(context.Cancellation) { Limit = Seconds * WorkMeter.PerSecond }
-        );
+        new(context.Network, time, held ?? new bool[Start.Length], context.Meter(Seconds));
 
     /// <exception cref="SolveException">A species grows without bound. Events may stop that, so with them nothing is known.</exception>
     public void RequireLimit()

@@ -116,11 +116,7 @@ internal static class PreEquilibration
         int[] species = Array.ConvertAll(rest.Problem.Reported, rest.CountOf);
         var network = rest.Network;
         var accuracy = DirectAccuracy.For(Share * rest.Options.Tolerance);
-        var states = new StateSet(
-            network,
-            ExactEquation.MaxStates(rest),
-            new(rest.Cancellation) { Limit = seconds * WorkMeter.PerSecond }
-        );
+        var states = new StateSet(network, ExactEquation.MaxStates(rest), rest.Meter(seconds));
         try
         {
             var limit = new Stationary(states, network, Laws.Of(network), accuracy).Run(

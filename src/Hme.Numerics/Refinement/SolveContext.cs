@@ -3,6 +3,7 @@ using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
+using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.Refinement;
 
@@ -165,6 +166,10 @@ internal sealed class SolveContext
                 Tolerance = Math.Max(1e-9, FinerForDifferences * Options.Tolerance),
             }
         );
+
+    /// <summary>A budget of so many nominal seconds, which also ends with the time limit.</summary>
+    public WorkMeter Meter(double seconds) =>
+        new(Cancellation) { Limit = seconds * WorkMeter.PerSecond, Deadline = Deadline };
 
     public void Spend(double seconds)
     {

@@ -37,11 +37,7 @@ internal sealed class UpstreamCore
             )
                 part = wider;
         }
-        states = new(
-            part.Network,
-            (long)(100 * MaxStates),
-            new(context.Cancellation) { Limit = Seconds * WorkMeter.PerSecond }
-        );
+        states = new(part.Network, (long)(100 * MaxStates), context.Meter(Seconds));
     }
 
     public bool[] Holds => part.Holds;

@@ -12,6 +12,9 @@ internal sealed class WorkMeter(CancellationToken cancellation)
 
     public double Limit { get; set; } = double.PositiveInfinity;
 
+    /// <summary>The user's time limit. Past it no work is allowed, so that the caller gives the best answer that it has.</summary>
+    public CancellationToken Deadline { get; init; }
+
     /// <summary>Counts work that is about to be done. Work that is refused is not counted.</summary>
     /// <exception cref="OverBudgetException">It would pass the limit.</exception>
     public void Spend(double work)
@@ -24,7 +27,7 @@ internal sealed class WorkMeter(CancellationToken cancellation)
     /// <summary>Gives up before work that cannot be finished is begun.</summary>
     public void Require(double work)
     {
-        if (Spent + work > Limit)
+        if (Spent + work > Limit || Deadline.IsCancellationRequested)
             throw new OverBudgetException(BudgetKind.Work);
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 
 namespace Hme.Benchmarks;
@@ -7,15 +8,23 @@ internal static class Honesty
 {
     public static void Run(string[] arguments)
     {
-        int[] numbers = [.. arguments.Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
+        int[] numbers = [.. arguments.Skip(1).Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
         var trials = new List<Trial>();
-        foreach (int seed in Enumerable.Range(numbers.ElementAtOrDefault(1), numbers.Length > 0 ? numbers[0] : 240))
+        foreach (int seed in Enumerable.Range(numbers.ElementAtOrDefault(1), numbers.Length > 0 ? numbers[0] : 1000))
         {
-            var trial = HardNetworks.Run(seed);
-            trials.Add(trial);
+            var draw = arguments is ["near", ..] ? null : new WideNetworks(seed).Next();
+            if (draw is not null && numbers is [1, ..])
+                Console.Error.WriteLine($"// time {draw.Time}\n{draw.Text}");
+            var clock = Stopwatch.StartNew();
+            var trial = draw is null
+                ? HardNetworks.Run(seed)
+                : WideNetworks.Run(draw, seed, arguments is ["barred", ..]);
             Console.Error.WriteLine(
-                $"{seed} {trial.Family}: {trial.Solution?.Status} at {trial.Tolerance:0e0}, estimate {trial.Solution?.ErrorEstimate:0.0e0}, error {trial.Error:0.0e0}{(trial.Error > trial.Solution?.ErrorEstimate ? ", above the estimate" : "")}"
+                $"{seed} {trial.Family}: {trial.Solution?.Status} by {trial.Solution?.Method} in {clock.Elapsed.TotalSeconds:F2} s at {trial.Tolerance:0e0}, estimate {trial.Solution?.ErrorEstimate:0.0e0}, error {trial.Error:0.0e0}{(trial.Error > trial.Solution?.ErrorEstimate + 1e-4 ? ", above the estimate" : "")}"
             );
+
+            // Distributions of large counts are long, and only the account is needed from here on.
+            trials.Add(trial with { Solution = trial.Solution is { } whole ? new([], whole.Account) : null });
         }
         Console.WriteLine(
             "| family | networks | ended `ok` | of those, within the tolerance | largest error / tolerance |\n| --- | --- | --- | --- | --- |"
