@@ -16,7 +16,13 @@ internal sealed class ChainStructure(
     WorkMeter work
 )
 {
+    private readonly JumpPattern pattern = new(size, source, target, reaction);
+
+    /// <summary>For each set of reactions that some parameter changes: their jumps, and each jump's place among those.</summary>
+    private readonly Dictionary<string, (JumpPattern Pattern, int[] Places)> subsets = [];
+
     private NestedDissection? order;
+    private ClosedClasses? classes;
     private int[][]? jumpsOf;
 
     public int Size { get; } = size;
@@ -33,7 +39,7 @@ internal sealed class ChainStructure(
         {
             if (order is null)
                 work.Spend(NestedDissection.WorkPerState * Size);
-            return order ??= new(new(Size, source, target, new double[source.Length]), points, species);
+            return order ??= new(pattern, points, species);
         }
     }
 
@@ -43,31 +49,53 @@ internal sealed class ChainStructure(
         jumpsOf ??= JumpsByReaction(laws.Propensities.Length);
         var rates = new double[source.Length];
         for (int j = 0; j < jumpsOf.Length; j++)
-            Scatter(Formulas.Evaluate(laws.Propensities[j], time), jumpsOf[j], rates, 0);
+            Scatter(Formulas.Evaluate(laws.Propensities[j], time), jumpsOf[j], null, rates, 0);
         var derivatives = new RateMatrix[laws.Derivatives.Length];
         for (int k = 0; k < derivatives.Length; k++)
             derivatives[k] = Derivative(laws.Derivatives[k], time);
-        return new(new(Size, source, target, rates), derivatives);
+        return new(new(pattern, rates), derivatives);
+    }
+
+    /// <summary>The closed classes of a generator on these states. They are kept for as long as the same rates are 0.</summary>
+    public ClosedClasses ClassesOf(RateMatrix matrix)
+    {
+        if (classes?.HoldFor(matrix) ?? false)
+            return classes;
+        work.Spend(15.0 * matrix.Jumps);
+        return classes = new(matrix);
     }
 
     private RateMatrix Derivative(Expr[] laws, double time)
     {
-        var rates = new double[source.Length];
+        string key = new(Array.ConvertAll(laws, law => law.Is(0) ? '0' : '1'));
+        if (!subsets.TryGetValue(key, out var subset))
+        {
+            var jumps = new List<int>();
+            var places = new int[source.Length];
+            for (int e = 0; e < places.Length; e++)
+            {
+                places[e] = jumps.Count;
+                if (key[Reaction[e]] == '1')
+                    jumps.Add(e);
+            }
+            subsets[key] = subset = (pattern.Subset([.. jumps]), places);
+        }
+        var rates = new double[subset.Pattern.Source.Length];
         for (int j = 0; j < laws.Length; j++)
         {
             if (!laws[j].Is(0))
-                Scatter(Formulas.Evaluate(laws[j], time), jumpsOf![j], rates, double.NegativeInfinity);
+                Scatter(Formulas.Evaluate(laws[j], time), jumpsOf![j], subset.Places, rates, double.NegativeInfinity);
         }
-        return new(Size, source, target, rates);
+        return new(subset.Pattern, rates);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scatter(double[] values, int[] jumps, double[] rates, double least)
+    private void Scatter(double[] values, int[] jumps, int[]? places, double[] rates, double least)
     {
         foreach (int e in jumps)
         {
             double value = values[source[e]] * (chance.Length > 0 ? chance[e] : 1);
-            rates[e] = value > least && value < double.PositiveInfinity ? value : 0;
+            rates[places is null ? e : places[e]] = value > least && value < double.PositiveInfinity ? value : 0;
         }
     }
 

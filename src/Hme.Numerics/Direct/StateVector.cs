@@ -56,6 +56,8 @@ internal sealed record StateVector(double[] Values, int Size)
         return vector;
     }
 
+    public StateVector WithoutDerivatives() => Blocks == 1 ? this : new(Values[..(Size + 1)], Size);
+
     /// <summary>The same probabilities on a set that has grown.</summary>
     public StateVector Widened(int size)
     {

@@ -38,11 +38,11 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
             start = start.Widened(states.Count);
             var generator = states.Structure.GeneratorAt(laws, 0);
             var matrix = generator.Matrix;
-            states.Work.Spend(15.0 * matrix.Jumps);
-            var classes = new ClosedClasses(matrix);
+            var classes = states.Structure.ClassesOf(matrix);
             classOf = classes.ClassOf;
             var chain = new Absorption(states, generator, classes.MostVisited(Visits), accuracy.KeepsTails);
-            var approach = chain.Occupation(start);
+            // With one class, where the chain ends does not depend on the parameters.
+            var approach = chain.Occupation(classes.Count == 1 ? start.WithoutDerivatives() : start);
             var excursions = chain.Excursions();
             var limit = Mix(chain, approach, excursions);
             Visits = new double[matrix.Size];
@@ -76,19 +76,25 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
     private StateVector Mix(Absorption chain, StateVector approach, StateVector excursions)
     {
         var limit = new StateVector(new double[excursions.Values.Length], excursions.Size);
-        double[] length = ByClass(chain, excursions[0]);
+        var times = excursions[0];
+        double[] length = ByClass(chain, times);
+        var byTime = new double[length.Length];
+        var byOwn = new double[length.Length];
         for (int block = 0; block < limit.Blocks; block++)
         {
-            double[] change = ByClass(chain, excursions[block]);
-            for (int i = 0; i < limit.Size; i++)
+            var own = excursions[block];
+            double[] change = ByClass(chain, own);
+            for (int c = 0; c < length.Length; c++)
             {
-                if (classOf[i] is not (>= 0 and var c))
-                    continue;
-                double share = excursions[0][i] / length[c];
-                limit[block][i] = approach[block][chain.Anchors[c]] * share;
-                if (block > 0)
-                    limit[block][i] +=
-                        approach[0][chain.Anchors[c]] * (excursions[block][i] - (share * change[c])) / length[c];
+                double chance = block < approach.Blocks ? approach[block][chain.Anchors[c]] : 0;
+                byOwn[c] = block == 0 ? 0 : approach[0][chain.Anchors[c]] / length[c];
+                byTime[c] = (chance - (byOwn[c] * change[c])) / length[c];
+            }
+            var mixed = limit[block];
+            for (int i = 0; i < mixed.Length; i++)
+            {
+                if (classOf[i] is >= 0 and var c)
+                    mixed[i] = (byTime[c] * times[i]) + (byOwn[c] * own[i]);
             }
         }
         return limit;
@@ -122,7 +128,7 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
         for (int i = 0; i < limit.Size; i++)
         {
             if (classOf[i] is >= 0 and var c)
-                weight[i] += longest[c] * limit[0][i];
+                weight[i] += longest[c] * limit.Values[i];
         }
         return weight;
     }

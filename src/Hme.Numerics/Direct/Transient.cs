@@ -20,6 +20,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
     private readonly Exponentials exponentials = new(states, accuracy.TailsWorth);
     private (StateVector? Vector, double Time, int Next) saved;
     private Timeline? timeline;
+    private PeriodSkipping? skipping;
     private double end;
     private double step = double.PositiveInfinity;
 
@@ -30,6 +31,8 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
 
     /// <inheritdoc cref="Exponentials.UsedRational"/>
     public bool UsedRational => exponentials.UsedRational;
+
+    public bool IsPeriodic => skipping?.Period is not null;
 
     public long Steps { get; private set; }
 
@@ -49,6 +52,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
     {
         end = times[^1];
         timeline ??= Timeline.Of(network, end);
+        // Skipping keeps no relative accuracy in the tails.
+        if (network.ReadsTime && !accuracy.KeepsTails)
+            skipping ??= new(new(network, timeline, end), timeline, (accuracy.VaryingSteps + accuracy.Loss) / end);
         var vector = saved.Vector ?? start.AfterEvents(states, null, 0, 0);
         int next = saved.Next;
         for (double now = saved.Time; next < times.Length; )
@@ -59,10 +65,17 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
                 reached(next++, vector);
                 continue;
             }
+            if (skipping is not null)
+            {
+                (vector, now, StepError) = skipping.Skip(vector, now, StepError, times[next]);
+                saved = (vector, now, next);
+                if (times[next] <= now)
+                    continue;
+            }
             double change = timeline.NextSwitch(now);
-            double stop = Math.Min(end, change);
+            double stop = Math.Min(Math.Min(end, change), skipping?.NextStop ?? end);
             if (Varies(now, stop))
-                (vector, now) = MagnusStep(vector, now, Math.Min(times[next], timeline.NextStop(now)));
+                (vector, now) = MagnusStep(vector, now, Math.Min(Math.Min(stop, times[next]), timeline.NextStop(now)));
             else
                 (vector, now) = Stretch(vector, now, stop, times, next, reached);
             while (times[next] < now)
@@ -145,13 +158,13 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             double middle = (from + to) / 2;
             if (!(middle > from))
                 throw new OverBudgetException(BudgetKind.Precision);
-            double tolerance = accuracy.VaryingSteps * Math.Max((to - from) / end, 1e-4);
+            double tolerance = accuracy.VaryingSteps * Math.Max(to - from, 1e-4 * (skipping?.Period?.Length ?? end)) / end;
             double series = Math.Min(0.01 * tolerance, accuracy.StepsFor(start.Size));
             var first = exponentials.Magnus(laws, start.Values, from, middle, series);
             var second = exponentials.Magnus(laws, first.End, middle, to, series);
             Vectors.AddScaled(second.Occupation, 1, first.Occupation);
             double[] whole = exponentials
-                .Magnus(laws.WithoutDerivatives(), start.Values[..(start.Size + 1)], from, to, series)
+                .Magnus(laws.WithoutDerivatives(), start.WithoutDerivatives().Values, from, to, series)
                 .End;
             Vectors.AddScaled(whole, -1, second.End.AsSpan(0, whole.Length));
 
@@ -171,10 +184,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         double span = to - from;
         double middle = from + (span / 2);
         double lost = Math.Abs(result.End[start.Size]) - start.Lost;
-        double allowed = Math.Max(
-            Allowed(to, start.Size) - start.Lost,
-            0.1 * accuracy.LossFor(start.Size) * span / end
-        );
+        double share = accuracy.LossFor(start.Size) * span / end;
+        // What one period loses is counted again for each that is skipped.
+        double allowed = IsPeriodic ? 0.5 * share : Math.Max(Allowed(to, start.Size) - start.Lost, 0.1 * share);
         if (lost > allowed)
         {
             // What leaves early would have left again and again.

@@ -99,6 +99,15 @@ internal sealed class Timeline
             FindSwitches(Expr.Make(Op.Less, formula.Args[1], formula.Args[0]));
             return;
         }
+        // Tables and schedules compare the time itself with thousands of numbers.
+        if (formula is { Op: Op.Less, Args: [{ Op: Op.Time }, { IsConstant: true, Value: var time }] })
+        {
+            int place = switches.BinarySearch(time);
+            if (place < 0 && time > Start && time <= end)
+                switches.Insert(~place, time);
+            RequireFewSwitches(0);
+            return;
+        }
         var found = new List<double>();
         EachSegment((from, to) => Bisect(formula, from, to, found));
         switches.AddRange(found);
@@ -120,14 +129,17 @@ internal sealed class Timeline
         if (middle <= from || middle >= to)
         {
             found.Add(to);
-            if (found.Count + switches.Count > MaxSwitches)
-                throw new ModelException(
-                    $"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time."
-                );
+            RequireFewSwitches(found.Count);
             return;
         }
         Bisect(step, from, middle, found);
         Bisect(step, middle, to, found);
+    }
+
+    private void RequireFewSwitches(int more)
+    {
+        if (more + switches.Count > MaxSwitches)
+            throw new ModelException($"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time.");
     }
 
     private void MarkParts(Expr formula)

@@ -105,7 +105,7 @@ internal static class Automatic
 
     /// <summary>Paths and the hybrid method take work in proportion to the time, and the direct solver does not.</summary>
     private static Solution? SolveFarTimesExactly(SolveContext context) =>
-        !context.IsSplit && context.Exact.MayFinish && context.MeanField.IsFar
+        !context.IsSplit && context.Exact.MayFinish && (context.Exact.IsPeriodic || context.MeanField.IsFar)
             ? context.Exact.TrySolve(Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates)))
             : null;
 

@@ -54,6 +54,9 @@ internal sealed class ExactEquation
     /// <summary>The time up to which the equation has been solved.</summary>
     public double Time => transient?.Time ?? 0;
 
+    /// <summary>Whether the network was found to repeat, so that most periods may be skipped.</summary>
+    public bool IsPeriodic => transient?.IsPeriodic ?? false;
+
     /// <summary>Whether more work could still finish it.</summary>
     public bool MayFinish =>
         Limit is null or BudgetKind.Work && Applies(context.Problem.Network) && !context.Options.ForbidsExact;
@@ -189,18 +192,10 @@ internal sealed class ExactEquation
             foreach (var marginal in snapshots[t].Marginals)
             {
                 if (RareStates.CarryMean(marginal, lost[t], context.Options.Tolerance))
-                    findings.Add(new TailCarriesMean(marginal.Species, Largest(lost)));
+                    findings.Add(new TailCarriesMean(marginal.Species, Vectors.Largest(lost)));
             }
         }
         return findings;
-    }
-
-    private static double Largest(double[] values)
-    {
-        double largest = 0;
-        foreach (double value in values)
-            largest = Math.Max(largest, value);
-        return largest;
     }
 
     private SolutionDetails Details()
@@ -208,7 +203,7 @@ internal sealed class ExactEquation
         List<Finding> findings = [.. TailFindings(), .. FractionalRule.In(snapshots)];
         foreach (int reaction in (List<int>)[.. transient?.Checks.Blocked ?? [], .. stationary?.Checks.Blocked ?? []])
             findings.Add(new BlockedReaction(network, reaction));
-        double error = Largest(lost) + (transient?.StepError ?? 0);
+        double error = Vectors.Largest(lost) + (transient?.StepError ?? 0);
         bool isMet = error <= context.Options.Tolerance;
         if (!isMet)
             findings.Add(new ToleranceMissed(context.Problem.Reported, context.Options.Tolerance, error, false));
@@ -217,7 +212,7 @@ internal sealed class ExactEquation
         {
             ErrorEstimate = Math.Min(1, error),
             Evidence = Evidence.ExactEquation | (restsOnSearch ? Evidence.BasinsCovered : 0),
-            LostProbability = Largest(lost),
+            LostProbability = Vectors.Largest(lost),
             Warnings = FindingText.Of(findings),
             Slow = Array.ConvertAll(Followed(), i => network.Species[i].Name),
             SlowStates = States,

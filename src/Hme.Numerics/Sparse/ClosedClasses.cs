@@ -3,8 +3,11 @@ namespace Hme.Numerics.Sparse;
 /// <summary>The sets of states that reach each other and no other state of the chain, by Tarjan's search.</summary>
 internal sealed class ClosedClasses
 {
+    private readonly double[] rates;
+
     public ClosedClasses(RateMatrix matrix)
     {
+        rates = matrix.Rate;
         int[] component = Components(matrix);
         var isOpen = new bool[matrix.Size];
         for (int e = 0; e < matrix.Jumps; e++)
@@ -22,6 +25,18 @@ internal sealed class ClosedClasses
 
     /// <summary>Each state's class, or −1 for a state that the chain leaves for good.</summary>
     public int[] ClassOf { get; }
+
+    /// <summary>Whether another matrix on the same jumps has the same rates at 0.</summary>
+    public bool HoldFor(RateMatrix matrix)
+    {
+        double[] others = matrix.Rate;
+        for (int e = 0; e < others.Length; e++)
+        {
+            if ((others[e] > 0) != (rates[e] > 0))
+                return false;
+        }
+        return true;
+    }
 
     /// <summary>For each class, its state with the most visits. States past the end of the list have none.</summary>
     public int[] MostVisited(ReadOnlySpan<double> visits)

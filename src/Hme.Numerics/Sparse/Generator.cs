@@ -1,7 +1,7 @@
 namespace Hme.Numerics.Sparse;
 
 /// <summary>
-/// A rate matrix with its derivatives, on the same jumps, by some parameters. The vectors that it moves are blocks of <see cref="Stride"/>
+/// A rate matrix with its derivatives, each on the jumps that it changes, by some parameters. The vectors that it moves are blocks of <see cref="Stride"/>
 /// numbers: the probabilities, then their derivatives. The last number of a block is for what has left the chain.
 /// </summary>
 internal sealed record Generator(RateMatrix Matrix, RateMatrix[] Derivatives)

@@ -28,10 +28,10 @@ internal sealed class NestedDissection
     private readonly int[] scratch;
     private int stamps;
 
-    /// <param name="pattern">The jumps; their rates do not matter.</param>
+    /// <param name="pattern">The jumps.</param>
     /// <param name="points">The coordinates of each state, one state after another.</param>
     /// <param name="dimensions">The number of coordinates.</param>
-    public NestedDissection(RateMatrix pattern, double[] points, int dimensions)
+    public NestedDissection(JumpPattern pattern, double[] points, int dimensions)
     {
         this.points = points;
         this.dimensions = dimensions;
@@ -68,7 +68,7 @@ internal sealed class NestedDissection
     public double Multiplications { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int[] Connect(RateMatrix pattern)
+    private int[] Connect(JumpPattern pattern)
     {
         int[] source = pattern.Source;
         int[] target = pattern.Target;

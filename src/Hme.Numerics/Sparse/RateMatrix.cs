@@ -4,57 +4,41 @@ namespace Hme.Numerics.Sparse;
 /// The generator Q of a finite Markov chain, as a list of jumps ordered by their source. The target <see cref="Size"/>
 /// stands for everything outside the chain. The diagonal is never stored, so that no rate is lost to rounding.
 /// </summary>
-internal sealed class RateMatrix(int size, int[] source, int[] target, double[] rate)
+internal sealed class RateMatrix(JumpPattern pattern, double[] rate)
 {
     private double[]? outflow;
+    private double? largestOutflow;
 
-    public int Size { get; } = size;
+    public JumpPattern Pattern { get; } = pattern;
 
-    public int[] Source { get; } = source;
+    public int Size { get; } = pattern.Size;
 
-    public int[] Target { get; } = target;
+    public int[] Source { get; } = pattern.Source;
+
+    public int[] Target { get; } = pattern.Target;
 
     public double[] Rate { get; } = rate;
 
     public int Jumps => Rate.Length;
 
     /// <summary>Each state's total rate.</summary>
-    public double[] Outflow
-    {
-        get
-        {
-            if (outflow is not null)
-                return outflow;
-            outflow = new double[Size];
-            for (int e = 0; e < Rate.Length; e++)
-                outflow[Source[e]] += Rate[e];
-            return outflow;
-        }
-    }
+    public double[] Outflow => outflow ??= SumBySource();
 
-    public double LargestOutflow
-    {
-        get
-        {
-            double largest = 0;
-            foreach (double total in Outflow)
-                largest = total > largest ? total : largest;
-            return largest;
-        }
-    }
+    public double LargestOutflow => largestOutflow ??= Vectors.Largest(Outflow);
 
-    public RateMatrix WithRates(double[] rates) => new(Size, Source, Target, rates);
+    public RateMatrix WithRates(double[] rates) => new(Pattern, rates);
 
     /// <summary>Adds scale × x Q to y. Both have a last entry for the outside.</summary>
     public void AddFlows(ReadOnlySpan<double> x, double scale, Span<double> y)
     {
-        for (int e = 0; e < Rate.Length; e++)
+        var (source, target, rates) = (Source, Target, Rate);
+        for (int e = 0; e < rates.Length; e++)
         {
-            if (Rate[e] == 0)
+            if (rates[e] == 0)
                 continue;
-            double flow = scale * Rate[e] * x[Source[e]];
-            y[Target[e]] += flow;
-            y[Source[e]] -= flow;
+            double flow = scale * rates[e] * x[source[e]];
+            y[target[e]] += flow;
+            y[source[e]] -= flow;
         }
     }
 
@@ -79,6 +63,16 @@ internal sealed class RateMatrix(int size, int[] source, int[] target, double[] 
         for (int i = 0; i < Size; i++)
             starts[i + 1] += starts[i];
         return starts;
+    }
+
+    private double[] SumBySource()
+    {
+        var sums = new double[Size];
+        int[] source = Source;
+        double[] rates = Rate;
+        for (int e = 0; e < rates.Length; e++)
+            sums[source[e]] += rates[e];
+        return sums;
     }
 }
 

@@ -4,26 +4,23 @@ namespace Hme.Numerics.Sparse;
 /// p exp(tQ) as a Poisson mixture of the powers of a stochastic matrix (Jensen 1953). No term is negative, so small
 /// probabilities keep their relative accuracy; the work grows with the largest rate times t.
 /// </summary>
-internal sealed class Uniformization
+internal sealed class Uniformization(Generator generator)
 {
     /// <summary>The occupation only guides the growth of the state set, so every few terms suffice.</summary>
     private const int OccupationEvery = 4;
 
-    private readonly Generator generator;
-    private readonly double rate;
-    private readonly JumpStep step;
+    /// <summary>The work for each entry of the matrix, fitted by the benchmark's <c>planner</c> command.</summary>
+    private const double WorkInCache = 0.13;
 
-    public Uniformization(Generator generator)
-    {
-        this.generator = generator;
-        rate = UniformRate(generator);
-        step = new(generator, rate);
-    }
+    private const double WorkInMemory = 0.25;
+    private const double EntriesInCache = 1e5;
+
+    private readonly double rate = UniformRate(generator);
 
     public static double Work(Generator generator, double span, int outputs)
     {
         double jumps = UniformRate(generator) * span;
-        return (jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs)) * WorkPerTerm(generator);
+        return (jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs)) * WorkPerTerm(generator) + SetupWork(generator);
     }
 
     /// <summary>Moves a vector through ascending times, and shows it to <paramref name="reached"/> at each.</summary>
@@ -36,14 +33,16 @@ internal sealed class Uniformization
     )
     {
         work.Require(Work(generator, times[^1], times.Length));
-        var occupation = new double[generator.Matrix.Size];
+        work.Spend(SetupWork(generator));
+        var step = new JumpStep(generator, rate);
+        var occupation = new double[step.Length];
         for (int k = 0; k < times.Length; k++)
         {
             double span = times[k] - (k == 0 ? 0 : times[k - 1]);
-            start = Advance(start, span, tolerance / times.Length, occupation, work);
+            start = Advance(step, start, span, tolerance / times.Length, occupation, work);
             reached?.Invoke(k, start);
         }
-        return new(start, occupation, tolerance);
+        return new(start, step.FromChunks(occupation)[..^1], tolerance);
     }
 
     /// <summary>At least the largest outflow, and at least the derivatives' too, so that their series converges as fast.</summary>
@@ -55,9 +54,16 @@ internal sealed class Uniformization
         return largest;
     }
 
-    private static double WorkPerTerm(Generator generator) =>
-        (generator.Blocks == 1 ? 1 : 1 + (0.2 * JumpStep.WidthFor(generator.Blocks)))
-        * (30 + (0.9 * generator.Matrix.Jumps) + (0.6 * generator.Stride));
+    private static double SetupWork(Generator generator) =>
+        generator.Matrix.Jumps * (generator.Matrix.Pattern.HasChunks ? 2.0 * generator.Blocks : JumpChunks.WorkPerJump);
+
+    private static double WorkPerTerm(Generator generator)
+    {
+        double entries = generator.Blocks * (generator.Matrix.Jumps + (2.0 * generator.Stride));
+        foreach (var derivative in generator.Derivatives)
+            entries += derivative.Jumps + generator.Stride;
+        return (30 * generator.Blocks) + (entries * (entries < EntriesInCache ? WorkInCache : WorkInMemory));
+    }
 
     /// <summary>The Poisson probabilities from <c>First</c> on that leave out no more than the tolerance.</summary>
     private static (int First, double[] Weights) PoissonWeights(double mean, double tolerance)
@@ -78,10 +84,10 @@ internal sealed class Uniformization
         return (first, kept);
     }
 
-    private double[] Advance(double[] start, double span, double tolerance, double[] occupation, WorkMeter work)
+    private double[] Advance(JumpStep step, double[] start, double span, double tolerance, double[] occupation, WorkMeter work)
     {
         var (first, weights) = PoissonWeights(rate * span, tolerance);
-        double[] term = step.Interleave(start);
+        double[] term = step.ToChunks(start);
         var next = new double[term.Length];
         var sum = new double[term.Length];
         double cost = WorkPerTerm(generator);
@@ -97,10 +103,10 @@ internal sealed class Uniformization
             {
                 double time = Math.Min(span, (k < OccupationEvery ? 1 : OccupationEvery) / rate);
                 double share = Math.Max(later, k < first ? 0 : weights[k - first]);
-                step.AddProbabilities(occupation, share * time, term);
+                Vectors.AddScaled(occupation, share * time, term.AsSpan(0, step.Length));
             }
             if (k + 1 == first + weights.Length)
-                return step.Separate(sum);
+                return step.FromChunks(sum);
             work.Spend(cost);
             step.Apply(term, next);
             (term, next) = (next, term);

@@ -41,7 +41,12 @@ internal static unsafe class Vectors
     {
         fixed (double* to = y[..x.Length])
         fixed (double* from = x)
-            AddScaled(to, a, from, x.Length);
+        {
+            int i = 0;
+            for (var factor = Vector512.Create(a); i + 8 <= x.Length; i += 8)
+                (Vector512.Load(to + i) + (factor * Vector512.Load(from + i))).Store(to + i);
+            AddScaled(to + i, a, from + i, x.Length - i);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -75,6 +80,18 @@ internal static unsafe class Vectors
         foreach (double value in x)
             sum += value;
         return sum;
+    }
+
+    /// <summary>The largest entry, or 0 if none is positive.</summary>
+    public static double Largest(ReadOnlySpan<double> x)
+    {
+        double largest = 0;
+        foreach (double value in x)
+        {
+            if (value > largest)
+                largest = value;
+        }
+        return largest;
     }
 
     public static double SumOfMagnitudes(ReadOnlySpan<double> x)

@@ -82,18 +82,20 @@ public class ChainSolverTests
             let x = (state % Side) + move.X
             let y = (state / Side) + move.Y
             where x is >= 0 and < Side && y is >= 0 and <= Side
-            select (From: state, To: y == Side ? Side * Side : x + (Side * y))
+            select (From: state, To: y == Side ? Side * Side : x + (Side * y), Kind: 7 + move.X + (2 * move.Y))
         ).ToArray();
-        var matrix = new RateMatrix(
+        var pattern = new JumpPattern(
             Side * Side,
             [.. jumps.Select(jump => jump.From)],
             [.. jumps.Select(jump => jump.To)],
+            [.. jumps.Select(jump => jump.Kind)]);
+        var matrix = new RateMatrix(pattern,
             [.. jumps.Select(jump => (jump.To == Side * Side ? 0.01 : 3) * random.NextDouble())]
         );
         double[] points =
         [
             .. Enumerable.Range(0, Side * Side).SelectMany(state => new double[] { state % Side, state / Side }),
         ];
-        return (matrix, new(matrix, points, 2));
+        return (matrix, new(pattern, points, 2));
     }
 }
