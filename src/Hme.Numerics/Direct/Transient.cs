@@ -158,7 +158,8 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             double middle = (from + to) / 2;
             if (!(middle > from))
                 throw new OverBudgetException(BudgetKind.Precision);
-            double tolerance = accuracy.VaryingSteps * Math.Max(to - from, 1e-4 * (skipping?.Period?.Length ?? end)) / end;
+            double tolerance =
+                accuracy.VaryingSteps * Math.Max(to - from, 1e-4 * (skipping?.Period?.Length ?? end)) / end;
             double series = Math.Min(0.01 * tolerance, accuracy.StepsFor(start.Size));
             var first = exponentials.Magnus(laws, start.Values, from, middle, series);
             var second = exponentials.Magnus(laws, first.End, middle, to, series);

@@ -139,7 +139,9 @@ internal sealed class Timeline
     private void RequireFewSwitches(int more)
     {
         if (more + switches.Count > MaxSwitches)
-            throw new ModelException($"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time.");
+            throw new ModelException(
+                $"The laws and triggers switch more than {MaxSwitches} times. Choose a shorter --time."
+            );
     }
 
     private void MarkParts(Expr formula)

@@ -20,7 +20,8 @@ internal sealed class Uniformization(Generator generator)
     public static double Work(Generator generator, double span, int outputs)
     {
         double jumps = UniformRate(generator) * span;
-        return (jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs)) * WorkPerTerm(generator) + SetupWork(generator);
+        return (jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs)) * WorkPerTerm(generator)
+            + SetupWork(generator);
     }
 
     /// <summary>Moves a vector through ascending times, and shows it to <paramref name="reached"/> at each.</summary>
@@ -84,7 +85,14 @@ internal sealed class Uniformization(Generator generator)
         return (first, kept);
     }
 
-    private double[] Advance(JumpStep step, double[] start, double span, double tolerance, double[] occupation, WorkMeter work)
+    private double[] Advance(
+        JumpStep step,
+        double[] start,
+        double span,
+        double tolerance,
+        double[] occupation,
+        WorkMeter work
+    )
     {
         var (first, weights) = PoissonWeights(rate * span, tolerance);
         double[] term = step.ToChunks(start);

@@ -88,8 +88,10 @@ public class ChainSolverTests
             Side * Side,
             [.. jumps.Select(jump => jump.From)],
             [.. jumps.Select(jump => jump.To)],
-            [.. jumps.Select(jump => jump.Kind)]);
-        var matrix = new RateMatrix(pattern,
+            [.. jumps.Select(jump => jump.Kind)]
+        );
+        var matrix = new RateMatrix(
+            pattern,
             [.. jumps.Select(jump => (jump.To == Side * Side ? 0.01 : 3) * random.NextDouble())]
         );
         double[] points =
