@@ -45,11 +45,11 @@ internal static class Dispatcher
             Aliases = { "-h" },
             Action = new HelpAction(),
         };
-        var verbose = new Flag("--verbose", "Show each solve that was tried, and stack traces.") { Recursive = true };
+        var verbose = new Flag("--verbose", "Show the method, each solve that was tried, and stack traces.") { Recursive = true };
         var version = new Flag("--version", "Show the version.");
         var root = new Command(
             "hme",
-            "Probability distributions of stochastic reaction networks, by the hybrid master equation."
+            "Probability distributions of stochastic reaction networks, and their fits to single-cell counts."
         )
         {
             help,

@@ -11,7 +11,7 @@ internal sealed class ExamplesCommand : HmeCommand
     private readonly Argument<string> folder = new("DIR") { Description = "The folder to write them to." };
 
     public ExamplesCommand()
-        : base("examples", "Write the example models to a folder.") => Add(folder);
+        : base("examples", "Write the example models and data to a folder.") => Add(folder);
 
     public override string[] Examples => ["hme examples models"];
 

@@ -141,6 +141,7 @@ internal sealed class PaperCommand : HmeCommand
         terminal.Print("Total variation distance (TV) between the HME and the CME from the same start:");
         foreach (string[] row in study.Distances())
             terminal.Print($"  {row[0], -7} {row[1], -15} {row[2], -11} {row[3], -13} {row[4]}");
+        terminal.Print();
         RunSummary.PrintWhere(terminal, target);
     }
 

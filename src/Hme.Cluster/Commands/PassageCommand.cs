@@ -58,12 +58,10 @@ internal sealed class PassageCommand : HmeCommand
             );
             finished.Write(folder, PassageReport.Html(finished), cancellation);
         }
-        foreach (string attempt in terminal.Verbose ? finished.Passage.Account.Attempts : [])
-            terminal.Note("tried", attempt);
         foreach (string warning in finished.Passage.Warnings)
             terminal.Warning(warning);
         terminal.Print(finished.Answer);
-        terminal.Print($"{StatusText.Status(finished.Passage.Status)}: {StatusText.Headline(finished.AsSolution)}");
+        RunSummary.PrintVerdict(terminal, finished.Passage.Account, finished.Seconds);
         RunSummary.PrintWhere(terminal, folder);
         return finished.Passage.Status == SolutionStatus.ToleranceNotMet ? ExitCode.ToleranceNotMet : ExitCode.Done;
     }

@@ -17,10 +17,9 @@ internal static class PaperReport
         page.Verdict(
             StatusText.Status(run.Solution.Status),
             "The HME beside the CME from the same start.",
-            run.Solution.Explanation,
-            StatusText.Facts(run.Solution, run.Seconds)
+            "",
+            run.Solution.Warnings
         );
-        page.List("Warnings", run.Solution.Warnings);
         page.Section("Total variation distance from the CME");
         page.Table(study.Distances());
         foreach (var comparison in study.Comparisons)
@@ -29,12 +28,10 @@ internal static class PaperReport
             page.Section("At " + time);
             page.Figures([Regions(study.Example, comparison.Fit.Region, time), .. Joints(comparison, time)]);
         }
+        page.Method(run.Solution.Explanation, StatusText.Facts(run.Solution.Account, run.Seconds));
         if (study.Window.Length > 0)
-        {
-            page.Section("The solve");
             page.Figures(WindowPlot.Draw(study.Window, study.Comparisons[^1].Exact.Time));
-        }
-        return page.Finish(run.Inputs);
+        return page.Finish([], run.Inputs);
     }
 
     private static Chart Regions(PaperExample example, Region grown, string time)

@@ -4,12 +4,15 @@ using OxyPlot;
 
 namespace Hme.Cluster.Reporting;
 
-/// <summary>One species' distribution, a curve for each of a few times.</summary>
+/// <summary>One species' distribution, a curve or a set of bars for each of a few times.</summary>
 internal static class DistributionPlot
 {
     public const int MostCurves = 5;
 
     private const int MostBins = 200;
+
+    /// <summary>Up to this many counts are drawn as bars, side by side for the times.</summary>
+    private const int MostBars = 12;
 
     /// <summary>Up to this many bins are drawn as steps; more look smooth anyway.</summary>
     private const int MostSteps = 70;
@@ -41,16 +44,37 @@ internal static class DistributionPlot
         if (range.Width > 1)
             chart.Caption = $"Averaged over bins of {NumberText.Count(range.Width)} counts.";
         var spikes = new List<string>();
+        string[] times = Array.ConvertAll(shown, snapshot => "t = " + NumberText.Rounded(snapshot.Time, 6));
+        chart.Readout = new(name, times, marginals);
         for (int i = 0; i < curves.Length; i++)
         {
-            string time = "t = " + NumberText.Rounded(shown[i].Time, 6);
-            chart.Line(time, Outline(range, curves[i], top), Palette.Curve(i), Palette.Dashes(i));
+            if (range.Count <= MostBars)
+                AddBars(chart, times[i], range, curves, i);
+            else
+                chart.Line(times[i], Outline(range, curves[i], top), Palette.Curve(i), Palette.Dashes(i));
             if (CutOff(range, curves[i], top) is { } spike)
-                spikes.Add($"{spike} at {time}");
+                spikes.Add($"{spike} at {times[i]}");
         }
         if (spikes.Count > 0)
             chart.Caption += $" Cut off at the top: {string.Join("; ", spikes)}.";
         return chart;
+    }
+
+    private static void AddBars(Chart chart, string label, PlotBins range, double[][] curves, int curve)
+    {
+        const double Filled = 0.8;
+        double width = Filled / curves.Length;
+        for (int k = 0; k < range.Count; k++)
+        {
+            double left = range.Min + k - (Filled / 2) + (curve * width);
+            double height = Math.Max(0, curves[curve][k]);
+            chart.Band(
+                k == 0 ? label : null,
+                new() { new(left, 0), new(left + width, 0) },
+                new() { new(left, height), new(left + width, height) },
+                Palette.Curve(curve)
+            );
+        }
     }
 
     private static List<DataPoint> Outline(PlotBins range, double[] heights, double top)

@@ -17,26 +17,17 @@ internal static class FitReport
     public static string Html(FinishedFit run, double seconds, IReadOnlyList<string> notices, RunInputs inputs)
     {
         var page = new HtmlPage(run.Network.Name);
-        List<SummaryLine> facts =
-        [
-            new("log-likelihood", $"{NumberText.Rounded(run.LogLikelihood, 9)} ± {NumberText.Rounded(run.Error, 1)}"),
-            new("AIC", NumberText.Rounded(run.TotalAic, 8)),
-            new("cells", NumberText.Count(run.Cells)),
-            new("seconds", NumberText.Rounded(seconds, 3)),
-        ];
-        page.Verdict(
-            run.IsSingle && run.Misfits > 0 ? "poor-fit" : StatusText.Status(run.Status),
-            run.Answer,
-            run.IsSingle ? Goodness(run.Groups[0].Fit!.Goodness) : "",
-            facts
-        );
-        page.List("Warnings", run.Warnings);
-        page.List("Assumed in reading the model and the table", notices);
+        page.Verdict(run.Outcome, run.Answer, run.Likelihood, run.Warnings);
         if (run.IsSingle)
             AddSingle(page, run, run.Groups[0].Group, run.Groups[0].Fit!);
         else
             AddGroups(page, run);
-        return page.Finish(inputs);
+        page.Method(
+            "The likelihood comes from the master equation itself, on states that cover every cell. "
+                + (run.IsSingle ? Goodness(run.Groups[0].Fit!.Goodness) : ""),
+            [new("cells", NumberText.Count(run.Cells)), new("seconds", NumberText.Rounded(seconds, 3))]
+        );
+        return page.Finish(notices, inputs);
     }
 
     private static string Goodness(GoodnessOfFit goodness) =>
@@ -161,6 +152,7 @@ internal static class FitReport
         )
         {
             Caption = bins.Width > 1 ? $"Averaged over bins of {NumberText.Count(bins.Width)} counts." : "",
+            Readout = new(name, ["data", "model"], [Frequencies(name, seen), fitted]),
         };
         chart.Band(
             $"{NumberText.Count((long)cells)} cells",
@@ -170,6 +162,16 @@ internal static class FitReport
         );
         chart.Line("model", Steps(model), Palette.Vermilion);
         return chart;
+    }
+
+    private static Distribution Frequencies(string name, Dictionary<long, long> seen)
+    {
+        double cells = seen.Values.Sum();
+        long min = seen.Keys.Min();
+        var shares = new double[seen.Keys.Max() - min + 1];
+        foreach (var (count, number) in seen)
+            shares[count - min] = number / cells;
+        return new(name, min, shares, double.NaN, double.NaN);
     }
 
     private static Chart Profile(string name, ParameterEstimate estimate)

@@ -8,7 +8,7 @@ namespace Hme.Cluster.Reporting;
 internal sealed class HtmlPage
 {
     private readonly StringBuilder html = new(1 << 15);
-    private bool inSection;
+    private string closingTag = "";
 
     public HtmlPage(string title)
     {
@@ -30,7 +30,7 @@ internal sealed class HtmlPage
     }
 
     /// <summary>The box that opens a report. <paramref name="status"/> also picks its colour.</summary>
-    public void Verdict(string status, string headline, string explanation, List<SummaryLine> facts)
+    public void Verdict(string status, string headline, string detail, IReadOnlyList<string> warnings)
     {
         html.Append("<section id=\"verdict\" class=\"")
             .AppendText(status)
@@ -39,7 +39,31 @@ internal sealed class HtmlPage
             .Append("</span> ")
             .AppendText(headline)
             .Append("</h2>\n");
-        inSection = true;
+        closingTag = "</section>\n";
+        if (detail.Length > 0)
+            Paragraph(detail);
+        List("Warnings", warnings);
+    }
+
+    public void Section(string heading)
+    {
+        html.Append(closingTag).Append("<section>\n");
+        closingTag = "</section>\n";
+        Element("h2", heading);
+    }
+
+    /// <summary>A section that shows only its heading until the reader opens it.</summary>
+    public void FoldedSection(string heading)
+    {
+        html.Append(closingTag).Append("<details>\n");
+        closingTag = "</details>\n";
+        Element("summary", heading);
+    }
+
+    /// <summary>The folded section on the method.</summary>
+    public void Method(string explanation, List<SummaryLine> facts)
+    {
+        FoldedSection("How it was computed");
         Paragraph(explanation);
         html.Append("<dl>");
         foreach (var fact in facts)
@@ -51,16 +75,7 @@ internal sealed class HtmlPage
         html.Append("</dl>\n");
     }
 
-    public void Section(string heading)
-    {
-        html.Append(inSection ? "</section>\n<section>\n" : "<section>\n");
-        inSection = true;
-        Element("h2", heading);
-    }
-
     public void Paragraph(string text) => Element("p", text);
-
-    public void Code(string text) => Element("pre", text);
 
     /// <summary>A headed list, or nothing if it is empty.</summary>
     public void List(string heading, IReadOnlyList<string> items)
@@ -68,10 +83,7 @@ internal sealed class HtmlPage
         if (items.Count == 0)
             return;
         Element("h3", heading);
-        html.Append("<ul>\n");
-        foreach (string item in items)
-            Element("li", item);
-        html.Append("</ul>\n");
+        Items(items);
     }
 
     /// <summary>The first row is the header.</summary>
@@ -94,18 +106,25 @@ internal sealed class HtmlPage
         foreach (var chart in charts)
         {
             chart.AppendSvg(html.Append("<figure>"));
+            chart.AppendReadout(html);
             html.Append("<figcaption>").AppendText(chart.Caption).Append("</figcaption></figure>\n");
         }
         html.Append("</div>\n");
     }
 
-    /// <summary>Ends the page with the command that made it.</summary>
-    public string Finish(RunInputs inputs)
+    /// <summary>Ends the page with what was assumed in reading the input, and the command that made it.</summary>
+    public string Finish(IReadOnlyList<string> notices, RunInputs inputs)
     {
-        Section("To repeat this run");
-        Code(inputs.CommandLine);
-        Paragraph($"Made by hme {Product.Version}. The numbers are in the CSV files beside this page.");
-        return html.Append("</section>\n<script>\n")
+        if (notices.Count > 0)
+        {
+            FoldedSection($"Assumed in reading the input ({NumberText.Count(notices.Count)})");
+            Items(notices);
+        }
+        FoldedSection("To repeat this run");
+        Element("pre", inputs.CommandLine);
+        Paragraph($"Made by hme {Product.Version}. The numbers are in the run's CSV files.");
+        return html.Append(closingTag)
+            .Append("<script>\n")
             .Append(Resource("report.js"))
             .Append("</script>\n</body>\n</html>\n")
             .ToString();
@@ -115,6 +134,14 @@ internal sealed class HtmlPage
     {
         using var reader = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream(name)!);
         return reader.ReadToEnd();
+    }
+
+    private void Items(IReadOnlyList<string> items)
+    {
+        html.Append("<ul>\n");
+        foreach (string item in items)
+            Element("li", item);
+        html.Append("</ul>\n");
     }
 
     private void Element(string tag, string text) =>

@@ -14,20 +14,14 @@ internal static class PassageReport
     {
         var passage = run.Passage;
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(
-            StatusText.Status(passage.Status),
-            run.Answer,
-            $"{StatusText.Headline(run.AsSolution)} {passage.Account.Explanation}",
-            StatusText.Facts(run.AsSolution, run.Seconds)
-        );
-        page.List("Warnings", passage.Warnings);
-        page.List("Assumed in reading the model", run.Network.Notices);
+        page.Verdict(StatusText.Status(passage.Status), run.Answer, StatusText.Verdict(passage.Account), passage.Warnings);
         page.Section($"Time until {run.Condition}");
         page.Figures(
             Curve("Chance that it has held", "probability", passage.Times, passage.Probabilities),
             Curve("When it first holds", "probability per unit of time", passage.Times, passage.Densities)
         );
-        return page.Finish(run.Inputs);
+        page.Method(passage.Account.Explanation, StatusText.Facts(passage.Account, run.Seconds));
+        return page.Finish(run.Network.Notices, run.Inputs);
     }
 
     private static Chart Curve(string title, string label, IReadOnlyList<double> times, IReadOnlyList<double> values)

@@ -3,7 +3,7 @@ using Hme.Cluster.Results;
 
 namespace Hme.Cluster.Reporting;
 
-/// <summary>report.html of a solve or a simulation: the verdict first, then the plots.</summary>
+/// <summary>report.html of a solve or a simulation: the verdict, the species, and the method folded away.</summary>
 internal static class RunReport
 {
     /// <summary>With the limits on each plot, this keeps the page under 10 MB.</summary>
@@ -15,29 +15,22 @@ internal static class RunReport
         var solution = run.Solution;
         var snapshots = solution.Snapshots;
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(
-            StatusText.Status(solution.Status),
-            StatusText.Headline(solution),
-            solution.Explanation,
-            StatusText.Facts(solution, run.Seconds)
-        );
-        page.List("Warnings", solution.Warnings);
-        page.List("Assumed in reading the model", run.Network.Notices);
-
+        page.Verdict(StatusText.Status(solution.Status), StatusText.Verdict(solution.Account), "", solution.Warnings);
         if (snapshots[0].Marginals[0].Sensitivities.Count > 0)
             SensitivitySection.Add(page, run);
 
-        int species = snapshots[0].Marginals.Count;
+        int[] order = run.SpeciesOrder();
+        int species = order.Length;
         for (int i = 0; i < Math.Min(species, MostSpecies); i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            AddSpecies(page, snapshots, i, run.Network);
+            AddSpecies(page, snapshots, order[i], run.Network);
         }
         if (species > MostSpecies)
         {
             page.Section("Further species");
             page.Paragraph(
-                $"The first {MostSpecies} of {NumberText.Count(species)} species are drawn. The CSV files hold all; choose others with --species."
+                $"Only {MostSpecies} of {NumberText.Count(species)} species are drawn. The CSV files hold all; choose others with --species."
             );
         }
         if (snapshots[0].Joint is { } joint)
@@ -51,13 +44,11 @@ internal static class RunReport
                 )
             );
         }
+        page.Method(solution.Explanation, StatusText.Facts(solution.Account, run.Seconds));
         if (solution.Account.Window.Length > 0)
-        {
-            page.Section("The solve");
             page.Figures(WindowPlot.Draw(solution.Account.Window, solution.Account.Window[^1].Time));
-            page.List("Solves tried", solution.Account.Attempts);
-        }
-        return page.Finish(run.Inputs);
+        page.List("Solves tried", solution.Account.Attempts);
+        return page.Finish(run.Network.Notices, run.Inputs);
     }
 
     private static void AddSpecies(
@@ -72,21 +63,52 @@ internal static class RunReport
         page.Section(
             network.DisplayNames.TryGetValue(last.Species, out string? shown) ? $"{shown} ({last.Species})" : name
         );
+        if (IsConstant(snapshots, species))
+        {
+            page.Paragraph($"It is {NumberText.Exact(last.Mean)} at every output time.");
+            return;
+        }
+        string range = MomentText.Range(last) is { Length: > 0 } counts ? $" At least 90% of cells have {counts}." : "";
         page.Paragraph(
-            $"At time {NumberText.Exact(snapshots[^1].Time)} the mean is {NumberText.Rounded(last.Mean, 5)} and the standard deviation {NumberText.Rounded(last.StandardDeviation, 5)}."
+            $"{MomentText.When(snapshots[^1].Time)} the mean is {NumberText.Rounded(last.Mean, 4)} and the standard deviation {NumberText.Rounded(last.StandardDeviation, 4)}.{range}"
         );
+        page.Figures(Charts(snapshots, species, name).ToArray());
+    }
 
-        bool counted = true;
+    private static bool IsConstant(IReadOnlyList<Snapshot> snapshots, int species)
+    {
         foreach (var snapshot in snapshots)
-            counted &= snapshot.Marginals[species].Probabilities.Length > 0;
-        var charts = new List<Chart>();
-        if (counted)
-            charts.Add(DistributionPlot.Draw(snapshots, species, name));
+        {
+            var marginal = snapshot.Marginals[species];
+            if (marginal.StandardDeviation != 0 || marginal.Mean != snapshots[0].Marginals[species].Mean)
+                return false;
+        }
+        return true;
+    }
+
+    private static List<Chart> Charts(IReadOnlyList<Snapshot> snapshots, int species, string name)
+    {
+        bool isCounted = true;
+        foreach (var snapshot in snapshots)
+            isCounted &= snapshot.Marginals[species].Probabilities.Length > 0;
         var finite = PlottedTimes.Finite(snapshots);
-        if (counted && finite.Count > DistributionPlot.MostCurves)
+        var charts = new List<Chart>();
+        if (isCounted)
+            charts.Add(DistributionPlot.Draw(snapshots, species, name));
+        if (finite.Count < 2)
+            return charts;
+
+        bool isCourse = finite.Count > DistributionPlot.MostCurves;
+        var marginals = finite.ConvertAll(snapshot => snapshot.Marginals[species]).ToArray();
+        if (isCounted && PlotBins.Covering(marginals, int.MaxValue) is { Count: <= CountCoursePlot.MostCounts } counts)
+        {
+            if (isCourse)
+                charts.Insert(0, CountCoursePlot.Draw(finite, species, name, counts));
+            return charts;
+        }
+        if (isCounted && isCourse)
             charts.Add(HeatMaps.OverTime(finite, species, name));
-        if (finite.Count > 0)
-            charts.Add(BandPlot.Draw(finite, species, name, counted));
-        page.Figures(charts.ToArray());
+        charts.Add(BandPlot.Draw(finite, species, name, isCounted));
+        return charts;
     }
 }

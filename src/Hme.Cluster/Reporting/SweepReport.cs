@@ -16,21 +16,10 @@ internal static class SweepReport
         page.Verdict(
             StatusText.Status(sweep.Status),
             sweep.Answer,
-            $"Varied: {string.Join(", ", sweep.Varied.Parameters.Select(sweep.Network.Names.Label))}. The plots show time {NumberText.Exact(sweep.LastTime)}; the tables hold every time.",
-            [
-                new("largest error estimate", sweep.ErrorEstimate is { } error ? NumberText.Rounded(error, 2) : "none"),
-                new("seconds", NumberText.Rounded(seconds, 3)),
-            ]
+            $"The plots show the counts {MomentText.When(sweep.LastTime).ToLowerInvariant()}.",
+            sweep.Warnings
         );
-        page.List("Warnings", sweep.Warnings);
-        page.List("Assumed in reading the model", notices);
-        int count = sweep.Shown.Count == 0 ? 0 : sweep.Shown[0].Last.Length;
-        foreach (
-            int species in Enumerable
-                .Range(0, count)
-                .OrderByDescending(i => sweep.Shown.Max(point => point.Last[i].StandardDeviation))
-                .Take(FinishedSweep.MostSpecies)
-        )
+        foreach (int species in sweep.SpeciesOrder(inputs).Take(FinishedSweep.MostSpecies))
         {
             string name = sweep.Network.Names.Short(sweep.Shown[0].Last[species].Species);
             page.Section(name);
@@ -53,7 +42,9 @@ internal static class SweepReport
                 }
             );
         }
-        return page.Finish(inputs);
+        if (sweep.Worst is { } worst)
+            page.Method($"The point with the largest error: {worst.Explanation}", StatusText.Facts(worst, seconds));
+        return page.Finish(notices, inputs);
     }
 
     private static ValueAxis AxisOf(FinishedSweep sweep, int parameter) =>

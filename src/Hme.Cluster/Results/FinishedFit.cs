@@ -12,7 +12,7 @@ internal sealed record GroupFit(CellGroup Group, FitResult? Fit, string? Failure
 /// <summary>All that the result files of a fit are made from.</summary>
 internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings, GroupFit[] Groups, bool IsSingle)
 {
-    public static readonly string[] Tables = [ResultFolder.Parameters, ResultFolder.Fits, ResultFolder.Profiles];
+    public static readonly string[] Tables = [ResultFolder.Parameters, ResultFolder.Fits, ResultFolder.Profiles, ResultFolder.Histograms];
 
     public SolutionStatus Status => NotOk == 0 ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet;
 
@@ -42,12 +42,30 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
                 ],
         ];
 
+    /// <summary>The word before the <see cref="Answer"/>. <see cref="Status"/> is about the computation alone.</summary>
+    public string Outcome => IsSingle && NotOk == 0 && Misfits > 0 ? "poor-fit" : StatusText.Status(Status);
+
     /// <summary>The answer in plain words.</summary>
-    public string Answer =>
-        !IsSingle
-            ? $"{NumberText.Count(Groups.Length - NotOk)} of {NumberText.Count(Groups.Length)} fits are ok. The model does not fit the data of {NumberText.Count(Misfits)}."
-        : Misfits > 0 ? $"The model does not fit these {NumberText.Count(Cells)} cells."
-        : $"The model is consistent with these {NumberText.Count(Cells)} cells.";
+    public string Answer
+    {
+        get
+        {
+            int answered = Groups.Count(group => group.Fit is not null);
+            string cells = Cells == 1 ? "this cell" : $"these {NumberText.Count(Cells)} cells";
+            string answer =
+                !IsSingle ? $"The model is consistent with {NumberText.Count(answered - Misfits)} of {NumberText.Count(Groups.Length)} groups of cells, and does not fit {NumberText.Count(Misfits)}."
+                : Misfits > 0 ? $"The model does not fit {cells}."
+                : $"The model is consistent with {cells}.";
+            return NotOk == 0 ? answer
+                : IsSingle ? $"The fit did not reach its accuracy; the warnings say why. As it stands: {answer}"
+                : $"{answer} Of the fits, {NumberText.Count(Groups.Length - answered)} failed and {NumberText.Count(NotOk - Groups.Length + answered)} did not reach their accuracy; {ResultFolder.Fits} says why.";
+        }
+    }
+
+    public string Likelihood =>
+        Cells == 0
+            ? ""
+            : $"The {(IsSingle ? "" : "summed ")}log-likelihood is {NumberText.Rounded(LogLikelihood, 9)}, to within {NumberText.Rounded(Error, 1)}, and the AIC is {NumberText.Rounded(TotalAic, 7)}.";
 
     public static string Note(ParameterEstimate estimate) =>
         estimate.Note switch
@@ -123,18 +141,21 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
                 }
             }
         }
-        if (IsSingle)
-            WriteFitted(writer.Table(ResultFolder.Marginals), Groups[0]);
+        if (!IsSingle)
+            return;
+        WriteFitted(writer.Table(ResultFolder.Marginals), Groups[0]);
+        WriteHistograms(writer.Table(ResultFolder.Histograms), Groups[0]);
     }
 
     public JsonObject Summary(double seconds, IEnumerable<string> notices, RunInputs inputs)
     {
         var summary = SummaryFile
-            .Begin(Network, Status)
+            .Begin(Network, Status, Answer)
             .Add("logLikelihood", LogLikelihood)
             .Add("logLikelihoodError", Error)
             .Add("aic", TotalAic)
             .Add("cells", Cells)
+            .Add("conditions", Settings.Conditions)
             .Add("fits", Groups.Length)
             .Add("notOk", NotOk)
             .Add("misfits", Misfits)
@@ -151,6 +172,20 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
     private static double Aic(FitResult fit) => 2 * (fit.Parameters.Length - fit.LogLikelihood);
 
     private static string Message(GroupFit group) => group.Failure ?? string.Join(' ', group.Fit!.Warnings);
+
+    private void WriteHistograms(CsvWriter csv, GroupFit own)
+    {
+        foreach (var sample in own.Group.Samples)
+        {
+            csv.LeadWith(Settings.Conditions, sample.Condition).Header("time", "species", "count", "cells");
+            for (int species = 0; species < Settings.Observed.Length; species++)
+            {
+                byte[] name = CsvWriter.Field(own.Fit!.Fitted[species].Species);
+                foreach (var (count, cells) in GoodnessOfFit.Histogram(sample, species).OrderBy(pair => pair.Key))
+                    csv.Add(CsvWriter.Field(sample.Time)).Add(name).Add(count).Add(cells).EndRow();
+            }
+        }
+    }
 
     private void WriteFitted(CsvWriter csv, GroupFit own)
     {

@@ -20,9 +20,6 @@ internal sealed record FinishedPassage(
                 $"By time {NumberText.Rounded(Passage.Times[^1], 6)}, {Condition} has held with probability {NumberText.Rounded(Passage.Probabilities[^1], Digits)}.",
         };
 
-    /// <summary>The account of the run, in the form that the status texts read.</summary>
-    public Solution AsSolution => new([], Passage.Account);
-
     private int Digits => Passage.Method == SolutionMethod.Exact ? 5 : 3;
 
     public void Write(string folder, string report, CancellationToken cancellation)
@@ -33,7 +30,7 @@ internal sealed record FinishedPassage(
         for (int k = 0; k < Passage.Times.Count; k++)
             csv.Add(Passage.Times[k]).Add(Passage.Probabilities[k]).Add(Passage.Densities[k]).EndRow();
         var summary = SummaryFile
-            .Begin(Network, Passage.Status)
+            .Begin(Network, Passage.Status, StatusText.Verdict(Passage.Account))
             .Add("condition", Condition)
             .Add("reachProbability", Passage.ReachProbability)
             .Add("meanTime", Passage.Mean)

@@ -6,7 +6,16 @@ internal sealed record FinishedRun(ReactionNetwork Network, RunInputs Inputs, So
     /// <summary>The content of summary.json.</summary>
     public JsonObject Summary() =>
         SummaryFile
-            .Begin(Network, Solution.Status)
+            .Begin(Network, Solution.Status, StatusText.Verdict(Solution.Account))
+            .Add("leadingSpecies", Solution.Snapshots[0].Marginals[SpeciesOrder()[0]].Species)
             .AddAccount(Solution.Account)
             .End(Seconds, Solution.Warnings, Network.Notices, Inputs);
+
+    public int[] SpeciesOrder()
+    {
+        var widths = new double[Solution.Snapshots[0].Marginals.Count];
+        foreach (var snapshot in Solution.Snapshots)
+            Results.SpeciesOrder.Widen(widths, snapshot.Marginals);
+        return Results.SpeciesOrder.Of(widths, Inputs);
+    }
 }

@@ -10,9 +10,9 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
 
     private const int MostDistributions = 120;
     private const int MostWarnings = 20;
+    private const int MostRows = 12;
 
     private readonly List<string> warnings = [];
-    private SolutionDetails? worst;
 
     public ReactionNetwork Network { get; } = network;
 
@@ -26,7 +26,7 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
 
     public SolutionStatus Status =>
         NotOk == 0 ? SolutionStatus.Ok
-        : Failed == 0 && worst?.Status == SolutionStatus.Unchecked ? SolutionStatus.Unchecked
+        : Failed == 0 && Worst?.Status == SolutionStatus.Unchecked ? SolutionStatus.Unchecked
         : SolutionStatus.ToleranceNotMet;
 
     /// <summary>The warnings and failures of the first points that have any, each once.</summary>
@@ -37,12 +37,41 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
 
     public double LastTime { get; private set; }
 
-    public double? ErrorEstimate => worst?.ErrorEstimate;
+    /// <summary>The account of the point with the largest error, with the evidence of all.</summary>
+    public SolutionDetails? Worst { get; private set; }
 
     public string Answer =>
         NotOk == 0
-            ? $"All {NumberText.Count(Points)} points are within the tolerance."
-            : $"{NumberText.Count(NotOk)} of {NumberText.Count(Points)} points are not ok, and {NumberText.Count(Failed)} of those failed. See {ResultFolder.Points}.";
+            ? $"At {(Points == 1 ? "the one point" : $"all {NumberText.Count(Points)} points")} the probabilities are right to within about {StatusText.ErrorText(Worst!.ErrorEstimate ?? 0)}."
+        : Status == SolutionStatus.Unchecked ? StatusText.Verdict(Worst!)
+        : $"Of {NumberText.Count(Points)} points, {NumberText.Count(Failed)} failed and {NumberText.Count(NotOk - Failed)} missed the accuracy asked for. {ResultFolder.Points} says which, and why.";
+
+    /// <summary>The places of the species in <see cref="Shown"/>.</summary>
+    public int[] SpeciesOrder(RunInputs inputs)
+    {
+        var widths = new double[Shown.Count == 0 ? 0 : Shown[0].Last.Length];
+        Shown.ForEach(point => Results.SpeciesOrder.Widen(widths, point.Last));
+        return Results.SpeciesOrder.Of(widths, inputs);
+    }
+
+    /// <summary>A header, and a row for each of a few points with the leading species' moments. It needs a point with an answer.</summary>
+    public List<string[]> Rows(RunInputs inputs)
+    {
+        int species = SpeciesOrder(inputs)[0];
+        string name = Network.Names.Short(Shown[0].Last[species].Species);
+        List<string[]> rows = [[.. Varied.Parameters.Select(Network.Names.Short), $"mean of {name}", "sd"]];
+        int count = Math.Min(MostRows, Shown.Count);
+        for (int i = 0; i < count; i++)
+        {
+            var (index, last) = Shown[i * (Shown.Count - 1) / Math.Max(1, count - 1)];
+            rows.Add([
+                .. Varied.At(index).Select(value => NumberText.Rounded(value, 6)),
+                NumberText.Rounded(last[species].Mean, 4),
+                NumberText.Rounded(last[species].StandardDeviation, 4),
+            ]);
+        }
+        return rows;
+    }
 
     public void Add(ResultWriter writer, int index, Solution? solution, string? failure)
     {
@@ -72,19 +101,20 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
 
     public JsonObject Summary(double seconds, IEnumerable<string> notices, RunInputs inputs) =>
         SummaryFile
-            .Begin(Network, Status)
+            .Begin(Network, Status, Answer)
+            .Add("leadingSpecies", Shown.Count == 0 ? "" : Shown[0].Last[SpeciesOrder(inputs)[0]].Species)
             .Add("parameters", Varied.Parameters)
             .Add("points", Points)
             .Add("notOk", NotOk)
             .Add("failed", Failed)
-            .AddAccount(worst ?? new(Status, SolutionMethod.Exact, "No point has an answer."))
+            .AddAccount(Worst ?? new(Status, SolutionMethod.Exact, "No point has an answer."))
             .End(seconds, warnings, notices, inputs);
 
     private void Keep(int index, Solution solution)
     {
         var account = solution.Account;
-        var evidence = account.Evidence | (worst?.Evidence ?? Evidence.None);
-        worst = (worst is null || account.ErrorEstimate > worst.ErrorEstimate ? account : worst) with
+        var evidence = account.Evidence | (Worst?.Evidence ?? Evidence.None);
+        Worst = (Worst is null || account.ErrorEstimate > Worst.ErrorEstimate ? account : Worst) with
         {
             Evidence = evidence,
         };

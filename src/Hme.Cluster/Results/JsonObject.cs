@@ -28,7 +28,7 @@ internal sealed class JsonObject
     public JsonObject Add(string name, JsonObject[] values) =>
         Member(name, $"[{Indent(string.Join<JsonObject>(", ", values))}]");
 
-    public override string ToString() => $"{{\n  {string.Join(",\n  ", members)}\n}}";
+    public override string ToString() => members.Count == 0 ? "{}" : $"{{\n  {string.Join(",\n  ", members)}\n}}";
 
     private static string Indent(string text) => text.Replace("\n", "\n  ", StringComparison.Ordinal);
 

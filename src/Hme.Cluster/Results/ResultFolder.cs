@@ -16,6 +16,7 @@ internal static class ResultFolder
     public const string Parameters = "parameters.csv";
     public const string Fits = "fits.csv";
     public const string Profiles = "profiles.csv";
+    public const string Histograms = "histograms.csv";
     public const string Report = "report.html";
     public const string Summary = "summary.json";
 
@@ -32,6 +33,7 @@ internal static class ResultFolder
         Parameters,
         Fits,
         Profiles,
+        Histograms,
     ];
 
     /// <summary>Finds before a run what would keep its results from being written.</summary>
@@ -61,7 +63,7 @@ internal static class ResultFolder
         string path = Path.Combine(folder, Summary);
         foreach (string line in File.Exists(path) ? File.ReadAllLines(path) : [])
         {
-            if (line.TrimStart().StartsWith("\"tables\":", StringComparison.Ordinal))
+            if (line.StartsWith("  \"tables\":", StringComparison.Ordinal))
                 names.AddRange(
                     Array.FindAll(OtherTables, name => line.Contains($"\"{name}\"", StringComparison.Ordinal))
                 );

@@ -27,22 +27,26 @@ internal static class StatusText
             _ => "estimate",
         };
 
-    public static string Headline(Solution solution) =>
-        (solution.Status, solution.Method) switch
-        {
-            (SolutionStatus.Ok, SolutionMethod.Simulation) =>
-                "Sampled from paths; the error estimate is the sampling error.",
-            (SolutionStatus.Ok, _) => "The estimated error is within the tolerance.",
-            (SolutionStatus.ToleranceNotMet, _) =>
-                "The accuracy asked for was not reached. This is the best answer found.",
-            (_, SolutionMethod.Simulation) =>
-                "Sampled from paths that approximate the model; only the sampling error is estimated.",
-            _ => "The partition was given, so the answer was not checked against a tolerance.",
-        };
-
-    public static List<SummaryLine> Facts(Solution solution, double seconds)
+    /// <summary>One line, in plain words.</summary>
+    public static string Verdict(SolutionDetails account)
     {
-        var account = solution.Account;
+        string paths = $"Sampled from {NumberText.Count(account.Runs)} simulated cells";
+        string error = account.ErrorEstimate is { } estimate ? ErrorText(estimate) : "an unknown amount";
+        string about = account.ErrorKind == ErrorKind.Bound ? "" : "about ";
+        return (account.Status, account.Method) switch
+        {
+            (SolutionStatus.Ok, SolutionMethod.Simulation) => $"{paths}, so the probabilities are right to within about {error}.",
+            (SolutionStatus.Ok, _) => $"The probabilities are right to within {about}{error}.",
+            (SolutionStatus.ToleranceNotMet, _) =>
+                "The accuracy asked for was not reached. This is the best answer found; the warnings say what it may miss.",
+            (_, SolutionMethod.Simulation) =>
+                $"{paths} that approximate the model. Sampling adds an error of about {error}; that of the approximation was not checked.",
+            _ => "Solved with the slow species that were given, so the accuracy was not checked.",
+        };
+    }
+
+    public static List<SummaryLine> Facts(SolutionDetails account, double seconds)
+    {
         var facts = new List<SummaryLine>
         {
             new(
@@ -50,7 +54,7 @@ internal static class StatusText
                 Method(account.Method) + (account.Order > 0 ? ", order " + NumberText.Count(account.Order) : "")
             ),
             new("error estimate", account.ErrorEstimate is { } error ? NumberText.Rounded(error, 2) : "none"),
-            new("evidence", solution.Evidence),
+            new("evidence", FindingText.Of(account.Evidence)),
             new("lost probability", NumberText.Rounded(account.LostProbability, 2)),
         };
         if (account.Slow.Length > 0)
@@ -67,6 +71,9 @@ internal static class StatusText
         facts.Add(new("seconds", NumberText.Rounded(seconds, 3)));
         return facts;
     }
+
+    /// <summary>Rounding alone can give an error of 1e-12, so no less is claimed.</summary>
+    public static string ErrorText(double error) => NumberText.Rounded(Math.Max(error, 1e-12), 2);
 }
 
 internal sealed record SummaryLine(string Name, string Value);

@@ -5,11 +5,18 @@ internal static class SummaryFile
 {
     private const int FormatVersion = 1;
 
-    public static JsonObject Begin(ReactionNetwork network, SolutionStatus status) =>
-        new JsonObject()
+    public static JsonObject Begin(ReactionNetwork network, SolutionStatus status, string verdict)
+    {
+        var names = new JsonObject();
+        foreach (var (id, name) in network.DisplayNames)
+            names.Add(id, name);
+        return new JsonObject()
             .Add("formatVersion", FormatVersion)
             .Add("model", network.Name)
-            .Add("status", StatusText.Status(status));
+            .Add("status", StatusText.Status(status))
+            .Add("verdict", verdict)
+            .Add("displayNames", names);
+    }
 
     /// <summary>How an answer was reached, and how far it can be trusted.</summary>
     public static JsonObject AddAccount(this JsonObject summary, SolutionDetails account) =>

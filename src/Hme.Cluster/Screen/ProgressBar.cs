@@ -9,16 +9,23 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
     /// <summary>A run shorter than this shows nothing, and never loads the drawing code.</summary>
     private const int QuietMilliseconds = 400;
     private const int FrameMilliseconds = 100;
+    private const int LineMilliseconds = 500;
 
     private readonly ManualResetEventSlim finished = new();
+    private readonly Terminal terminal;
     private readonly Thread painter;
-    private volatile SolveProgress latest = new("starting", 0, 0);
+    private volatile SolveProgress latest = new("Starting", 0, 0);
 
-    private ProgressBar()
+    private ProgressBar(Terminal terminal)
     {
+        this.terminal = terminal;
         painter = new Thread(() =>
         {
-            if (!finished.Wait(QuietMilliseconds))
+            if (finished.Wait(QuietMilliseconds))
+                return;
+            if (terminal.ProgressLines)
+                WriteLines();
+            else
                 Paint();
         })
         {
@@ -29,7 +36,7 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
     }
 
     /// <returns>Null when nobody is watching.</returns>
-    public static ProgressBar? Start(Terminal terminal) => terminal.Interactive ? new() : null;
+    public static ProgressBar? Start(Terminal terminal) => terminal.Interactive || terminal.ProgressLines ? new(terminal) : null;
 
     public void Report(SolveProgress value) => latest = value;
 
@@ -40,17 +47,24 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
         finished.Dispose();
     }
 
-    internal static string Caption(SolveProgress progress) =>
-        Markup.Escape(
-            Terminal.Plain(
-                progress.SlowStates > 0
-                    ? string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"{progress.Activity}, {progress.SlowStates:N0} slow states"
-                    )
-                    : progress.Activity
-            )
+    /// <summary>The solver names its partition after "with". That, and the size of its window, are details of the method.</summary>
+    internal static string Caption(SolveProgress progress, bool verbose) =>
+        Terminal.Plain(
+            !verbose ? progress.Activity.Split(" with ")[0]
+            : progress.SlowStates > 0 ? string.Create(CultureInfo.InvariantCulture, $"{progress.Activity}, {progress.SlowStates:N0} slow states")
+            : progress.Activity
         );
+
+    private void WriteLines()
+    {
+        long start = Environment.TickCount64 - QuietMilliseconds;
+        do
+        {
+            var now = latest;
+            long seconds = (Environment.TickCount64 - start) / 1000;
+            terminal.Note("progress", $"{Caption(now, terminal.Verbose)}: {(int)(100 * Math.Clamp(now.Fraction, 0, 0.999))}% after {seconds} s");
+        } while (!finished.Wait(LineMilliseconds));
+    }
 
     private void Paint()
     {
@@ -85,13 +99,14 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
         do
         {
             var now = latest;
+            string caption = Markup.Escape(Caption(now, terminal.Verbose));
             if (task is null || now.Activity != activity)
             {
                 // Each activity has its own pace, so its time left is estimated afresh.
                 task?.Value(task.MaxValue).StopTask();
-                (task, activity) = (context.AddTask(Caption(now), maxValue: 1), now.Activity);
+                (task, activity) = (context.AddTask(caption, maxValue: 1), now.Activity);
             }
-            task.Description = Caption(now);
+            task.Description = caption;
             task.Value = Math.Clamp(now.Fraction, 0, 0.999);
             context.Refresh();
         } while (!finished.Wait(FrameMilliseconds));

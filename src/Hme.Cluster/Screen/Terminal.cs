@@ -14,12 +14,18 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
 
     public bool Verbose { get; set; }
 
+    /// <summary>Whether progress is written as lines, for a program that reads standard error.</summary>
+    public bool ProgressLines { get; init; }
+
     public static Terminal OfProcess() =>
         new(
             Console.Out,
             Console.Error,
             !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
-        );
+        )
+        {
+            ProgressLines = Environment.GetEnvironmentVariable("HME_PROGRESS") == "lines",
+        };
 
     /// <summary>Spells out control characters, and those that reorder text, as \uXXXX.</summary>
     public static string Plain(string text)

@@ -73,6 +73,9 @@ internal static class BatchRunner
                     bar?.Report(new(job.Activity, journal.Finished / (double)job.Count, 0));
                 }
                 bar?.Report(new(job.Activity, journal.Finished / (double)job.Count, 0));
+                if (job.Count == 1 && journal.Finished == 0 && host is ThreadBatchHost)
+                    Finished(0, job.ComputeAlone(bar, cancellation));
+                else
                 host.Run(
                     journal.Definition!,
                     [.. Enumerable.Range(0, job.Count).Where(index => !journal.Holds(index))],

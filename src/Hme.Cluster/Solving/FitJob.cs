@@ -34,7 +34,9 @@ internal sealed class FitJob : IBatchJob
 
     public IReadOnlyList<string> Notices => [.. network.Notices, .. question.Notices];
 
-    public byte[] Compute(int index, CancellationToken cancel) => Answer(index, cancel).ToByteArray();
+    public byte[] Compute(int index, CancellationToken cancel) => Answer(index, null, cancel).ToByteArray();
+
+    public byte[] ComputeAlone(IProgress<SolveProgress>? progress, CancellationToken cancel) => Answer(0, progress, cancel).ToByteArray();
 
     public int Finish(Func<int, byte[]> answer, BatchOutput output, CancellationToken cancellation)
     {
@@ -67,17 +69,16 @@ internal sealed class FitJob : IBatchJob
     private static void Print(FinishedFit run, Terminal terminal)
     {
         Array.ForEach(run.Warnings, terminal.Warning);
-        terminal.Print($"{StatusText.Status(run.Status)}: {run.Answer}");
-        terminal.Print(
-            $"The log-likelihood is {NumberText.Rounded(run.LogLikelihood, 9)}, to within {NumberText.Rounded(run.Error, 1)}."
-        );
         if (run is { IsSingle: true, Settings.Free.Length: > 0 })
             TextTable.Print(terminal, run.ParameterRows(run.Groups[0].Fit!));
+        if (run.Likelihood.Length > 0)
+            terminal.Print(run.Likelihood);
+        terminal.Print($"{run.Outcome}: {run.Answer}");
     }
 
     private CellGroup Group(Proto.CellGroup group) => FitContracts.Group(group, question.Observed.Count);
 
-    private Proto.FitAnswer Answer(int index, CancellationToken cancel)
+    private Proto.FitAnswer Answer(int index, IProgress<SolveProgress>? progress, CancellationToken cancel)
     {
         var group = question.Groups[index];
         if (group.HasFault)
@@ -85,7 +86,7 @@ internal sealed class FitJob : IBatchJob
         using var deadline = Problem.Deadline(model.Options.TimeLimit, cancel);
         try
         {
-            var fit = new Fitter(model, Group(group), deadline.Token).Run();
+            var fit = new Fitter(model, Group(group), deadline.Token) { Progress = progress }.Run();
             return FitContracts.Answer(index < FitReport.MostGroupsDrawn ? fit : fit with { Fitted = [] });
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)

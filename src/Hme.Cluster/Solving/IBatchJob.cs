@@ -17,6 +17,9 @@ internal interface IBatchJob : IBatchItems
 
     IReadOnlyList<string> Notices { get; }
 
+    /// <summary>Computes the item of a batch of one, whose own progress is all there is to show.</summary>
+    byte[] ComputeAlone(IProgress<SolveProgress>? progress, CancellationToken cancel) => Compute(0, cancel);
+
     /// <summary>Writes the results, and prints their summary.</summary>
     /// <returns>An <see cref="ExitCode"/>.</returns>
     int Finish(Func<int, byte[]> answer, BatchOutput output, CancellationToken cancellation);

@@ -39,10 +39,10 @@ internal static class SolveRunner
             long start = Stopwatch.GetTimestamp();
             var solution = compute(bar);
             run = new(network, inputs, solution, Stopwatch.GetElapsedTime(start).TotalSeconds);
-            bar?.Report(new("writing the results", 0, 0));
+            bar?.Report(new("Writing the results", 0, 0));
             ResultFolder.Write(folder, run, RunReport.Html(run, cancellation), cancellation);
         }
-        RunSummary.Print(terminal, run.Network, run.Solution, folder, run.Seconds);
+        RunSummary.Print(terminal, run, folder);
         return run.Solution.Status == SolutionStatus.ToleranceNotMet ? ExitCode.ToleranceNotMet : ExitCode.Done;
     }
 }

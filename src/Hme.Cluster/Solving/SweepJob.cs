@@ -80,6 +80,13 @@ internal sealed class SweepJob : IBatchJob
             );
         }
         sweep.Warnings.ForEach(output.Terminal.Warning);
+        if (sweep.Shown.Count > 0)
+        {
+            var rows = sweep.Rows(output.Inputs);
+            string some = rows.Count - 1 < Count ? $", at {rows.Count - 1} of the points" : "";
+            output.Terminal.Print($"{MomentText.When(sweep.LastTime)}{some}:");
+            TextTable.Print(output.Terminal, rows);
+        }
         output.Terminal.Print($"{StatusText.Status(sweep.Status)}: {sweep.Answer}");
         RunSummary.PrintWhere(output.Terminal, output.Folder);
         return sweep.NotOk == 0 ? ExitCode.Done : ExitCode.ToleranceNotMet;

@@ -40,7 +40,7 @@ public sealed class SolveCommandTests : IDisposable
         );
         Assert.Equal("ok", summary.GetProperty("status").GetString());
         Assert.InRange(summary.GetProperty("errorEstimate").GetDouble(), 0, 1e-5);
-        Assert.Contains(summary.GetProperty("explanation").GetString(), ending.Output);
+        Assert.Contains(summary.GetProperty("verdict").GetString(), ending.Output);
         Assert.Contains("Distribution of X over time", space.Result("report.html"));
     }
 

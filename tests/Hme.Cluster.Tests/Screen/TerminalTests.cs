@@ -1,5 +1,4 @@
 using Hme.Cluster.Screen;
-using Spectre.Console;
 
 namespace Hme.Cluster.Tests.Screen;
 
@@ -13,10 +12,8 @@ public class TerminalTests
         using var screen = new StringWriter { NewLine = "\n" };
         RunSummary.Print(
             new Terminal(screen, screen) { Verbose = true },
-            MadeUpRun.Of([Hostile], text: Hostile).Network,
-            MadeUpRun.Of([Hostile], text: Hostile).Solution,
-            "results",
-            1
+            MadeUpRun.Of([Hostile], text: Hostile),
+ "results"
         );
         Assert.DoesNotContain(screen.ToString(), c => c is '\u001b' or '\u009b' or '\u202e');
         Assert.DoesNotContain("\nerror", screen.ToString());
@@ -24,9 +21,9 @@ public class TerminalTests
     }
 
     [Fact]
-    public void The_progress_bar_shows_markup_as_text() =>
+    public void The_progress_bar_shows_escapes_as_text() =>
         Assert.Equal(
             @"[red]x\u001B[2J\u009B\u202E\u000Aerror: y, 1,200 slow states",
-            Markup.Remove(ProgressBar.Caption(new(Hostile, 0.5, 1200)))
+            ProgressBar.Caption(new(Hostile, 0.5, 1200), verbose: true)
         );
 }

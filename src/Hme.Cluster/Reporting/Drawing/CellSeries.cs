@@ -6,7 +6,7 @@ namespace Hme.Cluster.Reporting.Drawing;
 
 /// <summary>
 /// A heat map as one shape for each colour. OxyPlot's own needs evenly spaced columns, which output times need not be.
-/// <paramref name="columns"/>[i][j] fills the cell from edge i to i + 1 across, and from edge j to j + 1 up.
+/// <paramref name="columns"/>[i][j] fills the cell from edge i to i + 1 across, and from edge j to j + 1 up. NaN leaves it blank.
 /// </summary>
 internal sealed class CellSeries(
     double[] xEdges,
@@ -16,18 +16,21 @@ internal sealed class CellSeries(
     bool logarithmic
 ) : XYAxisSeries
 {
+    private const int Blank = -1;
+
     public override void Render(IRenderContext rc)
     {
         var colors = scale.Palette.Colors;
         var shapes = new List<OxyRect>?[colors.Count];
-        int background = Level(0);
-        rc.DrawRectangle(
-            Box(0, columns.Length, 0, yEdges.Length - 1),
-            colors[background],
-            OxyColors.Undefined,
-            0,
-            EdgeRenderingMode
-        );
+        int background = Array.Exists(columns, column => Array.Exists(column, double.IsNaN)) ? Blank : Level(0);
+        if (background != Blank)
+            rc.DrawRectangle(
+                Box(0, columns.Length, 0, yEdges.Length - 1),
+                colors[background],
+                OxyColors.Undefined,
+                0,
+                EdgeRenderingMode
+            );
         for (int i = 0; i < columns.Length; i++)
         {
             double[] column = columns[i];
@@ -51,7 +54,7 @@ internal sealed class CellSeries(
             double place =
                 ((logarithmic ? Math.Log10(Math.Max(value, 0)) : value) - scale.Minimum)
                 / (scale.Maximum - scale.Minimum);
-            return (int)Math.Clamp(place * shapes.Length, 0, shapes.Length - 1);
+            return double.IsNaN(value) ? Blank : (int)Math.Clamp(place * shapes.Length, 0, shapes.Length - 1);
         }
     }
 

@@ -53,6 +53,9 @@ internal sealed class Chart
     /// <summary>What a reader needs besides the axes.</summary>
     public string Caption { get; set; } = "";
 
+    /// <summary>What shows under the pointer, on a chart whose horizontal axis is a count.</summary>
+    public CountReadout? Readout { get; set; }
+
     public void Line(string? name, List<DataPoint> points, OxyColor color, LineStyle style = LineStyle.Solid)
     {
         var line = new LineSeries
@@ -134,6 +137,13 @@ internal sealed class Chart
             Caption = $"{Title} could not be drawn: {failure.Message}";
         }
         page.Append("</svg>");
+    }
+
+    /// <summary>The axes have their places only after <see cref="AppendSvg"/>.</summary>
+    public void AppendReadout(StringBuilder page)
+    {
+        if (model.GetLastPlotException() is null)
+            Readout?.AppendTo(page, model.Axes[0], model.PlotArea);
     }
 
     /// <summary>Shortens a label to fit, and keeps OxyPlot from reading _{…} and ^{…} as sub- and superscripts.</summary>
