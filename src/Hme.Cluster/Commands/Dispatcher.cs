@@ -45,7 +45,10 @@ internal static class Dispatcher
             Aliases = { "-h" },
             Action = new HelpAction(),
         };
-        var verbose = new Flag("--verbose", "Show the method, each solve that was tried, and stack traces.") { Recursive = true };
+        var verbose = new Flag("--verbose", "Show the method, each solve that was tried, and stack traces.")
+        {
+            Recursive = true,
+        };
         var version = new Flag("--version", "Show the version.");
         var root = new Command(
             "hme",

@@ -23,7 +23,9 @@ internal static class CountCoursePlot
         {
             var points = new List<DataPoint>();
             foreach (var snapshot in shown)
-                points.Add(new(snapshot.Time, Math.Clamp(snapshot.Marginals[species].Probability(counts.Min + k), 0, 1)));
+                points.Add(
+                    new(snapshot.Time, Math.Clamp(snapshot.Marginals[species].Probability(counts.Min + k), 0, 1))
+                );
             chart.Line(NumberText.Count(counts.Min + k), points, Palette.Curve(k), Palette.Dashes(k));
         }
         return chart;

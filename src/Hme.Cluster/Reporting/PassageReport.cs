@@ -14,7 +14,12 @@ internal static class PassageReport
     {
         var passage = run.Passage;
         var page = new HtmlPage(run.Network.Name);
-        page.Verdict(StatusText.Status(passage.Status), run.Answer, StatusText.Verdict(passage.Account), passage.Warnings);
+        page.Verdict(
+            StatusText.Status(passage.Status),
+            run.Answer,
+            StatusText.Verdict(passage.Account),
+            passage.Warnings
+        );
         page.Section($"Time until {run.Condition}");
         page.Figures(
             Curve("Chance that it has held", "probability", passage.Times, passage.Probabilities),

@@ -12,7 +12,13 @@ internal sealed record GroupFit(CellGroup Group, FitResult? Fit, string? Failure
 /// <summary>All that the result files of a fit are made from.</summary>
 internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings, GroupFit[] Groups, bool IsSingle)
 {
-    public static readonly string[] Tables = [ResultFolder.Parameters, ResultFolder.Fits, ResultFolder.Profiles, ResultFolder.Histograms];
+    public static readonly string[] Tables =
+    [
+        ResultFolder.Parameters,
+        ResultFolder.Fits,
+        ResultFolder.Profiles,
+        ResultFolder.Histograms,
+    ];
 
     public SolutionStatus Status => NotOk == 0 ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet;
 
@@ -53,7 +59,8 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
             int answered = Groups.Count(group => group.Fit is not null);
             string cells = Cells == 1 ? "this cell" : $"these {NumberText.Count(Cells)} cells";
             string answer =
-                !IsSingle ? $"The model is consistent with {NumberText.Count(answered - Misfits)} of {NumberText.Count(Groups.Length)} groups of cells, and does not fit {NumberText.Count(Misfits)}."
+                !IsSingle
+                    ? $"The model is consistent with {NumberText.Count(answered - Misfits)} of {NumberText.Count(Groups.Length)} groups of cells, and does not fit {NumberText.Count(Misfits)}."
                 : Misfits > 0 ? $"The model does not fit {cells}."
                 : $"The model is consistent with {cells}.";
             return NotOk == 0 ? answer

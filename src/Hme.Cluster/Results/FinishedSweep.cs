@@ -59,7 +59,10 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
     {
         int species = SpeciesOrder(inputs)[0];
         string name = Network.Names.Short(Shown[0].Last[species].Species);
-        List<string[]> rows = [[.. Varied.Parameters.Select(Network.Names.Short), $"mean of {name}", "sd"]];
+        List<string[]> rows =
+        [
+            [.. Varied.Parameters.Select(Network.Names.Short), $"mean of {name}", "sd"],
+        ];
         int count = Math.Min(MostRows, Shown.Count);
         for (int i = 0; i < count; i++)
         {

@@ -35,7 +35,8 @@ internal static class StatusText
         string about = account.ErrorKind == ErrorKind.Bound ? "" : "about ";
         return (account.Status, account.Method) switch
         {
-            (SolutionStatus.Ok, SolutionMethod.Simulation) => $"{paths}, so the probabilities are right to within about {error}.",
+            (SolutionStatus.Ok, SolutionMethod.Simulation) =>
+                $"{paths}, so the probabilities are right to within about {error}.",
             (SolutionStatus.Ok, _) => $"The probabilities are right to within {about}{error}.",
             (SolutionStatus.ToleranceNotMet, _) =>
                 "The accuracy asked for was not reached. This is the best answer found; the warnings say what it may miss.",

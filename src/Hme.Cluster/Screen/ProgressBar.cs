@@ -36,7 +36,8 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
     }
 
     /// <returns>Null when nobody is watching.</returns>
-    public static ProgressBar? Start(Terminal terminal) => terminal.Interactive || terminal.ProgressLines ? new(terminal) : null;
+    public static ProgressBar? Start(Terminal terminal) =>
+        terminal.Interactive || terminal.ProgressLines ? new(terminal) : null;
 
     public void Report(SolveProgress value) => latest = value;
 
@@ -51,7 +52,11 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
     internal static string Caption(SolveProgress progress, bool verbose) =>
         Terminal.Plain(
             !verbose ? progress.Activity.Split(" with ")[0]
-            : progress.SlowStates > 0 ? string.Create(CultureInfo.InvariantCulture, $"{progress.Activity}, {progress.SlowStates:N0} slow states")
+            : progress.SlowStates > 0
+                ? string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{progress.Activity}, {progress.SlowStates:N0} slow states"
+                )
             : progress.Activity
         );
 
@@ -62,7 +67,10 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
         {
             var now = latest;
             long seconds = (Environment.TickCount64 - start) / 1000;
-            terminal.Note("progress", $"{Caption(now, terminal.Verbose)}: {(int)(100 * Math.Clamp(now.Fraction, 0, 0.999))}% after {seconds} s");
+            terminal.Note(
+                "progress",
+                $"{Caption(now, terminal.Verbose)}: {(int)(100 * Math.Clamp(now.Fraction, 0, 0.999))}% after {seconds} s"
+            );
         } while (!finished.Wait(LineMilliseconds));
     }
 

@@ -76,12 +76,12 @@ internal static class BatchRunner
                 if (job.Count == 1 && journal.Finished == 0 && host is ThreadBatchHost)
                     Finished(0, job.ComputeAlone(bar, cancellation));
                 else
-                host.Run(
-                    journal.Definition!,
-                    [.. Enumerable.Range(0, job.Count).Where(index => !journal.Holds(index))],
-                    Finished,
-                    cancellation
-                );
+                    host.Run(
+                        journal.Definition!,
+                        [.. Enumerable.Range(0, job.Count).Where(index => !journal.Holds(index))],
+                        Finished,
+                        cancellation
+                    );
             }
             int code = job.Finish(
                 journal.Answer,

@@ -36,7 +36,8 @@ internal sealed class FitJob : IBatchJob
 
     public byte[] Compute(int index, CancellationToken cancel) => Answer(index, null, cancel).ToByteArray();
 
-    public byte[] ComputeAlone(IProgress<SolveProgress>? progress, CancellationToken cancel) => Answer(0, progress, cancel).ToByteArray();
+    public byte[] ComputeAlone(IProgress<SolveProgress>? progress, CancellationToken cancel) =>
+        Answer(0, progress, cancel).ToByteArray();
 
     public int Finish(Func<int, byte[]> answer, BatchOutput output, CancellationToken cancellation)
     {

@@ -13,7 +13,7 @@ public class TerminalTests
         RunSummary.Print(
             new Terminal(screen, screen) { Verbose = true },
             MadeUpRun.Of([Hostile], text: Hostile),
- "results"
+            "results"
         );
         Assert.DoesNotContain(screen.ToString(), c => c is '\u001b' or '\u009b' or '\u202e');
         Assert.DoesNotContain("\nerror", screen.ToString());

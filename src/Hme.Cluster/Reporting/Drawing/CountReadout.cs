@@ -39,7 +39,14 @@ internal sealed class CountReadout(string species, string[] labels, Distribution
         }
     }
 
-    private static void AppendCurve(StringBuilder page, string label, Distribution curve, long first, long step, int count)
+    private static void AppendCurve(
+        StringBuilder page,
+        string label,
+        Distribution curve,
+        long first,
+        long step,
+        int count
+    )
     {
         // The tails are summed from the far end, where they are smallest.
         var tails = new double[count];
