@@ -9,8 +9,8 @@ internal sealed class Fitter
     /// <summary>A fit whose log-likelihood may be off by more is not called ok.</summary>
     public const double WantedError = 0.01;
 
-    /// <summary>The gains at which the matching of means, a start's climb and the last climb end.</summary>
-    private const double MeansGain = 2;
+    /// <summary>The gains at which the matching of moments, a start's climb and the last climb end.</summary>
+    private const double MomentsGain = 2;
 
     private const double SearchGain = 0.005;
     private const double FinalGain = 1e-7;
@@ -49,7 +49,7 @@ internal sealed class Fitter
         Upper = Array.ConvertAll(model.Settings.Free, parameter => Math.Log(parameter.Upper));
 
         // The steps' errors in the cells' probabilities partly cancel, so their sum grows more slowly than the number of cells.
-        rough = new(0.01, 0.3 / Math.Sqrt(group.Cells));
+        rough = new(0.01, 0.3 / Math.Sqrt(group.Cells), IsSearch: true);
         fine = new(1e-6, 0.01 / Math.Sqrt(group.Cells));
     }
 
@@ -113,11 +113,11 @@ internal sealed class Fitter
         }
     }
 
-    /// <summary>Climbs from the model's values and from seeded ones, each first moved until its means are near the data's.</summary>
+    /// <summary>Climbs from the model's values and from seeded ones, each first moved until its moments are near the data's.</summary>
     private Evaluation Search()
     {
         double[] initial = Array.ConvertAll(model.Initial, Math.Log);
-        var centre = MatchMeans(Trial(() => likelihood.OfMeans(initial)));
+        var centre = MatchMoments(Trial(() => likelihood.OfMoments(initial)));
         var random = new Random(model.Settings.Seed);
         var maxima = new List<Evaluation>();
         var region = new TrustRegion(logs => Trial(() => likelihood.At(logs, rough)), Lower, Upper);
@@ -132,10 +132,7 @@ internal sealed class Fitter
             likelihood.Reset();
             double[]? point = start == 0 ? centre?.Point ?? initial : Seeded(random, centre, initial);
             double before = work.Spent;
-            if (
-                point is null
-                || Trial(() => likelihood.At(point, rough)) is not { Value: > double.NegativeInfinity } first
-            )
+            if (point is null || Trial(() => likelihood.At(point, rough)) is not { } first)
                 continue;
             if (maxima.Count == 0)
                 (trialLimit, usualStates) = (TrialWork * (work.Spent - before), likelihood.States);
@@ -145,15 +142,15 @@ internal sealed class Fitter
             ?? Required(() => likelihood.At(centre?.Point ?? initial, fine with { IsFinal = true }));
     }
 
-    private Evaluation? MatchMeans(Evaluation? from) =>
+    private Evaluation? MatchMoments(Evaluation? from) =>
         from is null
             ? null
-            : new TrustRegion(logs => Trial(() => likelihood.OfMeans(logs)), Lower, Upper) { MaxSteps = 20 }.Maximise(
+            : new TrustRegion(logs => Trial(() => likelihood.OfMoments(logs)), Lower, Upper) { MaxSteps = 20 }.Maximise(
                 from,
-                MeansGain
+                MomentsGain
             );
 
-    /// <summary>A random point, less the part of its offset that would change the means; nearer the centre if it is out of reach.</summary>
+    /// <summary>A random point, less the part of its offset that would change the moments; nearer the centre if it is out of reach.</summary>
     private double[]? Seeded(Random random, Evaluation? centre, double[] initial)
     {
         double[] origin = centre?.Point ?? initial;
@@ -177,7 +174,7 @@ internal sealed class Fitter
         for (double share = 1; share > 0.1; share /= 2)
         {
             double[] point = [.. origin.Select((x, i) => Math.Clamp(x + (share * offset[i]), Lower[i], Upper[i]))];
-            if (MatchMeans(Trial(() => likelihood.OfMeans(point))) is { } matched)
+            if (MatchMoments(Trial(() => likelihood.OfMoments(point))) is { } matched)
                 return matched.Point;
         }
         return null;

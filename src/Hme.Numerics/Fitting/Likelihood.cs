@@ -7,7 +7,8 @@ namespace Hme.Numerics.Fitting;
 /// <param name="Error">What the states left out may add to the log-likelihood.</param>
 /// <param name="VaryingSteps">See <see cref="DirectAccuracy"/>.</param>
 /// <param name="IsFinal">Whether to check the laws, look for other basins, and spare no work on the tails.</param>
-internal sealed record LikelihoodAccuracy(double Error, double VaryingSteps, bool IsFinal = false);
+/// <param name="IsSearch">Whether a cell whose probability underflows may count as a constant, so that the others still give a direction.</param>
+internal sealed record LikelihoodAccuracy(double Error, double VaryingSteps, bool IsFinal = false, bool IsSearch = false);
 
 /// <summary>
 /// The log-likelihood of snapshot counts, as a function of the parameters' logarithms. A cell's probability is off by at
@@ -21,11 +22,11 @@ internal sealed class Likelihood
     /// <summary>While a cell has no probability, the set grows by so many orders of magnitude at a time.</summary>
     private const double Deeper = 1e-40;
 
-    /// <summary>The loss at which means are compared.</summary>
-    private const double MeansLoss = 1e-3;
+    /// <summary>The loss at which moments are compared.</summary>
+    private const double MomentsLoss = 1e-3;
 
-    /// <summary>Means are matched as if each were known to this share.</summary>
-    private const double MeansPrecision = 0.1;
+    /// <summary>A mean is matched as if it were known to this share, and a second moment to twice it.</summary>
+    private const double MomentsPrecision = 0.1;
 
     /// <summary>The step in a logarithm, for parameters that the sensitivity equations do not cover.</summary>
     private const double DifferenceStep = 1e-4;
@@ -79,23 +80,28 @@ internal sealed class Likelihood
         double value = 0;
         foreach (var (weight, _, row) in rows)
         {
-            if (!(row[0] > Smallest))
+            bool underflows = !(row[0] > Smallest);
+            if (underflows && !accuracy.IsSearch)
                 return result with { Value = double.NegativeInfinity };
-            value += weight * Math.Log(row[0]);
-            result.Add(row.AsSpan(1), weight / row[0], Math.Sqrt(weight) / row[0]);
+            value += weight * Math.Log(underflows ? Smallest : row[0]);
+            if (!underflows)
+                result.Add(row.AsSpan(1), weight / row[0], Math.Sqrt(weight) / row[0]);
         }
         return result with { Value = value };
     }
 
-    /// <summary>A Gaussian log-likelihood of the logarithms of the samples' means. It is finite however far the model is from the data.</summary>
-    public Evaluation OfMeans(double[] logs)
+    /// <summary>
+    /// A Gaussian log-likelihood of the logarithms of the samples' first two factorial moments. It is finite however far the
+    /// model is from the data.
+    /// </summary>
+    public Evaluation OfMoments(double[] logs)
     {
         const double Floor = 0.05;
         var result = new Evaluation(logs, 0, new double[logs.Length], new(logs.Length));
         double value = 0;
-        foreach (var (share, seen, row) in Derived(logs, true, Means))
+        foreach (var (share, seen, row) in Derived(logs, true, Moments))
         {
-            double weight = share / (MeansPrecision * MeansPrecision);
+            double weight = share / (MomentsPrecision * MomentsPrecision);
             double mean = Math.Max(0, row[0]) + Floor;
             double residual = Math.Log((seen + Floor) / mean);
             value -= weight * residual * residual / 2;
@@ -187,7 +193,7 @@ internal sealed class Likelihood
         }
     }
 
-    private List<Row> Means(double[] values, bool withDerivatives)
+    private List<Row> Moments(double[] values, bool withDerivatives)
     {
         var rows = new List<Row>();
         foreach (var condition in conditions)
@@ -195,26 +201,34 @@ internal sealed class Likelihood
             condition.Solve(
                 values,
                 withDerivatives,
-                new(MeansLoss, MeansLoss, 0.1) { TailsWorth = 1.01, IsChecked = false }
+                new(MomentsLoss, MomentsLoss, 0.1) { TailsWorth = 1.01, IsChecked = false }
             );
             for (int s = 0; s < condition.Samples.Length; s++)
             {
                 for (int species = 0; species < model.Settings.Observed.Length; species++)
-                {
-                    double number = 0;
-                    double sum = 0;
-                    foreach (var pattern in condition.Samples[s].Patterns)
-                    {
-                        number += pattern.Counts[species] == CountPattern.Missing ? 0 : pattern.Cells;
-                        sum += Math.Max(0, pattern.Counts[species]) * (double)pattern.Cells;
-                    }
-                    var row = new double[condition.Vectors[s].Blocks];
-                    condition.Projected(s, 1L << species).ReadMean(row);
-                    rows.Add(new(number / cells, number == 0 ? 0 : sum / number / capture.Chance, row));
-                }
+                    rows.AddRange([Moment(condition, s, species, 1), Moment(condition, s, species, 2)]);
             }
         }
         return rows;
+    }
+
+    /// <summary>Capture scales a factorial moment by a power of its chance.</summary>
+    private Row Moment(ConditionSolver condition, int sample, int species, int order)
+    {
+        double Factorial(double count) => order == 1 ? count : count * (count - 1);
+        double number = 0;
+        double sum = 0;
+        foreach (var pattern in condition.Samples[sample].Patterns)
+        {
+            if (pattern.Counts[species] == CountPattern.Missing)
+                continue;
+            number += pattern.Cells;
+            sum += Factorial(pattern.Counts[species]) * pattern.Cells;
+        }
+        var row = new double[condition.Vectors[sample].Blocks];
+        condition.Projected(sample, 1L << species).ReadExpectation(Factorial, row);
+        double seen = number == 0 ? 0 : sum / number / Math.Pow(capture.Chance, order);
+        return new(number / cells / (order * order), seen, row);
     }
 
     /// <summary>One term of an objective: its weight, what was seen, and the model's value followed by its derivatives.</summary>

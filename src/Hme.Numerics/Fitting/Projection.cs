@@ -63,14 +63,15 @@ internal sealed class Projection(StateSet states, Expr[] quantities, int[] shown
         }
     }
 
-    /// <summary>Writes the mean of the first quantity, then its derivatives.</summary>
-    public void ReadMean(Span<double> result)
+    /// <summary>Writes the expectation of a function of the first quantity, then its derivatives.</summary>
+    public void ReadExpectation(Func<double, double> function, Span<double> result)
     {
         result.Clear();
         for (int place = 0; place < values.Count; place++)
         {
+            double value = function(values[place][0]);
             for (int block = 0; block < blocks; block++)
-                result[block] += values[place][0] * sums[(place * blocks) + block];
+                result[block] += value * sums[(place * blocks) + block];
         }
     }
 }

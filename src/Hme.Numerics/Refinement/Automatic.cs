@@ -30,6 +30,7 @@ internal static class Automatic
         FirstOrderNetwork.TrySolve,
         SeparateParts.TrySolve,
         SolveExactlyAsAsked,
+        FallingCounts.TrySolve,
         SolveFarTimesExactly,
         SolveDrawsExactly,
         Relaxation.TrySolve,

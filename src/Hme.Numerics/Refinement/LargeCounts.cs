@@ -63,19 +63,20 @@ internal sealed class LargeCounts
         && context.Problem is { Start.States.Length: 1, Counters.Length: 0, AsksForLimit: false }
         && !Array.Exists(context.Network.Reactions, r => HasCountSteps(r.Law));
 
+    /// <summary>Whether the expansion holds all that is asked for.</summary>
+    public static bool MayAnswer(SolveContext context) =>
+        !context.IsSplit
+        && context.Options is { KeepSlowStates: false, Order: null }
+        && context.Problem.Joint.Length == 0
+        && Applies(context)
+        && Array.TrueForAll(context.Problem.Reported, name =>
+            LinearForm.IsLinear(SolveContext.Quantity(context.Network, name))
+        );
+
     public static Solution? TrySolve(SolveContext context)
     {
         var problem = context.Problem;
-        bool applies =
-            !context.IsSplit
-            && context.Options is { KeepSlowStates: false, Order: null }
-            && problem.Joint.Length == 0
-            && Applies(context)
-            && Array.TrueForAll(problem.Reported, name =>
-                LinearForm.IsLinear(SolveContext.Quantity(context.Network, name))
-            )
-            && (HasManyCopies(context) || context.Pilot.SampledPaths == 0);
-        if (!applies)
+        if (!MayAnswer(context) || !(HasManyCopies(context) || context.Pilot.SampledPaths == 0))
             return null;
         var expansion = new LargeCounts(context, problem.End);
         var solution = MeanFieldSurvey.WithinBudget(() => expansion.Solve()!);
@@ -90,7 +91,7 @@ internal sealed class LargeCounts
             {
                 var again = new LargeCounts(context.Again(model, start), problem.End);
                 return new(
-                    MeanFieldSurvey.WithinBudget(() => again.Snapshots(out _)) ?? throw Automatic.NotRepeated(),
+                    MeanFieldSurvey.WithinBudget(() => again.Snapshots(problem.Times, out _)) ?? throw Automatic.NotRepeated(),
                     solution.Account
                 );
             }
@@ -165,20 +166,21 @@ internal sealed class LargeCounts
             + (PerKurtosis * Math.Max(0, cumulants.Fourth - wanted) / Math.Pow(scale, 4));
     }
 
-    private Snapshot[] Snapshots(out double error)
+    /// <summary>Advances through some times, and gives the largest error at any.</summary>
+    public Snapshot[] Snapshots(double[] times, out double error)
     {
         var problem = context.Problem;
-        var snapshots = new Snapshot[problem.Times.Length];
+        var snapshots = new Snapshot[times.Length];
         error = 0;
         int stride = 1 + ((snapshots.Length - 1) / CheckedTimes);
         for (int t = 0; t < snapshots.Length; t++)
         {
             bool isChecked = t <= 1 || (snapshots.Length - 1 - t) % stride == 0;
-            Noise.AdvanceTo(problem.Times[t], isChecked);
+            Noise.AdvanceTo(times[t], isChecked);
             var (marginals, own) = Describe(problem.Reported, isChecked);
-            snapshots[t] = new(problem.Times[t], marginals);
+            snapshots[t] = new(times[t], marginals);
             error = Math.Max(error, own);
-            context.Report("Solving for large counts", problem.Times[t] / problem.End, 0);
+            context.Report("Solving for large counts", times[t] / problem.End, 0);
         }
         return snapshots;
     }
@@ -187,7 +189,7 @@ internal sealed class LargeCounts
     {
         var problem = context.Problem;
         double tolerance = context.Options.Tolerance;
-        var snapshots = Snapshots(out double error);
+        var snapshots = Snapshots(problem.Times, out double error);
         if (LeavesItsDomain() || (error > tolerance && context.Pilot.SampledPaths > 0))
             return null;
         var findings = FractionalRule.In(snapshots);

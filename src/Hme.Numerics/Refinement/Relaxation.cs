@@ -152,13 +152,13 @@ internal sealed class Relaxation
                     (model, start) => repeat(model, new UpstreamCore(context.Again(model, start)).At(before).Start)
                 );
             }
-            double change = Distance(solution.Snapshots[0], solution.Snapshots[1]);
+            double change = solution.Snapshots[0].Gap(solution.Snapshots[1]);
             foreach (var distant in solution.Status == SolutionStatus.ToleranceNotMet ? [] : Distant())
             {
                 var other = Automatic.TrySolve(ShortSpan(distant, [2 * Span], options));
                 change = Math.Max(
                     change,
-                    other is null ? 1 : Distance(other.Snapshots[0], solution.Snapshots[1]) - (other.ErrorEstimate ?? 0)
+                    other is null ? 1 : other.Snapshots[0].Gap(solution.Snapshots[1]) - (other.ErrorEstimate ?? 0)
                 );
             }
             change -= solution.Method == SolutionMethod.Simulation ? 2 * solution.ErrorEstimate!.Value : 0;
@@ -257,13 +257,5 @@ internal sealed class Relaxation
                 }
                 : solution.Account.Doubted(ClosureCheck.Between(context.Network, own.Home, own.Attractors[1], 0), 1)
         );
-    }
-
-    private static double Distance(Snapshot a, Snapshot b)
-    {
-        double largest = a.Joint is null ? 0 : JointDistance.Between(a.Joint, b.Joint!);
-        for (int i = 0; i < a.Marginals.Count; i++)
-            largest = Math.Max(largest, a.Marginals[i].Gap(b.Marginals[i]));
-        return largest;
     }
 }
