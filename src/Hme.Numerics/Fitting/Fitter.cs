@@ -12,7 +12,7 @@ internal sealed class Fitter
     /// <summary>The gains at which the matching of moments, a start's climb and the last climb end.</summary>
     private const double MomentsGain = 2;
 
-    private const double SearchGain = 0.005;
+    private const double SearchGain = 0.02;
     private const double FinalGain = 1e-7;
 
     /// <summary>Steps through varying rates make the likelihood rough on about this scale.</summary>
@@ -26,6 +26,9 @@ internal sealed class Fitter
 
     /// <summary>A climb ends when it comes this near, in every logarithm, to a higher maximum that is known.</summary>
     private const double SameMaximum = 0.25;
+
+    /// <summary>A climb that is further below a known maximum may still turn to another.</summary>
+    private const double SameHill = 20;
 
     /// <summary>A seeded start lies within this many powers of e of the model's values.</summary>
     private const double StartSpread = 3.5;
@@ -50,7 +53,9 @@ internal sealed class Fitter
 
         // The steps' errors in the cells' probabilities partly cancel, so their sum grows more slowly than the number of cells.
         rough = new(0.01, 0.3 / Math.Sqrt(group.Cells), IsSearch: true);
-        fine = new(1e-6, 0.01 / Math.Sqrt(group.Cells));
+
+        // They also change so slowly with the parameters that they do not move the maximum. Only the last value needs shorter steps.
+        fine = new(1e-6, rough.VaryingSteps);
     }
 
     public FitParameter[] Parameters => model.Settings.Free;
@@ -83,7 +88,7 @@ internal sealed class Fitter
         }
     }
 
-    /// <summary>The likelihood to full accuracy; null where it is out of reach.</summary>
+    /// <summary>The likelihood near a maximum; null where it is out of reach.</summary>
     public Evaluation? Fine(double[] logs) => Trial(() => likelihood.At(logs, fine), 10);
 
     private FitResult Maximise()
@@ -121,11 +126,6 @@ internal sealed class Fitter
         var random = new Random(model.Settings.Seed);
         var maxima = new List<Evaluation>();
         var region = new TrustRegion(logs => Trial(() => likelihood.At(logs, rough)), Lower, Upper);
-        bool IsKnown(Evaluation at) =>
-            maxima.Exists(known =>
-                known.Value >= at.Value
-                && known.Point.Zip(at.Point).All(x => Math.Abs(x.First - x.Second) < SameMaximum)
-            );
         for (int start = 0; start < model.Settings.Starts || (maxima.Count == 0 && start < 4); start++)
         {
             Progress?.Report(new("Fitting", start / (double)model.Settings.Starts, 0));
@@ -136,10 +136,23 @@ internal sealed class Fitter
                 continue;
             if (maxima.Count == 0)
                 (trialLimit, usualStates) = (TrialWork * (work.Spent - before), likelihood.States);
-            maxima.Add(region.Maximise(first, SearchGain, IsKnown));
+            maxima.Add(region.Maximise(first, SearchGain, at => maxima.Exists(known => LeadsTo(at, known))));
         }
         return maxima.MaxBy(maximum => maximum.Value)
             ?? Required(() => likelihood.At(centre?.Point ?? initial, fine with { IsFinal = true }));
+    }
+
+    /// <summary>Whether a climb would only find a known maximum again: it is near, or the way there rises as up one hill.</summary>
+    private bool LeadsTo(Evaluation at, Evaluation known)
+    {
+        double gap = known.Value - at.Value;
+        double[] way = [.. known.Point.Zip(at.Point, (to, from) => to - from)];
+        if (gap >= 0 && way.Max(Math.Abs) < SameMaximum)
+            return true;
+        if (gap is < 0 or > SameHill || Vectors.Dot(at.Gradient, way) < gap)
+            return false;
+        double[] middle = [.. at.Point.Zip(way, (from, step) => from + (step / 2))];
+        return Trial(() => likelihood.At(middle, rough, withGradient: false))?.Value > at.Value + (gap / 2);
     }
 
     private Evaluation? MatchMoments(Evaluation? from) =>

@@ -7,8 +7,13 @@ namespace Hme.Numerics.Fitting;
 /// <param name="Error">What the states left out may add to the log-likelihood.</param>
 /// <param name="VaryingSteps">See <see cref="DirectAccuracy"/>.</param>
 /// <param name="IsFinal">Whether to check the laws, look for other basins, and spare no work on the tails.</param>
-/// <param name="IsSearch">Whether a cell whose probability underflows may count as a constant, so that the others still give a direction.</param>
-internal sealed record LikelihoodAccuracy(double Error, double VaryingSteps, bool IsFinal = false, bool IsSearch = false);
+/// <param name="IsSearch">Whether the point may be far from the data. Then a cell whose probability underflows counts as a constant.</param>
+internal sealed record LikelihoodAccuracy(
+    double Error,
+    double VaryingSteps,
+    bool IsFinal = false,
+    bool IsSearch = false
+);
 
 /// <summary>
 /// The log-likelihood of snapshot counts, as a function of the parameters' logarithms. A cell's probability is off by at
@@ -27,6 +32,9 @@ internal sealed class Likelihood
 
     /// <summary>A mean is matched as if it were known to this share, and a second moment to twice it.</summary>
     private const double MomentsPrecision = 0.1;
+
+    /// <summary>In a sparse table a pattern's probability is this share of its frequency by chance, even at the maximum.</summary>
+    private const double ChanceShortfall = 0.05;
 
     /// <summary>The step in a logarithm, for parameters that the sensitivity equations do not cover.</summary>
     private const double DifferenceStep = 1e-4;
@@ -78,14 +86,16 @@ internal sealed class Likelihood
         var rows = Derived(logs, withGradient, (values, derived) => Probabilities(values, derived, accuracy));
         var result = new Evaluation(logs, 0, new double[logs.Length], new(logs.Length));
         double value = 0;
-        foreach (var (weight, _, row) in rows)
+        foreach (var (weight, share, row) in rows)
         {
             bool underflows = !(row[0] > Smallest);
             if (underflows && !accuracy.IsSearch)
                 return result with { Value = double.NegativeInfinity };
             value += weight * Math.Log(underflows ? Smallest : row[0]);
-            if (!underflows)
-                result.Add(row.AsSpan(1), weight / row[0], Math.Sqrt(weight) / row[0]);
+            if (underflows)
+                continue;
+            double curvature = accuracy.IsSearch ? weight * DevianceWeight(row[0] / share) : weight;
+            result.Add(row.AsSpan(1), weight / row[0], Math.Sqrt(curvature) / row[0]);
         }
         return result with { Value = value };
     }
@@ -109,6 +119,16 @@ internal sealed class Likelihood
         }
         return result with { Value = value };
     }
+
+    /// <summary>
+    /// Far from the maximum the scores of unlikely cells are huge, and their squares overstate the curvature. This factor
+    /// turns them into the curvature of Gauss and Newton for the deviance residuals.
+    /// </summary>
+    /// <param name="ratio">A pattern's probability over its share of the cells.</param>
+    private static double DevianceWeight(double ratio) =>
+        ratio > 1.001
+            ? (ratio - 1) * (ratio - 1) / (2 * (ratio - 1 - Math.Log(ratio)))
+            : 1 / (1 + (2 * Math.Max(0, Math.Log(ChanceShortfall / ratio))));
 
     private static long MaskOf(long[] counts)
     {
@@ -168,11 +188,12 @@ internal sealed class Likelihood
                 {
                     var vector = condition.Vectors[s];
                     isLossy |= vector.Lost > 0;
+                    double sampled = condition.Samples[s].Patterns.Sum(pattern => (double)pattern.Cells);
                     foreach (var pattern in condition.Samples[s].Patterns)
                     {
                         var row = new double[vector.Blocks];
                         condition.Projected(s, MaskOf(pattern.Counts)).Read(pattern.Counts, capture, row);
-                        rows.Add(new(pattern.Cells, 0, row));
+                        rows.Add(new(pattern.Cells, pattern.Cells / sampled, row));
                         double inverse = pattern.Cells / Math.Max(row[0], Smallest);
                         inverses += inverse;
                         Error += inverse * (vector.Lost + (double.IsFinite(condition.Samples[s].Time) ? loss : 0));

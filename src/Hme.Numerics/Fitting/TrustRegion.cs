@@ -39,6 +39,12 @@ internal sealed class TrustRegion(Func<double[], Evaluation?> objective, double[
     /// <summary>Near the maximum, so many failed steps in a row mean that rounding hides any further gain.</summary>
     private const int MaxFailures = 3;
 
+    /// <summary>So many steps that together gain less than the tolerance mean that the promise is noise.</summary>
+    private const int StalledSteps = 5;
+
+    /// <summary>A correction is at most this share of the step that it follows.</summary>
+    private const double CorrectionShare = 0.25;
+
     public int MaxSteps { get; init; } = 200;
 
     /// <summary>Whether the last run ended because nothing more was to be gained.</summary>
@@ -52,6 +58,7 @@ internal sealed class TrustRegion(Func<double[], Evaluation?> objective, double[
         var curvature = current.Curvature;
         double radius = FirstRadius;
         bool isFresh = true;
+        var reached = new List<double>();
         HasConverged = true;
         for (int steps = 0, failures = 0; steps < MaxSteps; steps++)
         {
@@ -70,9 +77,11 @@ internal sealed class TrustRegion(Func<double[], Evaluation?> objective, double[
             }
             double[] step = Step(current, curvature, radius);
             double length = step.Max(Math.Abs);
-            var trial = objective([.. current.Point.Select((x, i) => Math.Clamp(x + step[i], lower[i], upper[i]))]);
+            double expected = Gain(current, curvature, step);
+            var trial = Corrected(After(current, step), current.Value + (expected / 2), length);
+            step = trial is null ? step : [.. trial.Point.Zip(current.Point, (to, from) => to - from)];
             double gain = (trial?.Value ?? double.NegativeInfinity) - current.Value;
-            double ratio = gain / Gain(current, curvature, step);
+            double ratio = gain / expected;
             radius =
                 !(ratio > 0.2) ? length / (gain > 0 ? 2 : 3)
                 : ratio > 0.7 ? Math.Min(MaxRadius, Math.Max(radius, 2 * length))
@@ -83,11 +92,26 @@ internal sealed class TrustRegion(Func<double[], Evaluation?> objective, double[
             if (!(gain > 0))
                 continue;
             (current, isFresh) = (trial!, gain > LargeGain || (isFresh && gain < tolerance));
-            if (isHopeless?.Invoke(current) ?? false)
+            reached.Add(current.Value);
+            bool hasStalled = reached.Count > StalledSteps && current.Value - reached[^(StalledSteps + 1)] < tolerance;
+            if ((hasStalled && promise < 1e3 * tolerance) || (isHopeless?.Invoke(current) ?? false))
                 return current;
         }
         HasConverged = false;
         return current;
+    }
+
+    private Evaluation? After(Evaluation from, double[] step) =>
+        objective([.. from.Point.Select((x, i) => Math.Clamp(x + step[i], lower[i], upper[i]))]);
+
+    /// <summary>A straight step leaves a curved ridge. If a short second step promises to make up for that, it is taken.</summary>
+    private Evaluation? Corrected(Evaluation? trial, double wanted, double length)
+    {
+        if (trial is not { Value: > double.NegativeInfinity } || trial.Value >= wanted)
+            return trial;
+        double[] step = Step(trial, trial.Curvature, CorrectionShare * length);
+        bool isPromising = trial.Value + Gain(trial, trial.Curvature, step) > wanted;
+        return isPromising && After(trial, step) is { } second && second.Value > trial.Value ? second : trial;
     }
 
     private static double Gain(Evaluation at, SmallMatrix curvature, double[] step) =>

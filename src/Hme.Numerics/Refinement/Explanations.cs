@@ -35,7 +35,9 @@ internal static class Explanations
     }
 
     public static string LargeUntil(double time) =>
-        Invariant($"Until time {time:G3} the counts are large, and the rate equations with their fluctuations describe them. From then on:");
+        Invariant(
+            $"Until time {time:G3} the counts are large, and the rate equations with their fluctuations describe them. From then on:"
+        );
 
     public static string Relaxed(string[] core, double span) =>
         Invariant($"Late times were solved over the last {span:G3} units of time, in which the start is forgotten")

@@ -45,7 +45,9 @@ internal static class FallingCounts
             if (account.Status == SolutionStatus.Ok)
                 return solution
                     .With(account)
-                    .RepeatedBy((model, start) => Solve(context.Again(model, start), time) ?? throw Automatic.NotRepeated());
+                    .RepeatedBy(
+                        (model, start) => Solve(context.Again(model, start), time) ?? throw Automatic.NotRepeated()
+                    );
             lower = solution;
         }
         return null;
@@ -65,7 +67,9 @@ internal static class FallingCounts
                     share = Math.Min(share, (before.State[i] - level) / (before.State[i] - after.State[i]));
             }
             if (share <= 1)
-                return double.Lerp(before.Time, after.Time, share) is var time && time < context.Problem.End ? time : null;
+                return double.Lerp(before.Time, after.Time, share) is var time && time < context.Problem.End
+                    ? time
+                    : null;
         }
         return null;
     }
@@ -100,7 +104,10 @@ internal static class FallingCounts
         double[] late = problem.Times[snapshots.Length..];
         var rest = context.For(
             problem.With(times: Array.ConvertAll(late, time => time - switchTime), start: start),
-            context.Options with { Tolerance = SolveShare * context.Options.Tolerance }
+            context.Options with
+            {
+                Tolerance = SolveShare * context.Options.Tolerance,
+            }
         );
         rest.LeavesSamplingToCaller = true;
         if (Automatic.TrySolve(rest) is not { Status: SolutionStatus.Ok } after)

@@ -91,7 +91,8 @@ internal sealed class LargeCounts
             {
                 var again = new LargeCounts(context.Again(model, start), problem.End);
                 return new(
-                    MeanFieldSurvey.WithinBudget(() => again.Snapshots(problem.Times, out _)) ?? throw Automatic.NotRepeated(),
+                    MeanFieldSurvey.WithinBudget(() => again.Snapshots(problem.Times, out _))
+                        ?? throw Automatic.NotRepeated(),
                     solution.Account
                 );
             }
