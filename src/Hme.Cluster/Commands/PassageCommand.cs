@@ -60,6 +60,8 @@ internal sealed class PassageCommand : HmeCommand
         }
         foreach (string warning in finished.Passage.Warnings)
             terminal.Warning(warning);
+        if (times is not null)
+            TextTable.Print(terminal, finished.Rows());
         terminal.Print(finished.Answer);
         RunSummary.PrintVerdict(terminal, finished.Passage.Account, finished.Seconds);
         RunSummary.PrintWhere(terminal, folder);

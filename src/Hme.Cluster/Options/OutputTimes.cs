@@ -7,16 +7,21 @@ internal static class OutputTimes
 {
     public const int Limit = 10_000;
 
+    private const string AndLimit = ",inf";
+
     /// <returns>The times of all <paramref name="texts"/>, ascending, each once.</returns>
     public static double[] Parse(params string[] texts)
     {
         var times = new List<double>();
         foreach (string text in texts)
         {
-            // A comma inside a range is refused by Number: 0:10:2,5 most likely means a step of 2.5.
+            // Only inf may follow a range. Number refuses any other comma: 0:10:2,5 most likely means a step of 2.5.
             if (text.Contains(':'))
             {
-                AddRange(times, text);
+                bool endsAtLimit = text.EndsWith(AndLimit, StringComparison.OrdinalIgnoreCase);
+                AddRange(times, endsAtLimit ? text[..^AndLimit.Length] : text);
+                if (endsAtLimit)
+                    Add(times, double.PositiveInfinity);
                 continue;
             }
             foreach (string entry in text.Split(','))

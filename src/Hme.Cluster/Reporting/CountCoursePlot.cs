@@ -4,7 +4,7 @@ using OxyPlot;
 
 namespace Hme.Cluster.Reporting;
 
-/// <summary>The probability of each count against time, for a species with few counts, such as a promoter's state.</summary>
+/// <summary>The probability of each count against time or a parameter, for a species with few counts, such as a promoter's state.</summary>
 internal static class CountCoursePlot
 {
     public const int MostCounts = 5;
@@ -14,18 +14,24 @@ internal static class CountCoursePlot
     public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, string name, PlotBins counts)
     {
         var shown = PlottedTimes.Spread(snapshots, MostTimes);
-        var chart = new Chart(
+        return Across(
             $"Counts of {name} over time",
             new("time", shown[0].Time, shown[^1].Time),
-            new("probability", 0, 1.02)
+            Array.ConvertAll(shown, snapshot => snapshot.Time),
+            Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]),
+            counts
         );
+    }
+
+    /// <summary>A line for each count, through the distributions at their <paramref name="places"/> on the axis.</summary>
+    public static Chart Across(string title, Scale axis, double[] places, Distribution[] marginals, PlotBins counts)
+    {
+        var chart = new Chart(title, axis, new("probability", 0, 1.02));
         for (int k = 0; k < counts.Count; k++)
         {
             var points = new List<DataPoint>();
-            foreach (var snapshot in shown)
-                points.Add(
-                    new(snapshot.Time, Math.Clamp(snapshot.Marginals[species].Probability(counts.Min + k), 0, 1))
-                );
+            for (int i = 0; i < places.Length; i++)
+                points.Add(new(places[i], Math.Clamp(marginals[i].Probability(counts.Min + k), 0, 1)));
             chart.Line(NumberText.Count(counts.Min + k), points, Palette.Curve(k), Palette.Dashes(k));
         }
         return chart;

@@ -12,13 +12,13 @@ internal static class DistributionPlot
     private const int MostBins = 200;
 
     /// <summary>Up to this many counts are drawn as bars, side by side for the times.</summary>
-    private const int MostBars = 12;
+    public const int MostBars = 12;
 
     /// <summary>Up to this many bins are drawn as steps; more look smooth anyway.</summary>
     private const int MostSteps = 70;
 
-    /// <summary>A bin this many times as high as all others of a wide curve is cut off, or it would flatten them.</summary>
-    private const double Spike = 6;
+    /// <summary>A bin this many times as high as all others of a curve is cut off, or it would flatten them.</summary>
+    private const double Spike = 5;
 
     public static Chart Draw(IReadOnlyList<Snapshot> snapshots, int species, string name)
     {
@@ -26,24 +26,15 @@ internal static class DistributionPlot
         var marginals = Array.ConvertAll(shown, snapshot => snapshot.Marginals[species]);
         var range = PlotBins.Covering(marginals, MostBins);
         var curves = new double[shown.Length][];
-        double highest = 0,
-            body = 0;
         for (int i = 0; i < curves.Length; i++)
-        {
             curves[i] = range.Heights(marginals[i]);
-            highest = Math.Max(highest, PlotBins.Highest(curves[i]));
-            body = Math.Max(body, SecondHighest(curves[i]));
-        }
-        double top = range.Count > MostSteps && body > 0 && highest > Spike * body ? 1.5 * body : 1.05 * highest;
+        double top = Top(curves, mayCut: range.Count > MostBars);
 
         var chart = new Chart(
             $"Distribution of {name}",
             new($"{name} (molecules)", range.Edge(0), range.Edge(range.Count), Whole: true),
             new("probability", 0, top)
         );
-        if (range.Width > 1)
-            chart.Caption = $"Averaged over bins of {NumberText.Count(range.Width)} counts.";
-        var spikes = new List<string>();
         string[] times = Array.ConvertAll(shown, snapshot => "t = " + NumberText.Rounded(snapshot.Time, 6));
         chart.Readout = new(name, times, marginals);
         for (int i = 0; i < curves.Length; i++)
@@ -52,12 +43,35 @@ internal static class DistributionPlot
                 AddBars(chart, times[i], range, curves, i);
             else
                 chart.Line(times[i], Outline(range, curves[i], top), Palette.Curve(i), Palette.Dashes(i));
-            if (CutOff(range, curves[i], top) is { } spike)
-                spikes.Add($"{spike} at {times[i]}");
         }
-        if (spikes.Count > 0)
-            chart.Caption += $" Cut off at the top: {string.Join("; ", spikes)}.";
+        chart.Caption = Caption(range, curves, Array.ConvertAll(times, time => "at " + time), top);
         return chart;
+    }
+
+    /// <summary>Where the axis of probability ends.</summary>
+    public static double Top(double[][] curves, bool mayCut)
+    {
+        double highest = 0;
+        double body = 0;
+        foreach (double[] curve in curves)
+        {
+            highest = Math.Max(highest, PlotBins.Highest(curve));
+            body = Math.Max(body, SecondHighest(curve));
+        }
+        return mayCut && body > 0 && highest > Spike * body ? 1.5 * body : 1.05 * highest;
+    }
+
+    /// <summary>States the bins, and each spike that is cut off with the words that tell its curve.</summary>
+    public static string Caption(PlotBins range, double[][] curves, string[] whose, double top)
+    {
+        string bins = range.Width > 1 ? $"Averaged over bins of {NumberText.Count(range.Width)} counts." : "";
+        var spikes = new List<string>();
+        for (int i = 0; i < curves.Length; i++)
+        {
+            if (CutOff(range, curves[i], top) is { } spike)
+                spikes.Add($"{spike} {whose[i]}");
+        }
+        return spikes.Count == 0 ? bins : $"{bins} Cut off at the top: {string.Join("; ", spikes)}.".TrimStart();
     }
 
     private static void AddBars(Chart chart, string label, PlotBins range, double[][] curves, int curve)
@@ -77,7 +91,7 @@ internal static class DistributionPlot
         }
     }
 
-    private static List<DataPoint> Outline(PlotBins range, double[] heights, double top)
+    public static List<DataPoint> Outline(PlotBins range, double[] heights, double top)
     {
         var points = new List<DataPoint>();
         for (int i = 0; i < heights.Length; i++)

@@ -1,7 +1,5 @@
-using Hme.Cluster.Reporting.Drawing;
 using Hme.Cluster.Results;
 using Hme.Numerics.Fitting;
-using OxyPlot;
 
 namespace Hme.Cluster.Reporting;
 
@@ -23,16 +21,22 @@ internal static class FitReport
         else
             AddGroups(page, run);
         page.Method(
-            "The likelihood comes from the master equation itself, on states that cover every cell. "
-                + (run.IsSingle ? Goodness(run.Groups[0].Fit!.Goodness) : ""),
+            "The likelihood comes from the master equation itself, on states that cover every cell.",
             [new("cells", NumberText.Count(run.Cells)), new("seconds", NumberText.Rounded(seconds, 3))]
         );
         return page.Finish(notices, inputs);
     }
 
-    private static string Goodness(GoodnessOfFit goodness) =>
-        $"The largest gap between a fitted and a measured cumulative distribution is {NumberText.Rounded(goodness.Distance, 2)}. "
-        + $"If the model were right, histograms this far from it would have a probability {(goodness.PValue < 1e-12 ? "below 1e-12" : $"of about {NumberText.Rounded(goodness.PValue, 2)}")}.";
+    private static string Goodness(GoodnessOfFit goodness)
+    {
+        string chance =
+            goodness.PValue < 1e-12 ? "below 1e-12"
+            : goodness.PValue > 0.5 ? "above 0.5"
+            : $"about {NumberText.Rounded(goodness.PValue, 2)}";
+        return $"The largest gap between a fitted and a measured cumulative distribution is {NumberText.Rounded(goodness.Distance, 2)}. "
+            + $"If the model were right, the chance of histograms this far from it would be {chance}. "
+            + $"Below {NumberText.Exact(GoodnessOfFit.Level)}, the model is said not to fit.";
+    }
 
     private static void AddSingle(HtmlPage page, FinishedFit run, CellGroup group, FitResult fit)
     {
@@ -42,12 +46,20 @@ internal static class FitReport
             page.Table(run.ParameterRows(fit));
         }
         page.Section("The fit over the data");
-        page.Figures([.. Histograms(run, group, fit).Take(MostHistograms)]);
+        var samples = Samples(run, group, fit).ToList();
+        if (samples.Count > MostHistograms)
+            page.Paragraph(
+                $"The first {MostHistograms} of {NumberText.Count(samples.Count)} are drawn. {ResultFolder.Histograms} and {ResultFolder.Marginals} hold all."
+            );
+        page.Figures([.. samples.Take(MostHistograms).Select(FitPlots.Histogram)]);
+        page.Section("Goodness of fit");
+        page.Paragraph(Goodness(fit.Goodness));
+        page.Figures([.. samples.GroupBy(sample => sample.Fitted.Species).Select(own => FitPlots.Goodness([.. own]))]);
         string[] names = Array.ConvertAll(run.Settings.Free, free => run.Network.Names.Short(free.Name));
         if (run.Settings.Profile && names.Length > 0)
         {
             page.Section("Profiles");
-            page.Figures([.. fit.Parameters.Select((estimate, k) => Profile(names[k], estimate))]);
+            page.Figures([.. fit.Parameters.Select((estimate, k) => FitPlots.Profile(names[k], estimate))]);
         }
         int[] known =
         [
@@ -72,37 +84,26 @@ internal static class FitReport
 
     private static void AddGroups(HtmlPage page, FinishedFit run)
     {
-        page.Section("The fits over the data");
+        var drawn = Array.FindAll(run.Groups, own => own.Fit is { Fitted.Length: > 0 });
+        if (drawn.Length > 0)
+        {
+            page.Section("The fits over the data");
+            if (run.Groups.Length > MostGroupsDrawn)
+                page.Paragraph($"The first {MostGroupsDrawn} of {NumberText.Count(run.Groups.Length)} are drawn.");
+        }
         page.Figures([
-            .. run
-                .Groups.Where(own => own.Fit is { Fitted.Length: > 0 })
-                .SelectMany(own => Histograms(run, own.Group, own.Fit!).Take(2)),
+            .. drawn.SelectMany(own =>
+                Samples(run, own.Group, own.Fit!)
+                    .Take(2)
+                    .Select(sample => FitPlots.Histogram(sample with { Title = $"{sample.Title}: {own.Outcome}" }))
+            ),
         ]);
         page.Section("Estimates");
-        page.Paragraph(
-            $"A value in brackets is at a bound or not determined. {(run.Groups.Length > MostRows ? $"The first {MostRows} are shown; " : "")}{ResultFolder.Parameters} holds all, with their errors."
-        );
-        static string Shown(ParameterEstimate e) =>
-            e.Note == EstimateNote.None ? NumberText.Rounded(e.Value, 3) : $"({NumberText.Rounded(e.Value, 3)})";
-        page.Table([
-            ["group", "cells", "model", .. run.Settings.Free.Select(free => run.Network.Names.Label(free.Name))],
-            .. run
-                .Groups.Take(MostRows)
-                .Select(own =>
-                    (string[])
-                        [
-                            own.Group.Name,
-                            NumberText.Count(own.Group.Cells),
-                            own.Fit is null ? "failed"
-                            : own.Fit.Goodness.Fits ? "fits"
-                            : "does not fit",
-                            .. (own.Fit?.Parameters ?? []).Select(Shown),
-                        ]
-                ),
-        ]);
+        page.Paragraph(run.GroupRowsNote(MostRows));
+        page.Table(run.GroupRows(MostRows));
     }
 
-    private static IEnumerable<Chart> Histograms(FinishedFit run, CellGroup group, FitResult fit)
+    private static IEnumerable<FittedSample> Samples(FinishedFit run, CellGroup group, FitResult fit)
     {
         int species = run.Settings.Observed.Length;
         for (int i = 0; i < fit.Fitted.Length; i++)
@@ -117,51 +118,16 @@ internal static class FitReport
                 ),
                 $"t = {NumberText.Rounded(sample.Time, 6)}",
             ];
+            string shown = run.Network.Names.Short(fit.Fitted[i].Species);
             if (seen.Count > 0)
-                yield return Histogram(
+                yield return new(
                     string.Join(", ", parts.Where(part => part.Length > 0)),
-                    run.Network.Names.Short(fit.Fitted[i].Species),
-                    seen,
+                    shown,
+                    seen.Values.Sum(),
+                    Frequencies(shown, seen),
                     fit.Fitted[i]
                 );
         }
-    }
-
-    private static Chart Histogram(string title, string name, Dictionary<long, long> seen, Distribution fitted)
-    {
-        double cells = seen.Values.Sum();
-        var bins = new PlotBins(
-            Math.Min(seen.Keys.Min(), fitted.Quantile(0.002)),
-            Math.Max(seen.Keys.Max(), fitted.Quantile(0.998)),
-            (int)Math.Clamp(2 * Math.Sqrt(cells), 20, 60)
-        );
-        var measured = new double[bins.Count];
-        foreach (var (count, number) in seen)
-            measured[bins.IndexOf(count)] += number / cells / bins.Width;
-        double[] model = bins.Heights(fitted);
-        List<DataPoint> Steps(double[] heights) =>
-            [
-                .. heights.SelectMany(
-                    (height, i) => (DataPoint[])[new(bins.Edge(i), height), new(bins.Edge(i + 1), height)]
-                ),
-            ];
-        var chart = new Chart(
-            title,
-            HeatMaps.Axis($"{name} (molecules)", bins),
-            new("probability", 0, 1.05 * Math.Max(measured.Max(), model.Max()))
-        )
-        {
-            Caption = bins.Width > 1 ? $"Averaged over bins of {NumberText.Count(bins.Width)} counts." : "",
-            Readout = new(name, ["data", "model"], [Frequencies(name, seen), fitted]),
-        };
-        chart.Band(
-            $"{NumberText.Count((long)cells)} cells",
-            Steps(new double[bins.Count]),
-            Steps(measured),
-            Palette.Faint(Palette.Sky, 0.6)
-        );
-        chart.Line("model", Steps(model), Palette.Vermilion);
-        return chart;
     }
 
     private static Distribution Frequencies(string name, Dictionary<long, long> seen)
@@ -172,26 +138,5 @@ internal static class FitReport
         foreach (var (count, number) in seen)
             shares[count - min] = number / cells;
         return new(name, min, shares, double.NaN, double.NaN);
-    }
-
-    private static Chart Profile(string name, ParameterEstimate estimate)
-    {
-        const double Top = 3;
-        double level = Uncertainty.Deviations * Uncertainty.Deviations / 2;
-        var axis = ValueAxis.For(name, [.. estimate.Profile.Select(point => point.Value)]);
-        List<DataPoint> points =
-        [
-            .. estimate.Profile.Select(point => new DataPoint(axis.Place(point.Value), Math.Clamp(point.Drop, 0, Top))),
-        ];
-        var chart = new Chart($"Profile of {name}", axis.Scale, new("log-likelihood below the maximum", 0, Top));
-        chart.Line(
-            "95% level",
-            [new(axis.Scale.Min, level), new(axis.Scale.Max, level)],
-            Palette.Vermilion,
-            LineStyle.Dash
-        );
-        chart.Line(null, points, Palette.Blue);
-        chart.Markers(null, points, MarkerType.Circle, 3, Palette.Blue);
-        return chart;
     }
 }

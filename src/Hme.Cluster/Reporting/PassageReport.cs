@@ -36,13 +36,15 @@ internal static class PassageReport
             [.. times.Where(time => time > 0 || times.Count < FewestJoined)],
             fromZero: times.Count < FewestJoined
         );
+        var scale =
+            axis.Scale.IsLogarithmic || axis.Scale.Min > axis.Scale.Max / 4 ? axis.Scale : axis.Scale with { Min = 0 };
         List<DataPoint> points =
         [
             .. times
                 .Zip(values, (time, value) => new DataPoint(axis.Place(time), value))
                 .Where(point => double.IsFinite(point.X)),
         ];
-        var chart = new Chart(title, axis.Scale, new(label, 0, values.Max() > 0 ? 1.05 * values.Max() : 1));
+        var chart = new Chart(title, scale, new(label, 0, values.Max() > 0 ? 1.05 * values.Max() : 1));
         if (times.Count < FewestJoined)
             chart.Markers(null, points, MarkerType.Circle, 4, Palette.Blue);
         else

@@ -16,7 +16,9 @@ internal static class SweepReport
         page.Verdict(
             StatusText.Status(sweep.Status),
             sweep.Answer,
-            $"The plots show the counts {MomentText.When(sweep.LastTime).ToLowerInvariant()}.",
+            sweep.Shown.Count > 0
+                ? $"The plots show the counts {MomentText.When(sweep.LastTime).ToLowerInvariant()}."
+                : "",
             sweep.Warnings
         );
         foreach (int species in sweep.SpeciesOrder(inputs).Take(FinishedSweep.MostSpecies))
@@ -61,13 +63,19 @@ internal static class SweepReport
         if (drawn.Count < 2)
             return [];
         var axis = AxisOf(sweep, 0);
+        Distribution[] marginals = [.. drawn.Select(point => point.Marginal)];
+        if (PlotBins.Covering(marginals, int.MaxValue) is { Count: <= CountCoursePlot.MostCounts } counts)
+        {
+            double[] places = [.. drawn.Select(point => axis.Place(point.Value))];
+            return [CountCoursePlot.Across($"Counts of {name}", axis.Scale, places, marginals, counts)];
+        }
         return
         [
             HeatMaps.Across(
                 $"Distribution of {name}",
                 axis.Scale,
                 axis.Edges([.. drawn.Select(point => point.Value)]),
-                [.. drawn.Select(point => point.Marginal)],
+                marginals,
                 name,
                 "probability / its peak"
             ),

@@ -7,6 +7,12 @@ internal sealed record GroupFit(CellGroup Group, FitResult? Fit, string? Failure
 {
     public string Status =>
         Fit is null ? "failed" : StatusText.Status(Fit.IsOk ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet);
+
+    public string Outcome =>
+        Fit is null ? "failed"
+        : !Fit.IsOk ? "inaccurate"
+        : Fit.Goodness.Fits ? "fits"
+        : "does not fit";
 }
 
 /// <summary>All that the result files of a fit are made from.</summary>
@@ -30,7 +36,8 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
 
     public double LogLikelihood => Groups.Sum(group => group.Fit?.LogLikelihood ?? 0);
 
-    public double Error => Groups.Sum(group => group.Fit?.Error ?? 0);
+    /// <summary>No less than the rounding of the sum.</summary>
+    public double Error => Math.Max(Groups.Sum(group => group.Fit?.Error ?? 0), 1e-13 * Math.Abs(LogLikelihood));
 
     public double TotalAic => Groups.Sum(group => group.Fit is null ? 0 : Aic(group.Fit));
 
@@ -49,23 +56,20 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
         ];
 
     /// <summary>The word before the <see cref="Answer"/>. <see cref="Status"/> is about the computation alone.</summary>
-    public string Outcome => IsSingle && NotOk == 0 && Misfits > 0 ? "poor-fit" : StatusText.Status(Status);
+    public string Outcome => NotOk == 0 && Misfits > 0 ? "poor-fit" : StatusText.Status(Status);
 
     /// <summary>The answer in plain words.</summary>
     public string Answer
     {
         get
         {
-            int answered = Groups.Count(group => group.Fit is not null);
+            if (!IsSingle)
+                return GroupsAnswer();
             string cells = Cells == 1 ? "this cell" : $"these {NumberText.Count(Cells)} cells";
-            string answer =
-                !IsSingle
-                    ? $"The model is consistent with {NumberText.Count(answered - Misfits)} of {NumberText.Count(Groups.Length)} groups of cells, and does not fit {NumberText.Count(Misfits)}."
-                : Misfits > 0 ? $"The model does not fit {cells}."
-                : $"The model is consistent with {cells}.";
-            return NotOk == 0 ? answer
-                : IsSingle ? $"The fit did not reach its accuracy; the warnings say why. As it stands: {answer}"
-                : $"{answer} Of the fits, {NumberText.Count(Groups.Length - answered)} failed and {NumberText.Count(NotOk - Groups.Length + answered)} did not reach their accuracy; {ResultFolder.Fits} says why.";
+            string answer = Misfits > 0 ? $"The model does not fit {cells}." : $"The model is consistent with {cells}.";
+            return NotOk == 0
+                ? answer
+                : $"The fit did not reach its accuracy; the warnings say why. As it stands: {answer}";
         }
     }
 
@@ -107,6 +111,29 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
             ),
         ];
     }
+
+    /// <summary>A header, and a row for each of the first groups, for people to read.</summary>
+    public List<string[]> GroupRows(int most)
+    {
+        static string Shown(ParameterEstimate e) =>
+            e.Note == EstimateNote.None ? NumberText.Rounded(e.Value, 3) : $"({NumberText.Rounded(e.Value, 3)})";
+        string[] Row(GroupFit own) =>
+            [
+                own.Group.Name,
+                NumberText.Count(own.Group.Cells),
+                own.Outcome,
+                .. (own.Fit?.Parameters ?? []).Select(Shown),
+            ];
+        return
+        [
+            ["group", "cells", "model", .. Settings.Free.Select(free => Network.Names.Label(free.Name))],
+            .. Groups.Take(most).Select(Row),
+        ];
+    }
+
+    public string GroupRowsNote(int most) =>
+        (Groups.Length > most ? $"These are the first {most}. " : "")
+        + $"{ResultFolder.Parameters} holds all estimates, with their errors. One in brackets is at a bound or not determined.";
 
     public void WriteTables(ResultWriter writer)
     {
@@ -179,6 +206,18 @@ internal sealed record FinishedFit(ReactionNetwork Network, FitSettings Settings
     private static double Aic(FitResult fit) => 2 * (fit.Parameters.Length - fit.LogLikelihood);
 
     private static string Message(GroupFit group) => group.Failure ?? string.Join(' ', group.Fit!.Warnings);
+
+    private string GroupsAnswer()
+    {
+        int failed = Groups.Count(group => group.Fit is null);
+        string consistent = NumberText.Count(Groups.Length - failed - Misfits);
+        string misfits = Misfits > 0 ? $", and does not fit {NumberText.Count(Misfits)}" : "";
+        string answer =
+            $"The model is consistent with {consistent} of {NumberText.Count(Groups.Length)} groups{misfits}.";
+        return NotOk == 0
+            ? answer
+            : $"{answer} Of the fits, {StatusText.Shortfall(failed, NotOk - failed)}; {ResultFolder.Fits} says why.";
+    }
 
     private void WriteHistograms(CsvWriter csv, GroupFit own)
     {

@@ -9,6 +9,8 @@ internal sealed record FinishedPassage(
     double Seconds
 )
 {
+    private const int MostRows = 10;
+
     /// <summary>The answer in one sentence.</summary>
     public string Answer =>
         Passage switch
@@ -21,6 +23,22 @@ internal sealed record FinishedPassage(
         };
 
     private int Digits => Passage.Method == SolutionMethod.Exact ? 5 : 3;
+
+    /// <summary>A header, and the chance at a few of the times.</summary>
+    public List<string[]> Rows()
+    {
+        List<string[]> rows =
+        [
+            ["by time", "probability"],
+        ];
+        int shown = Math.Min(MostRows, Passage.Times.Count);
+        for (int i = 1; i <= shown; i++)
+        {
+            int k = (i * Passage.Times.Count / shown) - 1;
+            rows.Add([NumberText.Rounded(Passage.Times[k], 6), NumberText.Rounded(Passage.Probabilities[k], Digits)]);
+        }
+        return rows;
+    }
 
     public void Write(string folder, string report, CancellationToken cancellation)
     {

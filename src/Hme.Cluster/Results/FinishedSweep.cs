@@ -10,9 +10,9 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
 
     private const int MostDistributions = 120;
     private const int MostWarnings = 20;
-    private const int MostRows = 12;
+    private const int MostRows = 15;
 
-    private readonly List<string> warnings = [];
+    private readonly List<(string Text, int FirstPoint, int Points)> warnings = [];
 
     public ReactionNetwork Network { get; } = network;
 
@@ -29,8 +29,11 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
         : Failed == 0 && Worst?.Status == SolutionStatus.Unchecked ? SolutionStatus.Unchecked
         : SolutionStatus.ToleranceNotMet;
 
-    /// <summary>The warnings and failures of the first points that have any, each once.</summary>
-    public List<string> Warnings => warnings;
+    /// <summary>The warnings and failures of the first points that have any, each once, with where they arose.</summary>
+    public List<string> Warnings =>
+        warnings.ConvertAll(own =>
+            own.Points == Points ? own.Text : $"{Where(own.FirstPoint, own.Points)}: {own.Text}"
+        );
 
     /// <summary>For each point that has an answer: the last time's distributions, most of them without their probabilities.</summary>
     public List<(int Index, Distribution[] Last)> Shown { get; } = [];
@@ -44,7 +47,7 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
         NotOk == 0
             ? $"At {(Points == 1 ? "the one point" : $"all {NumberText.Count(Points)} points")} the probabilities are right to within about {StatusText.ErrorText(Worst!.ErrorEstimate ?? 0)}."
         : Status == SolutionStatus.Unchecked ? StatusText.Verdict(Worst!)
-        : $"Of {NumberText.Count(Points)} points, {NumberText.Count(Failed)} failed and {NumberText.Count(NotOk - Failed)} missed the accuracy asked for. {ResultFolder.Points} says which, and why.";
+        : $"Of {NumberText.Count(Points)} points, {StatusText.Shortfall(Failed, NotOk - Failed)}. {ResultFolder.Points} says which, and why.";
 
     /// <summary>The places of the species in <see cref="Shown"/>.</summary>
     public int[] SpeciesOrder(RunInputs inputs)
@@ -90,7 +93,7 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
             .EndRow();
         ResultTables.Marginals(Table(ResultFolder.Marginals), solution?.Snapshots ?? []);
         ResultTables.Moments(Table(ResultFolder.Moments), solution?.Snapshots ?? []);
-        warnings.AddRange(messages.Except(warnings).Take(MostWarnings - warnings.Count).ToList());
+        Array.ForEach(messages, message => Warn(message, index));
         NotOk += solution?.Status == SolutionStatus.Ok ? 0 : 1;
         if (solution is null)
         {
@@ -111,7 +114,24 @@ internal sealed class FinishedSweep(ReactionNetwork network, VariedValues varied
             .Add("notOk", NotOk)
             .Add("failed", Failed)
             .AddAccount(Worst ?? new(Status, SolutionMethod.Exact, "No point has an answer."))
-            .End(seconds, warnings, notices, inputs);
+            .End(seconds, Warnings, notices, inputs);
+
+    private void Warn(string text, int index)
+    {
+        int known = warnings.FindIndex(own => own.Text == text);
+        if (known >= 0)
+            warnings[known] = warnings[known] with { Points = warnings[known].Points + 1 };
+        else if (warnings.Count < MostWarnings)
+            warnings.Add((text, index, 1));
+    }
+
+    private string Where(int first, int points)
+    {
+        var values = Varied.Parameters.Zip(Varied.At(first), (name, value) =>
+            $"{Network.Names.Short(name)} = {NumberText.Rounded(value, 6)}"
+        );
+        return $"At {string.Join(", ", values)}" + (points > 1 ? $" and {NumberText.Count(points - 1)} more" : "");
+    }
 
     private void Keep(int index, Solution solution)
     {

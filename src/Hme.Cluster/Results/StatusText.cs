@@ -73,6 +73,16 @@ internal static class StatusText
         return facts;
     }
 
+    /// <summary>How many items of a batch failed, and how many have an answer that is not accurate enough.</summary>
+    public static string Shortfall(int failed, int inaccurate)
+    {
+        string first = $"{NumberText.Count(failed)} failed";
+        string second = $"{NumberText.Count(inaccurate)} missed the accuracy asked for";
+        return inaccurate == 0 ? first
+            : failed == 0 ? second
+            : $"{first} and {second}";
+    }
+
     /// <summary>Rounding alone can give an error of 1e-12, so no less is claimed.</summary>
     public static string ErrorText(double error) => NumberText.Rounded(Math.Max(error, 1e-12), 2);
 }

@@ -11,6 +11,8 @@ namespace Hme.Cluster.Solving;
 /// <summary>Fits as a batch, with an item for each gene or group.</summary>
 internal sealed class FitJob : IBatchJob
 {
+    private const int MostRowsPrinted = 12;
+
     private readonly ReactionNetwork network;
     private readonly Proto.FitQuestion question;
     private readonly FitModel model;
@@ -72,6 +74,11 @@ internal sealed class FitJob : IBatchJob
         Array.ForEach(run.Warnings, terminal.Warning);
         if (run is { IsSingle: true, Settings.Free.Length: > 0 })
             TextTable.Print(terminal, run.ParameterRows(run.Groups[0].Fit!));
+        if (!run.IsSingle)
+        {
+            TextTable.Print(terminal, run.GroupRows(MostRowsPrinted));
+            terminal.Print(run.GroupRowsNote(MostRowsPrinted));
+        }
         if (run.Likelihood.Length > 0)
             terminal.Print(run.Likelihood);
         terminal.Print($"{run.Outcome}: {run.Answer}");

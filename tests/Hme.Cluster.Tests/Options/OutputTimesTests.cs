@@ -10,6 +10,7 @@ public class OutputTimesTests
     [InlineData("1000.1:1000.3:0.1", new[] { 1000.1, 1000.2, 1000.3 })]
     [InlineData("1e-30:3e-30:1e-30", new[] { 1e-30, 2e-30, 3e-30 })]
     [InlineData("0:10:4", new[] { 0.0, 4, 8 })]
+    [InlineData("0:2:1,inf", new[] { 0, 1, 2, double.PositiveInfinity })]
     [InlineData("3:3:1", new[] { 3.0 })]
     public void Times_are_the_typed_decimals_in_order(string text, double[] expected) =>
         Assert.Equal(expected, OutputTimes.Parse(text));

@@ -3,7 +3,18 @@ namespace Hme.Cluster.Tests.Packaging;
 /// <summary>Copies of the repository in which a test may build without touching the files of the running build.</summary>
 internal static class Checkout
 {
-    private static readonly string[] Generated = [".git", ".vs", "bin", "obj", "artifacts", "results", "TestResults"];
+    private static readonly string[] Generated =
+    [
+        ".git",
+        ".vs",
+        "bin",
+        "obj",
+        "artifacts",
+        "results",
+        "TestResults",
+        "build",
+        "dist",
+    ];
 
     /// <summary>The folder of restored packages, which builds in a copy share.</summary>
     public static string PackageCache { get; } =

@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 namespace Hme.Cluster.Tests.Packaging;
 
 /// <summary>
-/// Runs the blocks marked sh, python, r and csharp of each page, from the root of a copy of the checkout. A page's first three kinds
-/// run in order in one shell; its C# blocks then run as one program. Blocks marked otherwise are only for reading.
+/// Runs the blocks marked sh, r, python and csharp of each page, from the root of a copy of the checkout. A page's first two kinds
+/// run in order in one shell. Its Python blocks then run as one program, and so do its C# blocks. Blocks marked otherwise are not run.
 /// </summary>
 [Collection("builds")]
 public sealed class DocsTests : IDisposable
@@ -25,11 +25,8 @@ public sealed class DocsTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Pages))]
-    public void The_examples_of_a_page_run(string page)
-    {
-        Repository.FullRunOnly("needs Python with pandas, and R");
+    public void The_examples_of_a_page_run(string page) =>
         RunPage(File.ReadAllText(Path.Combine(Repository.Root, page))).Succeeded();
-    }
 
     [Theory]
     [InlineData("sh", "hme check absent.ant\necho the last command succeeds", "absent.ant")]
@@ -37,7 +34,6 @@ public sealed class DocsTests : IDisposable
     [InlineData("r", "read.csv('absent.csv')", "absent.csv")]
     public void A_broken_example_is_noticed(string language, string code, string cause)
     {
-        Repository.FullRunOnly("needs Python with pandas, and R");
         var ending = RunPage($"Text.\n\n```{language}\n{code}\n```\n");
         Assert.NotEqual(0, ending.Code);
         Assert.Contains(cause, ending.Output);
@@ -61,15 +57,12 @@ public sealed class DocsTests : IDisposable
 
     private Ending RunPage(string page)
     {
+        Repository.FullRunOnly("runs the examples of the docs");
         var blocks = Blocks(page);
-        var script = new StringBuilder(
-            """
-            set -eo pipefail
-            python=python3
-            python3 -c 'import importlib.util as u; exit(not u.find_spec("pandas"))' || python=/usr/bin/python3
-
-            """
-        );
+        string All(string language) =>
+            string.Concat(blocks.Where(block => block.Language == language).Select(block => block.Code));
+        Assert.SkipWhen(All("r").Length > 0 && !Works("command -v Rscript"), "needs Rscript, which is not on the path");
+        var script = new StringBuilder("set -eo pipefail\n");
         foreach (var (index, (language, code)) in blocks.Index())
         {
             script.AppendLine(
@@ -77,16 +70,14 @@ public sealed class DocsTests : IDisposable
                 {
                     // These tests are what that line would run.
                     "sh" => Regex.Replace(code, @"^.*(dotnet test|\.ci/run).*$", "", RegexOptions.Multiline),
-                    "python" => $"$python '{space.Write($"block{index}.py", code)}'",
                     "r" => $"Rscript '{space.Write($"block{index}.R", code)}'",
                     _ => "",
                 }
             );
         }
-        if (
-            string.Concat(blocks.Where(block => block.Language == "csharp").Select(block => block.Code)) is
-            { Length: > 0 } program
-        )
+        if (All("python") is { Length: > 0 } lines)
+            script.Append(Python()).Append(" '").Append(space.Write("page.py", lines)).AppendLine("'");
+        if (All("csharp") is { Length: > 0 } program)
             script.AppendLine(Project(program));
 
         string hme = space.Write("bin/hme", $"#!/bin/sh\nexec dotnet '{ChildProcess.Hme[1]}' \"$@\"\n");
@@ -106,10 +97,25 @@ public sealed class DocsTests : IDisposable
             ("DOTNET_CLI_HOME", space["home"]),
             ("DOTNET_ADD_GLOBAL_TOOLS_TO_PATH", "false"),
             ("NUGET_PACKAGES", Checkout.PackageCache),
-            ("RunAnalyzers", "false")
+            ("RunAnalyzers", "false"),
+            ("HME_PROGRAM", hme),
+            ("PYTHONPATH", space["checkout/python/src"]),
+            ("MPLBACKEND", "Agg")
         );
         return ending with { Output = File.ReadAllText(space["page.sh.log"]) };
     }
+
+    /// <summary>The first interpreter that has what the Python package needs. Without one, the test is skipped.</summary>
+    private static string Python()
+    {
+        string python = Array.Find(["python3", "/usr/bin/python3"], name =>
+            Works($"{name} -c 'import pandas, matplotlib'")
+        );
+        Assert.SkipWhen(python is null, "needs Python with pandas and matplotlib");
+        return python;
+    }
+
+    private static bool Works(string command) => ChildProcess.Run(".", ["sh", "-c", command]).Code == 0;
 
     /// <returns>The command that runs the program.</returns>
     private string Project(string program)

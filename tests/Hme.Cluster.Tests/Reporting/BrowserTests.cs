@@ -41,6 +41,51 @@ public sealed class BrowserTests : IDisposable
         Assert.EndsWith("report.html", Assert.Single(browser.Requests));
     }
 
+    [Theory]
+    [InlineData("solve", "--time 0:5:0.5,inf")]
+    [InlineData("solve", "--time 1:5:1 --sensitivity kon,ktx")]
+    [InlineData("simulate", "--time 1,5 --runs 500")]
+    [InlineData("passage", "--until M>=40")]
+    [InlineData("passage", "--until M<0")]
+    [InlineData("sweep", "--time inf --vary kon=0.01:100:x10")]
+    [InlineData("sweep", "--time 1 --vary kon=0.1,1 --vary g=-1,1,2")]
+    [InlineData("fit", "--free kon,koff,ktx --profile")]
+    [InlineData("fit", "--free ktx --by time")]
+    public void Every_kind_of_report_is_drawn_light_and_dark_and_wide_and_narrow(string command, string options)
+    {
+        using var browser = new Browser(space);
+        string[] data = command == "fit" ? [Repository.Example("telegraph-cells.csv")] : [];
+        space.Run(command, Repository.Example("telegraph.ant"), options, data);
+        Assert.DoesNotMatch("NaN|Infinity|could not be drawn", space.Result("report.html"));
+        browser.Open(Report);
+        foreach (var (scheme, width) in new[] { ("light", 1400), ("dark", 1400), ("light", 360), ("dark", 360) })
+        {
+            browser.Emulate("screen", scheme, width);
+            Assert.InRange(browser.Evaluate("document.documentElement.scrollWidth").GetInt32(), 0, width);
+            Assert.InRange(browser.Evaluate("document.querySelector('svg').clientWidth").GetInt32(), 250, width);
+        }
+        Assert.Empty(browser.Complaints);
+        Assert.Single(browser.Requests);
+    }
+
+    [Fact]
+    public void The_pointer_shows_a_count_its_probability_and_the_tail_beyond_it()
+    {
+        using var browser = new Browser(space);
+        Write(MadeUpRun.Of(["A"]));
+        browser.Open(Report);
+        browser.Evaluate(
+            """
+            const tick = [...document.querySelectorAll("svg text")].find(text => text.textContent == "4");
+            tick.dispatchEvent(new PointerEvent("pointermove", { bubbles: true, clientX: tick.getBoundingClientRect().x }));
+            """
+        );
+        Assert.Equal(
+            ["A", "exactly 4", "more than 4", "t = 1", "0.5", "0.25", "t = 2", "0.5", "0.25"],
+            browser.Texts(".readout td")
+        );
+    }
+
     [Fact]
     public void Markup_in_a_model_file_shows_as_text()
     {

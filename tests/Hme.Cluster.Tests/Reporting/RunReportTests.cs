@@ -14,7 +14,10 @@ public class RunReportTests
     {
         string html = RunReport.Html(MadeUpRun.Of(["A", "B"], joint: true), default);
         string opening = html[..html.IndexOf("<svg", StringComparison.Ordinal)];
-        Assert.All(["hybrid", "0.0042", "3e-09", "Warning: plain"], fact => Assert.Contains(fact, opening));
+        Assert.All(["right to within about 0.0042", "Warning: plain"], fact => Assert.Contains(fact, opening));
+        string folded = html[html.IndexOf("<details>", StringComparison.Ordinal)..];
+        Assert.All(["hybrid", "3e-09"], fact => Assert.Contains(fact, folded));
+        Assert.DoesNotContain("hybrid", opening);
 
         var plots = Plots(html);
         Assert.Superset(
@@ -35,7 +38,10 @@ public class RunReportTests
     [Fact]
     public void A_curve_stands_where_the_axes_say()
     {
-        var plot = Plots(RunReport.Html(MadeUpRun.Of(["A"]), default))["Distribution of A"];
+        Distribution wide = new("A", 3, [0.25, 0.5, .. Enumerable.Repeat(0.025, 10), 0, 0], 5, 3);
+        Distribution further = new("A", 16, [1], 16, 0);
+        var run = MadeUpRun.Of([new Snapshot(1, [wide]), new Snapshot(2, [further])]);
+        var plot = Plots(RunReport.Html(run, default))["Distribution of A"];
         double[] curve = plot.Elements()
             .Where(e => (string)e.Attribute("stroke") == "#0072b2")
             .Select(e => Numbers(e, "d"))
@@ -45,10 +51,14 @@ public class RunReportTests
         // The second step of the outline is the count 4, with probability 0.5.
         double[] top =
         [
-            .. curve.Chunk(2).Where(point => Math.Abs(point[1] - Tick("0.5")[1]) < 0.2).Select(point => point[0]),
+            .. curve
+                .Chunk(2)
+                .Where(point => Math.Abs(point[1] - ((Tick("0.4")[1] + Tick("0.6")[1]) / 2)) < 0.2)
+                .Select(point => point[0]),
         ];
-        Assert.Equal(Tick("4")[0], (top.Min() + top.Max()) / 2, 0.2);
-        Assert.Equal(Tick("5")[0] - Tick("4")[0], top.Max() - top.Min(), 0.3);
+        double unit = (Tick("10")[0] - Tick("5")[0]) / 5;
+        Assert.Equal(Tick("5")[0] - unit, (top.Min() + top.Max()) / 2, 0.2);
+        Assert.Equal(unit, top.Max() - top.Min(), 0.3);
     }
 
     [Fact]
@@ -104,7 +114,8 @@ public class RunReportTests
                 default
             )
         );
-        Assert.Contains("mean ± sd", Labels(plots["Mean and spread of rule"]));
+        if (times.Length > 1)
+            Assert.Contains("mean ± sd", Labels(plots["Mean and spread of rule"]));
         Assert.DoesNotContain("Distribution of rule", plots.Keys);
         Assert.All(
             plots

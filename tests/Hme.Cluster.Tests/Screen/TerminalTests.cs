@@ -20,6 +20,26 @@ public class TerminalTests
         Assert.Contains(@"tried: [red]x\u001B[2J", screen.ToString());
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_method_is_told_only_under_verbose(bool verbose)
+    {
+        using var screen = new StringWriter();
+        var run = MadeUpRun.Of(["A"]);
+        var account = run.Solution.Account with { Explanation = "A tag is added.", Slow = ["tag of A"] };
+        RunSummary.Print(
+            new Terminal(screen, screen) { Verbose = verbose },
+            run with
+            {
+                Solution = new([.. run.Solution.Snapshots], account),
+            },
+            "results"
+        );
+        Assert.Matches(@"\nA +4\.25 +1\.09 +3 to 6", screen.ToString());
+        Assert.Equal(verbose, screen.ToString().Contains("tag", StringComparison.Ordinal));
+    }
+
     [Fact]
     public void The_progress_bar_shows_escapes_as_text() =>
         Assert.Equal(

@@ -192,7 +192,7 @@ internal sealed class Chart
                     LegendFontSize = 12,
                     LegendMargin = 2,
                     LegendPadding = 2,
-                    LegendItemSpacing = 6,
+                    LegendItemSpacing = 10,
                     LegendSymbolLength = 16,
                 }
             );
