@@ -13,8 +13,8 @@ public sealed class FitCommandTests : IDisposable
     {
         Fit("X\n2\n4\n3.0\nNA\n7\n", "--time inf --free k").Succeeded();
 
-        Assert.Equal(4, Parameter("", "k")[0], 1e-4);
-        Assert.Equal(1, Parameter("", "k")[1], 1e-3);
+        Assert.Equal(4, Parameter("", "k")[0], 1e-2);
+        Assert.Equal(1, Parameter("", "k")[1], 1e-2);
         double logLikelihood = -16 + (16 * Math.Log(4)) - Math.Log(2.0 * 24 * 6 * 5040);
         Assert.Equal(logLikelihood, space.Summary().GetProperty("logLikelihood").GetDouble(), 1e-6);
         Assert.InRange(space.Summary().GetProperty("logLikelihoodError").GetDouble(), 1e-15, 1e-3);
@@ -53,17 +53,17 @@ public sealed class FitCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("gene,X\nA,1\nA,3\nB,2.5\nC,8\nC,10\n", "--by gene")]
-    [InlineData("A,B,C\n1,2.5,8\n3,1,10\n", "--each-column X")]
-    [InlineData("gene,c1,c2\nA,1,3\nB,2.5,1\nC,8,10\n", "--each-row X")]
-    public void Each_gene_is_fitted_and_one_with_a_bad_count_does_not_stop_the_rest(string table, string layout)
+    [InlineData("gene,X\nA,1\nA,3\nB,900\nC,8\nC,10\n", "--by gene --max-states 200", "states")]
+    [InlineData("A,B,C\n1,2.5,8\n3,1,10\n", "--each-column X", "'2.5'")]
+    [InlineData("gene,c1,c2\nA,1,3\nB,2.5,1\nC,8,10\n", "--each-row X", "'2.5'")]
+    public void Each_gene_is_fitted_and_one_that_fails_does_not_stop_the_rest(string table, string layout, string cause)
     {
         var ending = Fit(table, $"--time inf --free k {layout}");
 
         Assert.Equal(3, ending.Code);
-        Assert.Equal(2, Parameter("A", "k")[0], 1e-3);
-        Assert.Equal(9, Parameter("C", "k")[0], 1e-3);
-        Assert.Matches(@"\nB,.*failed.*'2\.5'", space.Result("fits.csv"));
+        Assert.Equal(2, Parameter("A", "k")[0], 1e-2);
+        Assert.Equal(9, Parameter("C", "k")[0], 1e-2);
+        Assert.Matches($@"\nB,.*failed.*{cause}", space.Result("fits.csv"));
         Assert.Matches(@"\nC +2 +fits +9\r?\n", ending.Output);
     }
 

@@ -25,14 +25,27 @@ public class RunReportTests
             Labels(plots["Distribution of A"])
         );
         Assert.Superset(
-            new HashSet<string> { "time", "B (molecules)", "mean", "median", "5–95%", "25–75%" },
-            Labels(plots["Mean and spread of B"])
-        );
-        Assert.Superset(
             new HashSet<string> { "A (molecules)", "B (molecules)", "probability" },
             Labels(plots["Joint distribution at t = 2"])
         );
         Assert.Superset(new HashSet<string> { "time", "slow states" }, Labels(plots["Growth of the window"]));
+    }
+
+    [Fact]
+    public void The_widest_species_comes_first_and_one_with_few_counts_is_a_line_for_each()
+    {
+        Distribution promoter = new("G", 0, [0.25, 0.75], 0.75, 0.43);
+        Distribution protein = new("P", 0, [.. Enumerable.Repeat(0.01, 100)], 49.5, 28.9);
+        var run = MadeUpRun.Of([.. Enumerable.Range(1, 8).Select(time => new Snapshot(time, [promoter, protein]))]);
+        var plots = Plots(RunReport.Html(run, default));
+
+        Assert.Equal("Distribution of P", plots.Keys.First());
+        Assert.Superset(
+            new HashSet<string> { "time", "P (molecules)", "mean", "median", "5–95%", "25–75%" },
+            Labels(plots["Mean and spread of P"])
+        );
+        Assert.Contains("Counts of G over time", plots.Keys);
+        Assert.DoesNotContain("Distribution of G over time", plots.Keys);
     }
 
     [Fact]
