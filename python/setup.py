@@ -39,7 +39,9 @@ class BuildWithProgram(build_py):  # type: ignore[misc]
 
 
 if not PROJECT.is_dir():
-    raise SystemExit("hme is built inside its repository: run `pip wheel ./python` or `python -m build --wheel python`.")
+    raise SystemExit(
+        "hme is built inside its repository: run `pip wheel ./python` or `python -m build --wheel python`."
+    )
 
 setup(
     version=ElementTree.parse(REPOSITORY / "Directory.Build.props").findtext(".//Version"),

@@ -9,7 +9,7 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Distribution:
-    """The distribution of a molecule count. `pmf` holds the probabilities by count, and sums to 1 less what was lost."""
+    """A molecule count's distribution. `pmf` holds the probabilities by count, and sums to 1 less what was lost."""
 
     species: str
     mean: float

@@ -14,7 +14,11 @@ internal sealed class FitCommand : HmeCommand
     private const double DefaultRange = 1000;
 
     private readonly ModelOptions model = new();
-    private readonly RunOptions run = new("One time for all cells, such as inf.", reportsSpecies: false);
+    private readonly RunOptions run = new(
+        "One time for all cells, such as inf.",
+        reportsSpecies: false,
+        limitHelp: "Give up on each fit after this long."
+    );
     private readonly RestOptions rest = new();
     private readonly LayoutOptions layout = new();
     private readonly BatchOptions batch = new();

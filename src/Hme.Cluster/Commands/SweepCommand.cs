@@ -10,7 +10,7 @@ namespace Hme.Cluster.Commands;
 internal sealed class SweepCommand : HmeCommand
 {
     private readonly ModelOptions model = new();
-    private readonly RunOptions run = new();
+    private readonly RunOptions run = new(limitHelp: "Stop each point after this long, with the best answer so far.");
     private readonly SolverOptions solver = new();
     private readonly BatchOptions batch = new();
     private readonly ListOption vary = new(

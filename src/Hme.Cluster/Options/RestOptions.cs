@@ -13,7 +13,7 @@ internal sealed class RestOptions
     private readonly ValueOption maxStates = new(
         "--max-states",
         "N",
-        "The most states to hold; what fits in memory if absent."
+        "The most states to hold; if absent, what memory allows, or a million in a fit."
     );
 
     public void AddTo(Command command)

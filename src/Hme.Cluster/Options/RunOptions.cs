@@ -5,7 +5,8 @@ namespace Hme.Cluster.Options;
 /// <summary>The times, the start, the output and the budgets of a run.</summary>
 /// <param name="timeHelp">What --time means, where it is not the output times of a solve.</param>
 /// <param name="reportsSpecies">Whether the command takes --species and --joint.</param>
-internal sealed class RunOptions(string? timeHelp = null, bool reportsSpecies = true)
+/// <param name="limitHelp">What --time-limit means, where it does not bound the whole run.</param>
+internal sealed class RunOptions(string? timeHelp = null, bool reportsSpecies = true, string? limitHelp = null)
 {
     private const int MostThreads = 4096;
 
@@ -38,7 +39,7 @@ internal sealed class RunOptions(string? timeHelp = null, bool reportsSpecies = 
     private readonly ValueOption timeLimit = new(
         "--time-limit",
         "SECONDS",
-        "Stop after this long, with the best answer so far."
+        limitHelp ?? "Stop after this long, with the best answer so far."
     );
 
     public static ValueOption OutputFolder() => new("--out", "DIR", "Where the results go.", "results");

@@ -40,7 +40,7 @@ internal static class FitPlots
         var bins = new PlotBins(
             Math.Min(seen.Min, fitted.Quantile(Tail)),
             Math.Max(seen.Quantile(1 - Tail), fitted.Quantile(1 - Tail)),
-            (int)Math.Clamp(3 * Math.Sqrt(cells), 20, 70)
+            (int)Math.Clamp(2 * Math.Sqrt(cells), 20, 60)
         );
         double[] measured = bins.Heights(seen);
         double[] model = bins.Heights(fitted);

@@ -11,17 +11,13 @@ public sealed class InstallTests : IDisposable
     public void Dispose() => space.Dispose();
 
     [Fact]
-    public void The_packed_tool_and_the_packed_library_each_solve_a_model_elsewhere()
+    public void The_packed_library_solves_a_model_elsewhere()
     {
-        Repository.FullRunOnly("packs the tool and the library");
+        Repository.FullRunOnly("packs the library");
         string source = Checkout.CopyTo(space["source"]);
-        Pack(source, "src/Hme.Cluster");
         Pack(source, "src/Hme.Numerics");
         Directory.Delete(source, recursive: true);
-        Assert.Contains("tools/net10.0/any/hme.dll", Entries("Hme.Tool"));
         Assert.Contains("lib/net10.0/Hme.Numerics.xml", Entries("Hme.Numerics"));
-
-        InstallAndSolve();
         SolveThroughTheLibrary();
     }
 
@@ -35,6 +31,7 @@ public sealed class InstallTests : IDisposable
             .Succeeded();
         Pack(space["clone"], "src/Hme.Cluster");
         Directory.Delete(space["clone"], recursive: true);
+        Assert.Contains("tools/net10.0/any/hme.dll", Entries("Hme.Tool"));
         InstallAndSolve();
     }
 
