@@ -28,7 +28,7 @@ def main() -> None:
     save("passage", hme.passage(GENE, "P >= 300"), "When it first holds")
     save("sweep", hme.sweep(TELEGRAPH, math.inf, {"kon": doubling}), "Distribution of M")
     save("sweep-grid", hme.sweep(TELEGRAPH, math.inf, {"kon": doubling, "koff": doubling}), "Spread of M")
-    save("sensitivity", hme.solve(TELEGRAPH, "0.5:10:0.5", sensitivity=rates), "Information in one cell&#39;s M")
+    save("sensitivity", hme.solve(TELEGRAPH, "0.5:10:0.5", sensitivity=rates), "Information in one cell's M")
     save("fit", hme.fit(TELEGRAPH, CELLS, rates), "t = 10")
 
 
