@@ -11,6 +11,9 @@ internal sealed class ExactPassage
     /// <summary>The nominal seconds that it gets where another method may take over.</summary>
     private const double Seconds = 12;
 
+    /// <summary>Each try takes at most this share of a time limit, to leave time for that other method.</summary>
+    private const double ShareOfLimit = 0.1;
+
     /// <summary>A density is a flow out of a few states, so they must be more accurate than the tolerance on their sum.</summary>
     private const double DensityMargin = 0.01;
 
@@ -106,9 +109,10 @@ internal sealed class ExactPassage
     {
         states ??= new(own.Network, ExactEquation.MaxStates(own), new(own.Deadline));
         bool isLastResort = own.Options.Method == SolveMethod.Exact;
+        double seconds = Math.Min(Seconds, ShareOfLimit * own.Options.TimeLimit?.TotalSeconds ?? Seconds);
         states.Work.Limit = isLastResort
             ? double.PositiveInfinity
-            : states.Work.Spent + (Seconds * WorkMeter.PerSecond);
+            : states.Work.Spent + (seconds * WorkMeter.PerSecond);
         try
         {
             return solve(states);

@@ -52,35 +52,32 @@ internal sealed class PassageSolver
     {
         var moments = isTimeless ? exact?.Moments() : null;
         var findings = new List<Finding>();
-        PassageCurve? covering = null;
-        SolutionDetails? account = null;
-        if (moments is null && (isTimeless || times is null))
-            (covering, account) = Cover();
-        var curve = covering;
-        if (times is not null || covering is null)
-            (curve, account) = Curve(
-                times ?? (moments!.Reach > 0 ? PassageGrid.Covering(moments.Mean, moments.StandardDeviation) : [0])
-            );
+        if (times is null && moments is not null)
+            times = moments.Reach > 0 ? PassageGrid.Covering(moments.Mean, moments.StandardDeviation) : [0];
+        var (curve, account) = times is null ? Cover() : Curve(times);
+        double lost = moments?.Lost ?? 0;
         if (moments is null && isTimeless)
         {
-            moments = FromCurve(covering!);
+            var covering = times is null ? curve : CoverInTime();
+            moments = covering is null ? null : FromCurve(covering);
+            var known = covering ?? curve;
             findings.Add(
                 moments is null
-                    ? new PassageUnfinished(covering!.Times[^1], covering.Probabilities[^1])
+                    ? new PassageUnfinished(known.Times[^1], known.Probabilities[^1])
                     : new PassageFromCurve()
             );
         }
         if (moments is { Reach: 0 })
             findings.Add(new NeverReached());
         findings.AddRange(exact?.Findings ?? []);
-        account = account!.WithMoreError(moments is null || covering is not null ? 0 : moments.Lost, Tolerance) with
+        account = account.WithMoreError(lost, Tolerance) with
         {
             Warnings = [.. account.Warnings.Union(FindingText.Of(findings))],
             Evidence = account.Evidence | (moments is { Escapes: true } ? Evidence.UnboundedGrowth : 0),
             Attempts = [.. context.Log],
         };
         return new(
-            curve!,
+            curve,
             isTimeless && moments is null ? account with { Status = SolutionStatus.ToleranceNotMet } : account
         )
         {
@@ -106,6 +103,20 @@ internal sealed class PassageSolver
             square += share * time * time;
         }
         return new(reach, mean, Math.Sqrt(Math.Max(0, square - (mean * mean))), 0);
+    }
+
+    /// <summary>Null if the time limit passes first, which must not cost the times that were asked for.</summary>
+    private PassageCurve? CoverInTime()
+    {
+        try
+        {
+            var (curve, _) = Cover();
+            return context.Deadline.IsCancellationRequested ? null : curve;
+        }
+        catch (SolveException) when (context.Deadline.IsCancellationRequested)
+        {
+            return null;
+        }
     }
 
     /// <summary>Lengthens the time until the chance stops growing, and then narrows the grid to where it grows.</summary>

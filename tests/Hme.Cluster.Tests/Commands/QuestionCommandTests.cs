@@ -25,6 +25,20 @@ public sealed class QuestionCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_time_limit_that_ends_the_search_for_the_mean_keeps_the_times_asked_for()
+    {
+        Repository.FullRunOnly("waits for a time limit");
+
+        // Half of the cells lose G unused, and their X then keeps every later path busy for ever.
+        string model = space.Write("race.ant", "G => A; G\nG => ; G\n=> X; 300\nX => ; X\nG = 1; A = 0; X = 0\n");
+        var ending = space.Run("passage", model, "--until A*X>0 --time 0.5 --method simulation --time-limit 8");
+
+        Assert.Equal(3, ending.Code);
+        Assert.Equal((1 - Math.Exp(-1)) / 2, space.Rows("passage.csv", "0.5,")[0][0], 0.03);
+        Assert.Contains("the mean time, are not known", ending.Error);
+    }
+
+    [Fact]
     public void A_sweep_gives_each_point_of_its_grid_and_goes_on_past_one_that_fails()
     {
         var ending = space.Run("sweep", BirthDeath, "--time 2 --vary k=1:100:x10 --vary g=-1,2");
