@@ -13,12 +13,17 @@ internal sealed class Exponentials(StateSet states, double tailsWorth)
     /// <summary>The Gauss points of a step lie this share of it from its middle.</summary>
     private static readonly double GaussOffset = Math.Sqrt(3) / 6;
 
+    private readonly ChebyshevSeries chebyshev = new();
+
     /// <summary>Whether some exponential was rational, and so accurate only against the largest probabilities.</summary>
     public bool UsedRational { get; private set; }
 
+    /// <summary>For how long the rates have been constant.</summary>
+    public double Elapsed { get; set; }
+
     public bool PrefersUniformization(Generator generator, double span, int outputs)
     {
-        double work = Uniformization.Work(generator, span, outputs) / tailsWorth;
+        double work = Series(generator).Work(span, outputs) / tailsWorth;
         double least = RationalOverhead + (3 * NestedDissection.WorkPerState * states.Count);
         return work < least || work < RationalWork(generator, outputs);
     }
@@ -37,10 +42,10 @@ internal sealed class Exponentials(StateSet states, double tailsWorth)
         {
             // A distribution that travels far takes many rational steps, which no estimate foresees.
             double limit = work.Limit;
-            work.Limit = Math.Min(limit, work.Spent + Uniformization.Work(generator, times[^1], times.Length));
+            work.Limit = Math.Min(limit, work.Spent + Series(generator).Work(times[^1], times.Length));
             try
             {
-                var exponential = new RationalExponential(generator, states.Structure.Order, work);
+                var exponential = new RationalExponential(generator, states.Structure.Order, work, Elapsed);
                 var result = exponential.Run(start, times, tolerance, reached);
                 UsedRational = true;
                 return result;
@@ -51,7 +56,7 @@ internal sealed class Exponentials(StateSet states, double tailsWorth)
                 work.Limit = limit;
             }
         }
-        return new Uniformization(generator).Run(start, times, tolerance, work, reached);
+        return Series(generator).Run(start, times, tolerance, work, reached);
     }
 
     /// <summary>A step of order 4 through varying rates, as two exponentials (Blanes and Moan 2006).</summary>
@@ -67,6 +72,10 @@ internal sealed class Exponentials(StateSet states, double tailsWorth)
         Vectors.AddScaled(second.Occupation, 1, first.Occupation);
         return second;
     }
+
+    /// <summary>A small set is solved to more digits than Chebyshev's series keeps.</summary>
+    private Uniformization Series(Generator generator) =>
+        new(generator, tailsWorth > 1 || states.Count < DirectAccuracy.SmallSet ? null : chebyshev);
 
     private static Generator Extrapolate(Generator near, Generator far)
     {

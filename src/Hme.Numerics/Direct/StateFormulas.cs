@@ -10,6 +10,29 @@ internal sealed class StateFormulas(double[] points, int size, int species, Work
     /// <summary>Whole powers up to this are multiplied out, which is faster than the general power.</summary>
     private const int SmallPower = 8;
 
+    private readonly Dictionary<int, (double[], int[])?> counted = [];
+
+    /// <summary>A species' range of counts, and each state's place in it; null if the range is longer than the set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (double[] Counts, int[] Places)? CountsOf(int index)
+    {
+        if (counted.TryGetValue(index, out var known))
+            return known;
+        double[] values = Evaluate(Expr.Variable(index), 0);
+        double low = double.PositiveInfinity;
+        foreach (double value in values)
+            low = value % 1 == 0 ? Math.Min(low, value) : double.NaN;
+        if (!(Vectors.Largest(values) - low < size))
+            return counted[index] = null;
+        var counts = new double[(int)(Vectors.Largest(values) - low) + 1];
+        var places = new int[size];
+        for (int k = 0; k < counts.Length; k++)
+            counts[k] = low + k;
+        for (int i = 0; i < size; i++)
+            places[i] = (int)(values[i] - low);
+        return counted[index] = (counts, places);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Evaluate(Expr formula, double time)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hme.Numerics.Model;
 using Hme.Numerics.Sparse;
 
@@ -15,10 +16,28 @@ internal static class StateSummaries
     /// <summary>The distribution of a formula on the counts.</summary>
     public static Distribution Marginal(StateSet states, StateVector vector, string name, Expr quantity, double time)
     {
-        double[] values = states.Structure.Formulas.Evaluate(quantity, time);
+        if (quantity.Op == Op.Variable && states.Structure.Formulas.CountsOf(quantity.Index) is var (counts, places))
+        {
+            // The states with the same count are added up first.
+            states.Work.Spend(vector.Size);
+            return Marginal(name, counts, SumByPlace(vector[0], places, counts.Length), unit: 1);
+        }
         states.Work.Spend(10.0 * vector.Size);
         double unit = quantity.Op == Op.Variable ? 1 : Counts.UnitOf(quantity, states.Network);
-        var p = vector[0];
+        return Marginal(name, states.Structure.Formulas.Evaluate(quantity, time), vector[0], unit);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] SumByPlace(ReadOnlySpan<double> weights, int[] places, int length)
+    {
+        var sums = new double[length];
+        for (int i = 0; i < weights.Length; i++)
+            sums[places[i]] += weights[i];
+        return sums;
+    }
+
+    private static Distribution Marginal(string name, double[] values, ReadOnlySpan<double> p, double unit)
+    {
         double low = double.PositiveInfinity;
         double high = double.NegativeInfinity;
         double total = 0;

@@ -16,18 +16,30 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
     /// <summary>Uniformization takes the run in this many stretches, so that growth repeats little of it.</summary>
     private const int Stretches = 12;
 
+    /// <summary>When growth has twice left a loss within the first factor of that allowed, it aims lower by the second each time.</summary>
+    private const double NearMiss = 30;
+
+    private const double FurtherAfterMiss = 0.05;
+
+    private const int FewOutputs = 4;
+
+    /// <summary>A stretch through many outputs ends after this many times those before it.</summary>
+    private const int EarlyOutputsFactor = 5;
+
+    private readonly StepErrors stepErrors = new();
     private readonly StateGrowth growth = new(states);
     private readonly Exponentials exponentials = new(states, accuracy.TailsWorth);
     private (StateVector? Vector, double Time, int Next) saved;
     private Timeline? timeline;
     private PeriodSkipping? skipping;
     private double end;
+    private int misses;
     private double step = double.PositiveInfinity;
 
     public LawChecks Checks { get; } = new(network);
 
     /// <summary>The estimated error of the steps so far.</summary>
-    public double StepError { get; private set; }
+    public double StepError => stepErrors.Largest;
 
     /// <inheritdoc cref="Exponentials.UsedRational"/>
     public bool UsedRational => exponentials.UsedRational;
@@ -55,6 +67,10 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         // Skipping keeps no relative accuracy in the tails.
         if (network.ReadsTime && !accuracy.KeepsTails)
             skipping ??= new(new(network, timeline, end), timeline, (accuracy.VaryingSteps + accuracy.Loss) / end);
+
+        // Skipping counts each period's error by itself, and a likelihood needs steps that change smoothly with the parameters.
+        if (saved.Vector is null && !accuracy.KeepsTails && !IsPeriodic)
+            stepErrors.Allowance = accuracy.VaryingSteps;
         var vector = saved.Vector ?? start.AfterEvents(states, null, 0, 0);
         int next = saved.Next;
         for (double now = saved.Time; next < times.Length; )
@@ -67,7 +83,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             }
             if (skipping is not null)
             {
-                (vector, now, StepError) = skipping.Skip(vector, now, StepError, times[next]);
+                (vector, now, stepErrors.Settled) = skipping.Skip(vector, now, stepErrors.Settled, times[next]);
                 saved = (vector, now, next);
                 if (times[next] <= now)
                     continue;
@@ -77,11 +93,18 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             if (Varies(now, stop))
                 (vector, now) = MagnusStep(vector, now, Math.Min(Math.Min(stop, times[next]), timeline.NextStop(now)));
             else
+            {
+                stepErrors.Settle();
                 (vector, now) = Stretch(vector, now, stop, times, next, reached);
+            }
+            exponentials.Elapsed = laws.ReadTime || now == change ? 0 : exponentials.Elapsed + (now - saved.Time);
             while (times[next] < now)
                 next++;
             if (now == change)
+            {
+                stepErrors.Settle();
                 vector = vector.AfterEvents(states, Math.BitDecrement(now), now, Allowed(0, vector.Size) / Negligible);
+            }
             if (History.Count == 0 || now >= History[^1].Time + (end / 200))
                 History.Add(new(now, states.Count));
             Progress?.Invoke(now);
@@ -125,6 +148,10 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             bool isExplicit = exponentials.PrefersUniformization(generator, stop - from, 1 + last - next);
             bool isSmall = states.Count < DirectAccuracy.SmallSet;
             double to = isExplicit && !isSmall && stop - from > 1.5 * end / Stretches ? from + (end / Stretches) : stop;
+
+            // The first of many outputs need only a small set.
+            if (!isSmall && EarlyOutputsFactor * (next + 1) < last / 2)
+                to = Math.Min(to, times[EarlyOutputsFactor * (next + 1)]);
             var spans = new List<double>();
             for (int k = next; k < last && times[k] < to; k++)
                 spans.Add(times[k] - from);
@@ -139,12 +166,24 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
                     reached(next + k, new(values, size));
             }
             double tolerance = accuracy.StepsFor(size) * (to - from) / end;
-            var result = exponentials.Run(generator, start.Values, [.. spans], tolerance, isExplicit, Show);
-            if (!Accept(start, result, generator.Matrix, from, to))
+
+            // A rational exponential finds what a set loses far sooner without many outputs.
+            hasSkipped = !showsAll && !isExplicit && !isSmall && spans.Count > FewOutputs;
+            var result = exponentials.Run(
+                generator,
+                start.Values,
+                hasSkipped ? [to - from] : [.. spans],
+                tolerance,
+                isExplicit,
+                Show
+            );
+            if (Grows(start, result, generator.Matrix, from, to))
                 continue;
-            if (!hasSkipped || spans.Count == 1)
-                return (new(result.End, size), to);
-            showsAll = true;
+            showsAll = hasSkipped && spans.Count > 1;
+            if (showsAll)
+                continue;
+            Keep(result, generator.Matrix, from, to);
+            return (new(result.End, size), to);
         }
     }
 
@@ -154,7 +193,8 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         while (true)
         {
             start = start.Widened(states.Count);
-            double to = stop - from < 1.1 * step ? stop : from + step;
+            double longest = states.Count < DirectAccuracy.SmallSet ? step : Math.Min(step, end / Stretches);
+            double to = stop - from < 1.1 * longest ? stop : from + longest;
             double middle = (from + to) / 2;
             if (!(middle > from))
                 throw new OverBudgetException(BudgetKind.Precision);
@@ -164,23 +204,25 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             var first = exponentials.Magnus(laws, start.Values, from, middle, series);
             var second = exponentials.Magnus(laws, first.End, middle, to, series);
             Vectors.AddScaled(second.Occupation, 1, first.Occupation);
-            double[] whole = exponentials
-                .Magnus(laws.WithoutDerivatives(), start.WithoutDerivatives().Values, from, to, series)
-                .End;
-            Vectors.AddScaled(whole, -1, second.End.AsSpan(0, whole.Length));
-
-            // A cumulative probability is off by at most half the summed error.
-            double error = Vectors.SumOfMagnitudes(whole) / 2;
-            double factor = Math.Clamp(0.8 * Math.Pow(tolerance / error, 0.25), 0.2, 4);
+            var generator = states.Structure.GeneratorAt(laws.WithoutDerivatives(), middle);
+            if (Grows(start, second, generator.Matrix, from, to))
+                continue;
+            if (!stepErrors.Accepts(start, second.End, WholeStep, tolerance, out double factor))
+            {
+                step = factor * (to - from);
+                continue;
+            }
             step = to == stop && factor > 1 ? Math.Max(step, factor * (to - from)) : factor * (to - from);
-            var matrix = states.Structure.GeneratorAt(laws.WithoutDerivatives(), middle).Matrix;
-            if (error <= tolerance && Accept(start, second with { Error = error }, matrix, from, to))
-                return (new(second.End, start.Size), to);
+            Keep(second with { Error = 0 }, generator.Matrix, from, to);
+            return (new(second.End, start.Size), to);
+
+            double[] WholeStep(double[] vector) =>
+                exponentials.Magnus(laws.WithoutDerivatives(), vector, from, to, series).End;
         }
     }
 
-    /// <summary>Keeps a result whose loss is within its share; otherwise grows the set.</summary>
-    private bool Accept(StateVector start, Propagation result, RateMatrix matrix, double from, double to)
+    /// <summary>Grows the set if a result has lost more than its share, and returns whether it did.</summary>
+    private bool Grows(StateVector start, Propagation result, RateMatrix matrix, double from, double to)
     {
         double span = to - from;
         double middle = from + (span / 2);
@@ -188,18 +230,25 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         double share = accuracy.LossFor(start.Size) * span / end;
         // What one period loses is counted again for each that is skipped.
         double allowed = IsPeriodic ? 0.5 * share : Math.Max(Allowed(to, start.Size) - start.Lost, 0.1 * share);
-        if (lost > allowed)
+        if (lost <= allowed)
         {
-            // What leaves early would have left again and again.
-            double[] weight = (double[])result.Occupation.Clone();
-            Vectors.Scale(weight, Math.Max(1, span / Vectors.Sum(weight)));
-            if (growth.Grow(matrix, weight, allowed, middle, end))
-                return false;
+            misses = 0;
+            return false;
         }
+
+        // What leaves early would have left again and again.
+        double[] weight = (double[])result.Occupation.Clone();
+        Vectors.Scale(weight, Math.Max(1, span / Vectors.Sum(weight)));
+        double goal = allowed * Math.Pow(FurtherAfterMiss, Math.Min(misses, 4));
+        misses = lost < NearMiss * allowed ? misses + 1 : 0;
+        return growth.Grow(matrix, weight, goal, middle, end);
+    }
+
+    private void Keep(Propagation result, RateMatrix matrix, double from, double to)
+    {
         if (accuracy.IsChecked)
-            Checks.Check(states, matrix, result.Occupation, span, middle);
-        StepError += result.Error;
+            Checks.Check(states, matrix, result.Occupation, to - from, (from + to) / 2);
+        stepErrors.Settled += result.Error;
         Steps++;
-        return true;
     }
 }

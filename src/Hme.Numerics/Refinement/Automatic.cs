@@ -19,6 +19,9 @@ internal static class Automatic
 
     private const double NoiseFreeSeconds = 0.3;
 
+    /// <summary>An answer with a bound and without noise is worth this many times the work of a sample.</summary>
+    private const double BoundOverSample = 1.7;
+
     /// <summary>A network whose events draw gets these seconds more than its simulation would take.</summary>
     private const double DrawSeconds = 2;
 
@@ -36,6 +39,7 @@ internal static class Automatic
         Relaxation.TrySolve,
         LargeCounts.TrySolve,
         Refine,
+        SolveExactlyRatherThanSample,
         SampleWhereAffordable,
         SolveExactlyWithWhatIsLeft,
     ];
@@ -126,6 +130,16 @@ internal static class Automatic
             ? Math.Min(context.Budget, (RefinementShare * SamplingSeconds(context)) + NoiseFreeSeconds)
             : context.Budget;
         return new Search(context).Run(seconds * Costs.PerSecond);
+    }
+
+    private static Solution? SolveExactlyRatherThanSample(SolveContext context)
+    {
+        if (context.IsSplit || !context.Exact.MayFinish || !MaySample(context))
+            return null;
+        double seconds = Math.Min(context.Budget, BoundOverSample * SamplingSeconds(context));
+        return (DirectCosts.Predict(context) / Costs.PerSecond) + context.Exact.Seconds <= seconds
+            ? context.Exact.TrySolve(seconds)
+            : null;
     }
 
     private static Solution? SampleWhereAffordable(SolveContext context) =>

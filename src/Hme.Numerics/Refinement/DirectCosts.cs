@@ -44,11 +44,11 @@ internal static class DirectCosts
         double face = states / longest;
         double byJumps = SecondsPerJump * (1 + context.Network.Reactions.Length) * rate * context.Problem.End;
         double byFactors = SecondsPerState + (SecondsPerStateAndFace * face * (1 + (face / 500)));
-        byFactors *= 1 + Math.Log10(context.Problem.Times.Length);
+        byFactors *= 1 + (0.3 * Math.Log10(context.Problem.Times.Length));
         bool varies = !context.MeanField.IsAutonomous;
         double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
         double seconds =
-            states * (perState + 1e-6 + (2e-8 * context.Problem.Times.Length * context.Problem.Reported.Length));
+            states * (perState + 1e-6 + (5e-9 * context.Problem.Times.Length * context.Problem.Reported.Length));
         context.Log.Add(
             FormattableString.Invariant($"exact equation: {states:G2} states and {seconds:G2} s predicted")
         );

@@ -88,9 +88,9 @@ internal sealed unsafe class JumpChunks
         return entries;
     }
 
-    /// <summary>Writes x times the matrix to y, or adds it.</summary>
+    /// <summary>y becomes <paramref name="scale"/> × x times the matrix, plus <paramref name="keep"/> × y.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Multiply(double[] entries, double* x, double* y, bool adds)
+    public void Multiply(double[] entries, double* x, double* y, double scale, double keep)
     {
         fixed (double* firstEntry = entries)
         fixed (int* firstSource = termSource)
@@ -99,10 +99,10 @@ internal sealed unsafe class JumpChunks
             int* source = firstSource;
             foreach (int end in firstTerm.AsSpan(1))
             {
-                var sum = adds ? Vector512.Load(y) : Vector512<double>.Zero;
+                var sum = Vector512<double>.Zero;
                 for (int* last = firstSource + end; source < last; source++, entry += Lanes)
                     sum += Vector512.Load(entry) * Vector512.Load(x + *source);
-                sum.Store(y);
+                (keep == 0 ? scale * sum : (scale * sum) + (keep * Vector512.Load(y))).Store(y);
                 y += Lanes;
             }
         }

@@ -46,17 +46,17 @@ internal sealed unsafe class JumpStep
         return vector;
     }
 
-    /// <summary>A derivative follows the product rule: ∂p P + p ∂P.</summary>
-    public void Apply(double[] from, double[] to)
+    /// <summary>As <see cref="JumpChunks.Multiply"/>. A derivative follows the product rule: ∂p P + p ∂P.</summary>
+    public void Apply(double[] from, double[] to, double scale = 1, double keep = 0)
     {
         fixed (double* x = from)
         fixed (double* y = to)
         {
-            chunks.Multiply(entries, x, y, adds: false);
+            chunks.Multiply(entries, x, y, scale, keep);
             for (int k = 0, first = Length; k < derivatives.Length; k++, first += Length)
             {
-                chunks.Multiply(entries, x + first, y + first, adds: false);
-                generator.Derivatives[k].Pattern.Chunks.Multiply(derivatives[k], x, y + first, adds: true);
+                chunks.Multiply(entries, x + first, y + first, scale, keep);
+                generator.Derivatives[k].Pattern.Chunks.Multiply(derivatives[k], x, y + first, scale, keep: 1);
             }
         }
     }

@@ -4,7 +4,16 @@ namespace Hme.Numerics.Sparse;
 /// p exp(tQ) as a polynomial in the resolvent R = (I − γQ)⁻¹, chosen by Arnoldi's method (van den Eshof and Hochbruck
 /// 2006). One factorisation with a real shift serves all terms, and the work hardly depends on t or on the stiffness.
 /// </summary>
-internal sealed class RationalExponential(Generator generator, NestedDissection order, WorkMeter work)
+/// <param name="generator">Q.</param>
+/// <param name="order">The order of elimination.</param>
+/// <param name="work">The budget.</param>
+/// <param name="elapsed">For how long p has been moved by Q already.</param>
+internal sealed class RationalExponential(
+    Generator generator,
+    NestedDissection order,
+    WorkMeter work,
+    double elapsed = 0
+)
 {
     /// <summary>About how many solves one step takes.</summary>
     public const int TypicalSolves = 25;
@@ -18,6 +27,9 @@ internal sealed class RationalExponential(Generator generator, NestedDissection 
     private const double ShortestStep = 2;
 
     private const double LongestStep = 300;
+
+    /// <summary>Factors serve outputs that lie close together up to γ times this.</summary>
+    private const double DenseStep = 90;
 
     /// <summary>The small exponential is a Padé approximant of a 2^−11th of the step, squared this many times.</summary>
     private const int Squarings = 11;
@@ -51,8 +63,15 @@ internal sealed class RationalExponential(Generator generator, NestedDissection 
                 next++;
                 continue;
             }
-            if (solver is null || first < ShortestStep * shift || first > LongestStep * shift)
-                Factorise(first / StepPerShift);
+
+            // Outputs that lie close together are served from one basis, the more of them the smoother the solution has become.
+            double reach = Math.Min(stepLimit, Math.Max(first, Math.Min(times[^1] - now, 2 * (elapsed + now))));
+            if (
+                solver is null
+                || reach < ShortestStep * shift
+                || reach > (reach > first ? DenseStep : LongestStep) * shift
+            )
+                Factorise(reach / (reach > first ? DenseStep / 3 : StepPerShift));
 
             // One basis serves the outputs within reach of these factors.
             List<double> steps = [first];

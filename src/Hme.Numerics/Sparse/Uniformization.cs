@@ -4,7 +4,9 @@ namespace Hme.Numerics.Sparse;
 /// p exp(tQ) as a Poisson mixture of the powers of a stochastic matrix (Jensen 1953). No term is negative, so small
 /// probabilities keep their relative accuracy; the work grows with the largest rate times t.
 /// </summary>
-internal sealed class Uniformization(Generator generator)
+/// <param name="generator">Q.</param>
+/// <param name="shortcut">Takes the steps where it needs fewer terms; null if the tails must keep their accuracy.</param>
+internal sealed class Uniformization(Generator generator, ChebyshevSeries? shortcut = null)
 {
     /// <summary>The occupation only guides the growth of the state set, so every few terms suffice.</summary>
     private const int OccupationEvery = 4;
@@ -17,11 +19,12 @@ internal sealed class Uniformization(Generator generator)
 
     private readonly double rate = UniformRate(generator);
 
-    public static double Work(Generator generator, double span, int outputs)
+    public double Work(double span, int outputs)
     {
-        double jumps = UniformRate(generator) * span;
-        return (jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs)) * WorkPerTerm(generator)
-            + SetupWork(generator);
+        double jumps = rate * span;
+        double terms = jumps + (6 * Math.Sqrt(jumps * outputs)) + (4 * outputs);
+        double share = shortcut?.Pays(jumps / outputs) ?? false ? shortcut.RelativeWork : 1;
+        return (share * terms * WorkPerTerm(generator)) + SetupWork(generator);
     }
 
     /// <summary>Moves a vector through ascending times, and shows it to <paramref name="reached"/> at each.</summary>
@@ -33,14 +36,16 @@ internal sealed class Uniformization(Generator generator)
         Action<int, double[]>? reached
     )
     {
-        work.Require(Work(generator, times[^1], times.Length));
+        work.Require(Work(times[^1], times.Length));
         work.Spend(SetupWork(generator));
         var step = new JumpStep(generator, rate);
         var occupation = new double[step.Length];
         for (int k = 0; k < times.Length; k++)
         {
             double span = times[k] - (k == 0 ? 0 : times[k - 1]);
-            start = Advance(step, start, span, tolerance / times.Length, occupation, work);
+            start = step.FromChunks(
+                Advance(step, step.ToChunks(start), span, tolerance / times.Length, occupation, work)
+            );
             reached?.Invoke(k, start);
         }
         return new(start, step.FromChunks(occupation)[..^1], tolerance);
@@ -87,7 +92,37 @@ internal sealed class Uniformization(Generator generator)
 
     private double[] Advance(
         JumpStep step,
-        double[] start,
+        double[] vector,
+        double span,
+        double tolerance,
+        double[] occupation,
+        WorkMeter work
+    )
+    {
+        double cost = WorkPerTerm(generator);
+        double jumps = rate * span;
+        double left = jumps;
+        while (shortcut?.Pays(left) ?? false)
+        {
+            if (
+                shortcut.Advance(step, vector, left, tolerance / jumps, share => work.Spend(share * cost))
+                is not var (end, taken)
+            )
+                continue;
+
+            // Little drifts in such a step, so its two ends stand for all of it.
+            for (int i = 0; i < occupation.Length; i++)
+                occupation[i] += taken / rate * (Math.Abs(vector[i]) + Math.Abs(end[i])) / 2;
+            (vector, left) = (end, left - taken);
+        }
+        return left > 0
+            ? ByPoissonWeights(step, vector, left / rate, tolerance * left / jumps, occupation, work)
+            : vector;
+    }
+
+    private double[] ByPoissonWeights(
+        JumpStep step,
+        double[] term,
         double span,
         double tolerance,
         double[] occupation,
@@ -95,7 +130,6 @@ internal sealed class Uniformization(Generator generator)
     )
     {
         var (first, weights) = PoissonWeights(rate * span, tolerance);
-        double[] term = step.ToChunks(start);
         var next = new double[term.Length];
         var sum = new double[term.Length];
         double cost = WorkPerTerm(generator);
@@ -114,7 +148,7 @@ internal sealed class Uniformization(Generator generator)
                 Vectors.AddScaled(occupation, share * time, term.AsSpan(0, step.Length));
             }
             if (k + 1 == first + weights.Length)
-                return step.FromChunks(sum);
+                return sum;
             work.Spend(cost);
             step.Apply(term, next);
             (term, next) = (next, term);
