@@ -192,7 +192,7 @@ internal static class SerializerTarget
     private static byte[] Format1Job(Plan plan) =>
         [
             1,
-            .. BitConverter.GetBytes(Format1Reader.JobLayout),
+            .. BitConverter.GetBytes(Format1Layouts.JobKind),
             0,
             1,
             .. new Format1PlanWriter(plan.ToContract()).Write()[(1 + sizeof(ulong))..],

@@ -1,11 +1,13 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
+using Google.Protobuf;
 
 namespace Hme.Actors.Format1;
 
 /// <summary>
 /// Format 1 stored no plan with a checkpoint, only a hash of the plan's bytes. This makes those bytes again, in the order
-/// of <see cref="Format1Reader"/>, and is as frozen. They are hashed and never stored.
+/// of <see cref="Format1Layouts"/>. They are hashed and never stored.
 /// </summary>
 internal sealed class Format1PlanWriter(Proto.Plan plan)
 {
@@ -14,90 +16,57 @@ internal sealed class Format1PlanWriter(Proto.Plan plan)
 
     public byte[] Write()
     {
-        Fixed(Format1Reader.Version);
-        Fixed(Format1Reader.PlanLayout);
-        Network(plan.Network);
-        List(plan.Times, Fixed);
-        List(plan.Slow, Text);
-        Fixed(plan.Accuracy);
-        if (Flag(plan.Clock is not null))
-        {
-            Whole(plan.Clock!.Species);
-            List(plan.Clock.ResetBy, Fixed);
-        }
-        Whole((int)plan.Closure, (int)plan.FastModel);
-        List(plan.Joint, Text);
-        Whole(plan.MaxStates, plan.MaxTableStates);
-        Fixed(plan.MaxWork);
-        Whole(plan.Order);
-        if (Flag(plan.Paper is not null))
-        {
-            Fixed(plan.Paper!.Step);
-            Fixed(plan.Paper.Threshold);
-            Whole(plan.Paper.Limit);
-            Flag(plan.Paper.PrintedStart);
-        }
-        List(plan.Reported, Text);
-        List(plan.Start.TableSpecies, Text);
-        List(plan.Start.States, row => List(row.Values, Fixed));
-        List(plan.Start.Probabilities, Fixed);
-        List(plan.Start.PoissonSpecies, Text);
-        List(plan.Start.PoissonMeans, Fixed);
-        Whole(plan.StatesPerBlock);
-        List(plan.Widths, Fixed);
+        Fixed(Format1Layouts.Version);
+        Fixed(Format1Layouts.PlanKind);
+        Value(plan);
         return [.. bytes];
     }
 
-    private void Network(Proto.Network network)
+    private void Value(object value)
     {
-        Text(network.Name);
-        List(network.Species, species =>
+        switch (value)
         {
-            Text(species.Name);
-            Whole(species.Initial);
-            Flag(species.IsBoundary);
-        });
-        List(network.Reactions, reaction =>
-        {
-            Text(reaction.Name);
-            List(reaction.Reactants, term => Whole(term.Species, term.Count));
-            List(reaction.Change, term => Whole(term.Species, term.Count));
-            Formula(reaction.Law);
-        });
-        List(network.Parameters, parameter =>
-        {
-            Text(parameter.Name);
-            Fixed(parameter.Initial);
-        });
-        List(network.Derived, derived =>
-        {
-            Text(derived.Name);
-            Formula(derived.Amount);
-        });
-        List(network.Events, Event);
-        List(network.Notices, Text);
-    }
-
-    private void Event(Proto.Event e)
-    {
-        Text(e.Name);
-        Formula(e.Trigger);
-        List(e.Assignments, assignment =>
-        {
-            Whole(assignment.Variable);
-            Formula(assignment.Value);
-        });
-        Flag(e.InitialValue);
-        Flag(e.Persistent);
-        Flag(e.UsesTriggerValues);
-        if (Flag(e.HasPriority))
-            Formula(e.Priority);
+            case IMessage message:
+                foreach (var (field, isOptional) in Format1Layouts.Fields(message.Descriptor))
+                {
+                    if (!isOptional || Flag(field.Accessor.HasValue(message)))
+                        Value(field.Accessor.GetValue(message));
+                }
+                break;
+            case string text:
+                List(Encoding.UTF8.GetBytes(text), Fixed);
+                break;
+            case IList<double> reals:
+                List(reals, Fixed);
+                break;
+            case IList<long> longs:
+                List(longs, Fixed);
+                break;
+            case IList<int> ints:
+                List(ints, Fixed);
+                break;
+            case IEnumerable<object> items:
+                List([.. items], Value);
+                break;
+            case bool flag:
+                Flag(flag);
+                break;
+            case double real:
+                Fixed(real);
+                break;
+            case uint place:
+                Formula(place);
+                break;
+            default:
+                Whole(Convert.ToInt64(value, CultureInfo.InvariantCulture));
+                break;
+        }
     }
 
     private void Formula(uint place)
     {
         long root = Node(place);
-        Fixed(Format1Reader.EndOfFormula);
+        Fixed(Format1Layouts.EndOfFormula);
         Whole(root);
     }
 
@@ -108,9 +77,9 @@ internal sealed class Format1PlanWriter(Proto.Plan plan)
         var node = plan.Network.Formulas[(int)place];
         long[] arguments = [.. node.Arguments.Select(Node)];
         Fixed((byte)node.Op);
-        if (node.Op == Format1Reader.ConstantOp)
+        if (node.Op == Format1Layouts.ConstantOp)
             Fixed(node.Constant);
-        if (node.Op == Format1Reader.VariableOp)
+        if (node.Op == Format1Layouts.VariableOp)
             Whole(node.Variable);
         Whole(arguments);
         return written[place] = written.Count;
@@ -135,8 +104,6 @@ internal sealed class Format1PlanWriter(Proto.Plan plan)
             bytes.Add((byte)rest);
         }
     }
-
-    private void Text(string text) => List(Encoding.UTF8.GetBytes(text), bytes.Add);
 
     private void List<T>(IList<T> items, Action<T> write)
     {

@@ -30,30 +30,3 @@ internal sealed record SolveSpec(ReactionNetwork Network, double[] Times, SolveO
 
 /// <summary>The solution of a solve, or the last state of a plan.</summary>
 internal sealed record JobResult(Solution? Solution, SolveState? State);
-
-/// <summary>Maps a job's request and its result to and from job.proto.</summary>
-internal static class JobMapper
-{
-    public static Proto.JobSpec ToContract(this JobSpec spec) =>
-        new() { Solve = spec.Solve?.ToContract(), Plan = spec.Plan?.ToContract() };
-
-    public static JobSpec FromContract(this Proto.JobSpec spec) =>
-        new(spec.Solve?.FromContract(), spec.Plan?.FromContract());
-
-    public static Proto.SolveSpec ToContract(this SolveSpec solve) =>
-        new()
-        {
-            Network = solve.Network.ToContract(),
-            Times = { solve.Times },
-            Options = solve.Options.ToContract(),
-        };
-
-    public static SolveSpec FromContract(this Proto.SolveSpec solve) =>
-        new(solve.Network.Required().FromContract(), [.. solve.Times], solve.Options.Required().FromContract());
-
-    public static Proto.JobResult ToContract(this JobResult result) =>
-        new() { Solution = result.Solution?.ToContract(), State = result.State?.ToContract() };
-
-    public static JobResult FromContract(this Proto.JobResult result) =>
-        new(result.Solution?.FromContract(), result.State?.FromContract());
-}

@@ -19,7 +19,7 @@ internal sealed class SweepJob : IBatchJob
     public SweepJob(ReactionNetwork network, SolveOptions options, Proto.SweepQuestion question)
     {
         this.network = network;
-        varied = new([.. question.Parameters], question.Values.ToArray(SolveMapper.FromRow), question.IsGrid);
+        varied = new([.. question.Parameters], question.Values.ToArray(row => row.Values.ToArray()), question.IsGrid);
         Decoding.Require(
             varied.Values.Length == varied.Parameters.Length
                 && varied.Values.Length > 0
@@ -42,7 +42,7 @@ internal sealed class SweepJob : IBatchJob
         {
             Times = { times },
             Parameters = { varied.Parameters },
-            Values = { varied.Values.Select(SolveMapper.ToRow) },
+            Values = { varied.Values.Select(ToContractMapper.ToRow) },
             IsGrid = varied.IsGrid,
         };
 

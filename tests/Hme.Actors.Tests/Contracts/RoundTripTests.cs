@@ -31,9 +31,9 @@ public class RoundTripTests
         var read = Mappers.Single(method =>
             method.Name == "FromContract" && method.GetParameters()[0].ParameterType == write.ReturnType
         );
-        foreach (bool flags in new[] { true, false })
+        foreach (var (flags, omitsFrom) in new[] { (true, int.MaxValue), (false, int.MaxValue), (true, 0), (true, 1) })
         {
-            object sent = new Sample().Of(type, flags);
+            object sent = new Sample(omitsFrom).Of(type, flags);
 
             var contract = (IMessage)write.Invoke(null, [sent]);
             object got = read.Invoke(null, [contract.Descriptor.Parser.ParseFrom(contract.ToByteArray())]);

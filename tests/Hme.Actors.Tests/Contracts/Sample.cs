@@ -7,11 +7,14 @@ using Hme.Numerics.Model;
 namespace Hme.Actors.Tests.Contracts;
 
 /// <summary>Makes a value of any mapped type in which nothing has its default, and lists all that a value holds.</summary>
-internal sealed class Sample
+/// <param name="omitsFromDepth">In records nested this deep or deeper, all that may be null is.</param>
+internal sealed class Sample(int omitsFromDepth = int.MaxValue)
 {
     private const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
+    private readonly NullabilityInfoContext nullability = new();
     private int count;
+    private int depth;
 
     /// <summary>One line for each constructor argument and settable property, at any depth.</summary>
     public static IEnumerable<string> Describe(object value, string path = "") =>
@@ -84,14 +87,19 @@ internal sealed class Sample
 
     private object Record(Type type, bool flags)
     {
+        bool omits = depth++ >= omitsFromDepth && !type.IsValueType;
+        object value = Constructor(type).Invoke([.. Constructor(type).GetParameters().Select(Argument)]);
+        foreach (var property in type.IsValueType ? [] : Stored(type).Except(Given(type)))
+            property.SetValue(value, Member(nullability.Create(property)));
+        depth--;
+        return value;
+
         object Argument(ParameterInfo p) =>
             type == typeof(HistogramPage) && p.ParameterType.IsArray
                 ? List(p.ParameterType, SparseHistograms.PageSize, flags)
-                : Of(p.ParameterType, flags);
+                : Member(nullability.Create(p));
 
-        object value = Constructor(type).Invoke([.. Constructor(type).GetParameters().Select(Argument)]);
-        foreach (var property in type.IsValueType ? [] : Stored(type).Except(Given(type)))
-            property.SetValue(value, Of(property.PropertyType, flags));
-        return value;
+        object Member(NullabilityInfo member) =>
+            omits && member.ReadState == NullabilityState.Nullable ? null : Of(member.Type, flags);
     }
 }
