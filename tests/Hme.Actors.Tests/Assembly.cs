@@ -1,2 +1,2 @@
-// These tests start clusters, and some measure time-outs: side by side they would starve one another.
-[assembly: CollectionBehavior(DisableTestParallelization = true)]
+// These tests start clusters, and spend half their time waiting for them. More than two at once would starve the heartbeats.
+[assembly: CollectionBehavior(MaxParallelThreads = 2)]

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Google.Protobuf;
@@ -16,13 +17,18 @@ public sealed class FaultTests(ITestOutputHelper output)
     /// <summary>Schedules follow one another on one cluster, so each also meets what the earlier ones left.</summary>
     private const int SchedulesPerCluster = 20;
 
+    private static readonly TimeSpan BootSpacing = TimeSpan.FromSeconds(6);
+
     [Fact]
     public Task A_run_struck_by_faults_ends_in_the_same_bytes() =>
-        Run([
-            (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
-            (2, [Fault.KillWorkerThenLighthouse]),
-            (3, [Fault.DamageCheckpoint]),
-        ]);
+        Run(
+            clusters: 1,
+            [
+                (1, [Fault.KillCoordinator, Fault.DatabaseAway, Fault.Leave]),
+                (2, [Fault.KillWorkerThenLighthouse]),
+                (3, [Fault.DamageCheckpoint]),
+            ]
+        );
 
     [Fact]
     public async Task Seeded_schedules_end_in_the_same_bytes()
@@ -37,7 +43,12 @@ public sealed class FaultTests(ITestOutputHelper output)
             .Select(range => Array.ConvertAll(range.Split('-'), int.Parse))
             .SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
 
-        double[] outages = await Run([.. chosen.Select(seed => (seed, new[] { Schedule.Of(seed) }))]);
+        int clusters = int.Parse(
+            Environment.GetEnvironmentVariable("HME_FAULT_CLUSTERS") ?? "1",
+            CultureInfo.InvariantCulture
+        );
+
+        double[] outages = await Run(clusters, [.. chosen.Select(seed => (seed, new[] { Schedule.Of(seed) }))]);
 
         Assert.All(outages, seconds => Assert.InRange(seconds, 0, PromisedSeconds));
     }
@@ -91,33 +102,18 @@ public sealed class FaultTests(ITestOutputHelper output)
         return new(Tables.PostgresConnection());
     }
 
+    /// <summary>A schedule mostly waits for time-outs, so several <paramref name="clusters"/> can share the machine.</summary>
     /// <returns>For each death, the seconds until the job stepped again.</returns>
-    private async Task<double[]> Run((int Seed, Fault[] Faults)[] schedules)
+    private async Task<double[]> Run(int clusters, (int Seed, Fault[] Faults)[] schedules)
     {
         NewCluster().Dispose();
         using var scratch = new Scratch();
         await HmeProcess.Run([.. Schedule.Solve, "--out", scratch["undisturbed"]]);
-        var failures = new List<string>();
-        var outages = new List<(Fault Fault, double Seconds)>();
+        var waiting = new ConcurrentQueue<(int Seed, Fault[] Faults)>(schedules);
+        var failures = new ConcurrentQueue<string>();
+        var outages = new ConcurrentQueue<(Fault Fault, double Seconds)>();
 
-        for (var waiting = new Queue<(int Seed, Fault[] Faults)>(schedules); waiting.Count > 0; )
-        {
-            using var cluster = NewCluster();
-            await cluster.Boot(Schedule.Workers);
-            Exception failure = null;
-            for (int ran = 0; ran < SchedulesPerCluster && failure is null && waiting.TryDequeue(out var plan); ran++)
-            {
-                var schedule = new Schedule(cluster, new(plan.Seed));
-                failure = await Record.ExceptionAsync(async () =>
-                    Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults))
-                );
-                string outcome = failure is null ? "same bytes" : $"FAILED: {failure.Message}\n{cluster.Logs}";
-                output.WriteLine($"seed {plan.Seed}: {outcome}\n{cluster.TakeStory()}");
-                outages.AddRange(schedule.Outages);
-                if (failure is not null)
-                    failures.Add($"seed {plan.Seed}: {failure}");
-            }
-        }
+        await Task.WhenAll(Enumerable.Range(0, clusters).Select(lane => Task.Run(() => Lane(lane))));
 
         foreach (
             var kind in outages.GroupBy(outage => outage.Fault, outage => outage.Seconds).OrderBy(kind => kind.Key)
@@ -125,7 +121,33 @@ public sealed class FaultTests(ITestOutputHelper output)
             output.WriteLine(
                 $"{kind.Key}: steps again after {kind.Min():F1} to {kind.Max():F1} s ({kind.Count()} times)"
             );
-        Assert.True(failures.Count == 0, string.Join('\n', failures));
+        Assert.True(failures.IsEmpty, string.Join('\n', failures));
         return [.. outages.Select(outage => outage.Seconds)];
+
+        async Task Lane(int lane)
+        {
+            await Task.Delay(lane * BootSpacing);
+            while (waiting.TryDequeue(out var plan))
+            {
+                using var cluster = NewCluster();
+                await cluster.Boot(Schedule.Workers);
+                int ran = 0;
+                while (await Passes(cluster, plan) && ++ran < SchedulesPerCluster && waiting.TryDequeue(out plan)) { }
+            }
+        }
+
+        async Task<bool> Passes(ProcessCluster cluster, (int Seed, Fault[] Faults) plan)
+        {
+            var schedule = new Schedule(cluster, new(plan.Seed));
+            var failure = await Record.ExceptionAsync(async () =>
+                Assert.Equal(scratch.Marginals("undisturbed"), await schedule.Run(plan.Faults))
+            );
+            string outcome = failure is null ? "same bytes" : $"FAILED: {failure.Message}\n{cluster.Logs}";
+            output.WriteLine($"seed {plan.Seed}: {outcome}\n{cluster.TakeStory()}");
+            schedule.Outages.ForEach(outages.Enqueue);
+            if (failure is not null)
+                failures.Enqueue($"seed {plan.Seed}: {failure}");
+            return failure is null;
+        }
     }
 }

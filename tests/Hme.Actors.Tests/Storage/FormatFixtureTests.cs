@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.IO.Compression;
 using System.Security.Cryptography;
@@ -19,6 +20,9 @@ namespace Hme.Actors.Tests.Storage;
 public sealed class FormatFixtureTests : IDisposable
 {
     private const double End = 100;
+
+    /// <summary>The fixtures of both databases hold the same solve.</summary>
+    private static readonly ConcurrentDictionary<string, Solution> Undisturbed = [];
 
     private readonly Scratch scratch = new();
 
@@ -59,13 +63,14 @@ public sealed class FormatFixtureTests : IDisposable
             .Solve;
 
         using var resume = new HmeProcess(["resume", scratch["out"]], environment);
+        var undisturbed = Undisturbed.GetOrAdd(name.Split('-')[0], _ =>
+            Solver.Solve(solve.Network, solve.Times, solve.Options)
+        );
         await resume.Succeeds();
 
         Assert.Contains("goes on from its checkpoint", resume.Errors, StringComparison.Ordinal);
         Assert.DoesNotContain("cannot use", resume.Errors, StringComparison.Ordinal);
-        var expected = Solver
-            .Solve(solve.Network, solve.Times, solve.Options)
-            .Snapshots.SelectMany(at => at.Marginals.Select(marginal => marginal.Mean));
+        var expected = undisturbed.Snapshots.SelectMany(at => at.Marginals.Select(marginal => marginal.Mean));
         var means = File.ReadLines(scratch["out/moments.csv"])
             .Skip(1)
             .Select(line => double.Parse(line.Split(',')[2], CultureInfo.InvariantCulture));
