@@ -44,7 +44,9 @@ internal static partial class FromContractMapper
         }
         catch (ArgumentException failure)
         {
-            throw new InvalidDataException($"its {failure.ParamName} is missing or unknown", failure);
+            throw failure is ArgumentOutOfRangeException { ActualValue: Enum value }
+                ? new InvalidDataException($"it holds an unknown {value.GetType().Name}", failure)
+                : new InvalidDataException($"it lacks its {failure.ParamName}", failure);
         }
     }
 

@@ -11,7 +11,7 @@ namespace Hme.Actors.Contracts;
 /// <summary>Maps values to their contracts. Mapperly matches the members by name, and the build fails on a field that nothing fills.</summary>
 [Mapper(
     RequiredMappingStrategy = RequiredMappingStrategy.Target,
-    EnumMappingStrategy = EnumMappingStrategy.ByName,
+    RequiredEnumMappingStrategy = RequiredMappingStrategy.None,
     AllowNullPropertyAssignment = false
 )]
 internal static partial class ToContractMapper
