@@ -10,7 +10,7 @@ namespace Hme.Benchmarks.Cluster;
 /// <summary>What actors cost beside threads, and what a second worker gains. Times start when the nodes are up and warm.</summary>
 internal static class ClusterBenchmark
 {
-    public const string Usage = "[overhead|scaling|alternatives|release|sweep [SCALE]]";
+    public const string Usage = "[overhead|scaling|alternatives|small-blocks|release|sweep [SCALE]]";
 
     /// <summary>Large enough to have every path compiled and optimised.</summary>
     private static readonly Operon WarmUp = new(0.2, 1.5);
@@ -28,7 +28,8 @@ internal static class ClusterBenchmark
                 _ when !hasScale => null,
                 "overhead" => Overhead(new(scale, 1)),
                 "scaling" => Scaling(new(scale, 3)),
-                "alternatives" => Alternatives(million),
+                "alternatives" => Alternatives(WarmUp.Arguments, million.Arguments),
+                "small-blocks" => Alternatives(SmallBlocks(new(0.005, 0.2)), SmallBlocks(new(0.015 * scale, 0.8))),
                 "release" when Environment.GetEnvironmentVariable("HME_RELEASE") is { Length: > 0 } release =>
                     CommandCluster.Compare(
                         WarmUp.Arguments,
@@ -46,15 +47,17 @@ internal static class ClusterBenchmark
     }
 
     /// <summary>A part of our own stays only if leaving it to Akka takes 1.15 times as long or more.</summary>
-    private static Task Alternatives(Operon model) =>
+    private static Task Alternatives(string[] warmUp, string[] solve) =>
         CommandCluster.Compare(
-            WarmUp.Arguments,
-            model.Arguments,
+            warmUp,
+            solve,
             new("this build"),
             new("halos through Akka.Remote", ThroughAkka: "halos"),
             new("blocks through the region", ThroughAkka: "entities"),
             new("moves through the database", ThroughAkka: "moves")
         );
+
+    private static string[] SmallBlocks(Operon model) => [.. model.Arguments, "--states-per-actor", "1"];
 
     /// <summary>The target is that one worker takes at least 1.8 times as long as two.</summary>
     private static Task Sweep()
