@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Hme.Actors.Storage;
@@ -55,6 +56,7 @@ internal static partial class FromContractMapper
     /// methods for the items of a list only if that takes null.
     /// </summary>
     [Mapper(RequiredMappingStrategy = RequiredMappingStrategy.Target, EnumMappingStrategy = EnumMappingStrategy.ByName)]
+    [SuppressMessage("Performance", "CA1859", Justification = "Mapperly chooses a method by its exact types.")]
     private static partial class Generated
     {
         private const int SumBytes = 16;
