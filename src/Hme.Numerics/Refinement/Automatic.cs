@@ -34,6 +34,7 @@ internal static class Automatic
         SeparateParts.TrySolve,
         SolveExactlyAsAsked,
         FallingCounts.TrySolve,
+        RisingCounts.TrySolve,
         SolveFarTimesExactly,
         SolveDrawsExactly,
         Relaxation.TrySolve,
@@ -54,7 +55,7 @@ internal static class Automatic
             return FixedPartition.Solve(context);
         foreach (var strategy in Strategies)
         {
-            if (context.Accept(strategy(context)) is { } solution)
+            if (context.Accept(Try(strategy, context)) is { } solution)
                 return solution;
             if (context.Deadline.IsCancellationRequested)
                 break;
@@ -67,6 +68,19 @@ internal static class Automatic
         new(
             "The solve could not be repeated with a slightly changed parameter, so it has no derivatives. Raise --time-limit or --max-states."
         );
+
+    /// <summary>A strategy that cannot go on does not cost the user an answer that was found before.</summary>
+    private static Solution? Try(Func<SolveContext, Solution?> strategy, SolveContext context)
+    {
+        try
+        {
+            return strategy(context);
+        }
+        catch (SolveException) when (context.Fallback is not null)
+        {
+            return null;
+        }
+    }
 
     private static Solution? SampleWhereRequired(SolveContext context) =>
         context.Options.Method == SolveMethod.Simulation

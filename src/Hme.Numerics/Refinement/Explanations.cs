@@ -39,6 +39,11 @@ internal static class Explanations
             $"Until time {time:G3} the counts are large, and the rate equations with their fluctuations describe them. From then on:"
         );
 
+    public static string Rising(string species, double level, double chance, bool isTooWide) =>
+        Invariant($"With a probability of {chance:G4}, {species} multiplies to {level} copies and beyond. ")
+        + "Up to there the master equation was solved, and from there the rate equations with their fluctuations."
+        + (isTooWide ? " The two outcomes lie too far apart for one table, which shows the likelier." : "");
+
     public static string Relaxed(string[] core, double span) =>
         Invariant($"Late times were solved over the last {span:G3} units of time, in which the start is forgotten")
         + (core.Length == 0 ? "." : $", from the exact distribution of {string.Join(", ", core)}.");

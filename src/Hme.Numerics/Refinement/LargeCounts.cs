@@ -43,17 +43,14 @@ internal sealed class LargeCounts
     private readonly SolveContext context;
     private readonly WorkMeter work;
 
-    public LargeCounts(SolveContext context, double end)
+    /// <param name="context">The question.</param>
+    /// <param name="end">The last time that will be asked for.</param>
+    /// <param name="from">Where to start, if not from the question's start.</param>
+    public LargeCounts(SolveContext context, double end, NoiseState? from = null)
     {
         this.context = context;
         work = context.Meter(Math.Min(Seconds, context.Budget));
-        var start = context.Problem.Start;
-        var covariance = new SmallMatrix(context.Network.Species.Length);
-        for (int k = 0; k < start.PoissonSpecies.Length; k++)
-            covariance[context.CountOf(start.PoissonSpecies[k]), context.CountOf(start.PoissonSpecies[k])] =
-                start.PoissonMeans[k];
-        var state = new NoiseState(0, context.MeanField.Start, new double[covariance.Size], covariance);
-        Noise = new(context.Network, state, end, context.Options.Tolerance, work);
+        Noise = new(context.Network, from ?? StartOf(context), end, context.Options.Tolerance, work);
     }
 
     public LinearNoise Noise { get; }
@@ -131,6 +128,18 @@ internal sealed class LargeCounts
             );
         }
         return (marginals, Math.Min(1, error + (StepShare * context.Options.Tolerance)));
+    }
+
+    private static NoiseState StartOf(SolveContext context)
+    {
+        var start = context.Problem.Start;
+        var covariance = new SmallMatrix(context.Network.Species.Length);
+        for (int k = 0; k < start.PoissonSpecies.Length; k++)
+        {
+            int species = context.CountOf(start.PoissonSpecies[k]);
+            covariance[species, species] = start.PoissonMeans[k];
+        }
+        return new(0, context.MeanField.Start, new double[covariance.Size], covariance);
     }
 
     private static bool HasCountSteps(Expr law) =>
