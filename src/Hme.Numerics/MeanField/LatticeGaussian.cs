@@ -1,4 +1,5 @@
 using Hme.Numerics.Model;
+using Hme.Numerics.Partitioning;
 using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.MeanField;
@@ -13,11 +14,13 @@ internal static class LatticeGaussian
     public static StartDistribution? Of(ReactionNetwork network, double[] mean, SmallMatrix covariance, int maxStates)
     {
         double[] origin = network.InitialState();
-        var basis = EchelonBasis(network);
-        int rank = basis.Count;
+        var basis = new IntegerLattice(
+            network.Reactions.Select(reaction => origin.Select((_, i) => (long)reaction.ChangeOf(i)).ToArray())
+        );
+        int rank = basis.Rank;
 
         // The species at which each vector of the basis begins fix all the others.
-        int[] leading = [.. basis.Select(vector => Array.FindIndex(vector, count => count != 0))];
+        int[] leading = [.. Enumerable.Range(0, rank).Select(basis.Pivot)];
         var factor = Cholesky(covariance, leading);
         var standardised = new double[rank];
         var states = new List<long[]>();
@@ -50,7 +53,7 @@ internal static class LatticeGaussian
         Spread(0, Array.ConvertAll(origin, count => (long)count), 0);
         if (states.Count == 0 || states.Count > maxStates)
             return null;
-        int[] moving = [.. Enumerable.Range(0, origin.Length).Where(i => basis.Exists(vector => vector[i] != 0))];
+        int[] moving = [.. Enumerable.Range(0, origin.Length).Where(i => Array.Exists(network.Reactions, r => r.ChangeOf(i) != 0))];
         double total = weights.Sum();
         return new(
             Array.ConvertAll(moving, i => network.Species[i].Name),
@@ -59,38 +62,6 @@ internal static class LatticeGaussian
             [],
             []
         );
-    }
-
-    /// <summary>Whole vectors with the same sums as the reactions' changes, each beginning later than the last. By Euclid's algorithm.</summary>
-    private static List<long[]> EchelonBasis(ReactionNetwork network)
-    {
-        var rest = new List<long[]>();
-        foreach (var reaction in network.Reactions)
-        {
-            rest.Add(new long[network.Species.Length]);
-            foreach (var (species, count) in reaction.Change)
-                rest[^1][species] = count;
-        }
-        var basis = new List<long[]>();
-        for (int species = 0; species < network.Species.Length; species++)
-        {
-            while (rest.FindAll(vector => vector[species] != 0) is [_, ..] moving)
-            {
-                long[] least = moving.MinBy(vector => Math.Abs(vector[species]))!;
-                moving.Remove(least);
-                foreach (long[] other in moving)
-                {
-                    long quotient = other[species] / least[species];
-                    for (int i = 0; i < other.Length; i++)
-                        other[i] -= quotient * least[i];
-                }
-                if (moving.Count > 0)
-                    continue;
-                rest.Remove(least);
-                basis.Add(Array.ConvertAll(least, count => Math.Sign(least[species]) * count));
-            }
-        }
-        return basis;
     }
 
     /// <summary>The lower factor of the covariance of some species. A count without spread keeps enough to hold its nearest value.</summary>
