@@ -19,6 +19,13 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
         "[default|barred|near [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
         Honesty.Run
     ),
+    ["far"] = ("far end times and limits, against their references and against a near time", _ => FarTimes.Run()),
+    ["corners"] = ("many outputs, long chains, many periods and falling counts, against gene.ant", _ =>
+        SlowCorners.Run()
+    ),
+    ["sweep"] = ("a sweep and sensitivities against single solves", _ => SweepsAndSensitivities.Run()),
+    ["fit"] = ("fits of many genes, of a time course, and of a million cells", _ => Fits.Time()),
+    ["coverage"] = ("how often profile intervals hold the truth", _ => Fits.Coverage()),
     ["survey"] = ("FOLDER: which of the SBML files in it load, and why the others do not", Survey.Run),
     ["cluster"] = (
         $"{ClusterBenchmark.Usage}: actors against threads, and two workers against one, Akka's parts or a release",

@@ -47,7 +47,7 @@ internal static class SerializerTarget
                 Map(message);
                 break;
             case Decoder.Job:
-                Admit(JobSpec.Unpack(packed));
+                Admit(StoredEnvelope.UnpackJob(packed));
                 break;
             case Decoder.Result:
                 StoredEnvelope.Unpack<Proto.JobResult>(packed).FromContract();

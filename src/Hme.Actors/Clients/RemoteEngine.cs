@@ -1,3 +1,4 @@
+using Hme.Actors.Contracts;
 using Hme.Actors.Storage;
 using Hme.Numerics.Engine;
 using Hme.Numerics.Integration;

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Google.Protobuf.Collections;
-using Hme.Actors.Storage;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 using Riok.Mapperly.Abstractions;

@@ -142,7 +142,7 @@ internal sealed class JobManager(JobServices services) : IDisposable
 
     private async Task<JobSpec> Enter(string id, byte[] request)
     {
-        var spec = JobSpec.Unpack(request);
+        var spec = StoredEnvelope.UnpackJob(request);
         await services.Store(id).SaveRequest(request);
         var change = ledger.Change(jobs =>
             jobs.Add(

@@ -89,7 +89,7 @@ internal sealed class JobRun : IDisposable
     }
 
     private async Task<JobSpec> LoadRequest() =>
-        JobSpec.Unpack(
+        StoredEnvelope.UnpackJob(
             await await JobServices.Retry(store.LoadRequest, Progress.Wait, stop.Token)
                 ?? throw new SolveException(
                     $"The stored request of job {engine.JobId} is missing or damaged. Submit it again."

@@ -24,6 +24,10 @@ internal static class StoredEnvelope
         return bytes;
     }
 
+    /// <exception cref="InvalidDataException">The bytes are damaged, or hold what no reader of models would make.</exception>
+    public static JobSpec UnpackJob(byte[] bytes) =>
+        Unpack<Proto.JobSpec>(bytes, NodeLimits.JobObjects).FromContract().Checked();
+
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a later format.</exception>
     public static T Unpack<T>(byte[] bytes, int maxObjects = int.MaxValue)
         where T : class, IMessage<T>, new()

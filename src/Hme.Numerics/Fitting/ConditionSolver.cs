@@ -30,6 +30,9 @@ internal sealed class ConditionSolver(FitModel model, CellSample[] samples, Work
 
     public bool HasVaryingRates { get; private set; }
 
+    /// <summary>The steps of the last solve.</summary>
+    public long Steps { get; private set; }
+
     public List<Finding> Findings { get; } = [];
 
     public int States => (states?.Count ?? 0) + (restingStates?.Count ?? 0);
@@ -63,6 +66,7 @@ internal sealed class ConditionSolver(FitModel model, CellSample[] samples, Work
             transient.Run(start, finite, (k, vector) => Vectors[k] = vector);
             Noise = transient.UsedRational ? RationalNoise : 0;
             HasVaryingRates = laws.ReadTime;
+            Steps = transient.Steps;
             transient.Checks.Blocked.ForEach(j => Findings.Add(new BlockedReaction(network, j)));
         }
         if (problem.AsksForLimit)

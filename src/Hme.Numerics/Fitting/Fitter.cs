@@ -18,6 +18,9 @@ internal sealed class Fitter
     /// <summary>Steps through varying rates make the likelihood rough on about this scale.</summary>
     private const double VaryingGain = 1e-4;
 
+    /// <summary>The last value is found again with shorter steps up to so many times.</summary>
+    private const int MaxTightenings = 6;
+
     /// <summary>A trial may take this many times the work of the first evaluation, or else is taken to be far from the data.</summary>
     private const double TrialWork = 12;
 
@@ -241,15 +244,19 @@ internal sealed class Fitter
         double stepError = 0;
 
         // Steps of half the length have a sixteenth of the error, so the change is nearly all of the longer steps' error.
-        for (
-            int pass = 0;
-            likelihood.HasVaryingRates && (pass == 0 || (pass < 4 && stepError > 0.1 * WantedError));
-            pass++
-        )
+        long steps = likelihood.Steps;
+        for (int pass = 0; likelihood.HasVaryingRates && pass < MaxTightenings; pass++)
         {
             accuracy = accuracy with { VaryingSteps = accuracy.VaryingSteps / 16 };
             double finer = Value();
-            (value, stepError) = (finer, Math.Abs(finer - value));
+            stepError = Math.Abs(finer - value);
+
+            // Output times and pulses may have kept the steps shorter than the tolerance asked, and then nothing was compared.
+            if (likelihood.Steps < 1.5 * steps && pass + 1 < MaxTightenings)
+                continue;
+            (value, steps) = (finer, likelihood.Steps);
+            if (stepError <= 0.1 * WantedError)
+                break;
         }
         double error = likelihood.Error + stepError;
         var fitted = likelihood.Fitted();

@@ -55,6 +55,8 @@ internal sealed class Likelihood
 
     public int States => conditions.Sum(condition => condition.States);
 
+    public long Steps => conditions.Sum(condition => condition.Steps);
+
     public bool HasVaryingRates => Array.Exists(conditions, condition => condition.HasVaryingRates);
 
     /// <summary>The error of the last value, apart from that of steps through varying rates.</summary>

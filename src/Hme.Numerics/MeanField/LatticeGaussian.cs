@@ -53,7 +53,10 @@ internal static class LatticeGaussian
         Spread(0, Array.ConvertAll(origin, count => (long)count), 0);
         if (states.Count == 0 || states.Count > maxStates)
             return null;
-        int[] moving = [.. Enumerable.Range(0, origin.Length).Where(i => Array.Exists(network.Reactions, r => r.ChangeOf(i) != 0))];
+        int[] moving =
+        [
+            .. Enumerable.Range(0, origin.Length).Where(i => Array.Exists(network.Reactions, r => r.ChangeOf(i) != 0)),
+        ];
         double total = weights.Sum();
         return new(
             Array.ConvertAll(moving, i => network.Species[i].Name),

@@ -22,7 +22,10 @@ internal static class Mixtures
             return (new(rest.Species, 0, [], mean, deviation), 0);
         (Distribution Own, double Scale)[] listed = [(part, 1), (rest, 1 - weight)];
         double leftOut = 0;
-        if (part.Probabilities.Length == 0 || Math.Max(part.Max, rest.Max) - Math.Min(part.Min, rest.Min) > DistributionLimits.MaxSupport)
+        if (
+            part.Probabilities.Length == 0
+            || Math.Max(part.Max, rest.Max) - Math.Min(part.Min, rest.Min) > DistributionLimits.MaxSupport
+        )
             (listed, leftOut) = weight < 0.5 ? (listed[1..], weight) : (listed[..1], 1 - weight);
         long min = listed.Min(entry => entry.Own.Min);
         var probabilities = new double[listed.Max(entry => entry.Own.Max) - min + 1];

@@ -37,7 +37,10 @@ internal sealed class RisingCounts
 
     public static Solution? TrySolve(SolveContext context)
     {
-        if (!LargeCounts.MayAnswer(context) || context.MeanField is not { IsAutonomous: true, Home: { IsSettled: true } home })
+        if (
+            !LargeCounts.MayAnswer(context)
+            || context.MeanField is not { IsAutonomous: true, Home: { IsSettled: true } home }
+        )
             return null;
         double[] early = Array.FindAll(context.Problem.Times, time => time * (1 - RiseShare) < home.SettlingTime(1));
         if (early.Length == context.Problem.Times.Length)
@@ -57,19 +60,26 @@ internal sealed class RisingCounts
         double end = context.Problem.End;
         int species = Escape.GrowsFromFewCopies(context.MeanField.Equations(0), home, end);
         Solution? lower = null;
-        for (double level = FirstLevel; species >= 0 && LeastRise * level < home.RangeUntil(species, end).High; level *= 2)
+        for (
+            double level = FirstLevel;
+            species >= 0 && LeastRise * level < home.RangeUntil(species, end).High;
+            level *= 2
+        )
         {
             if (new RisingCounts(context, species).Solve(level) is not { } solution)
                 return null;
             double change = lower is null ? 1 : solution.Snapshots.Zip(lower.Snapshots, (a, b) => a.Gap(b)).Max();
             double own = level;
-            context.Log.Add(Invariant($"exact equation until {context.NameOf(species)} is {level}: change {change:0.0e0}"));
+            context.Log.Add(
+                Invariant($"exact equation until {context.NameOf(species)} is {level}: change {change:0.0e0}")
+            );
             if (change <= ExactShare * context.Options.Tolerance)
                 return solution
                     .With(solution.Account.WithMoreError(change, context.Options.Tolerance))
                     .RepeatedBy(
                         (model, start) =>
-                            new RisingCounts(context.Again(model, start), species).Solve(own) ?? throw Automatic.NotRepeated()
+                            new RisingCounts(context.Again(model, start), species).Solve(own)
+                            ?? throw Automatic.NotRepeated()
                     );
             lower = solution;
         }
@@ -141,16 +151,31 @@ internal sealed class RisingCounts
         var network = context.Network.With(
             reactions: Array.ConvertAll(context.Network.Reactions, r => r with { Law = Expr.If(isBelow, r.Law, 0) })
         );
-        var states = new StateSet(network, ExactEquation.MaxStates(context), context.Meter(Math.Min(Seconds, context.Budget)));
+        var states = new StateSet(
+            network,
+            ExactEquation.MaxStates(context),
+            context.Meter(Math.Min(Seconds, context.Budget))
+        );
         var vectors = new StateVector[times.Length];
-        var transient = new Transient(states, network, Laws.Of(network), DirectAccuracy.For(ExactShare * context.Options.Tolerance));
-        transient.Run(StateVector.Start(states, context.Problem.Start, blocks: 1), times, (t, vector) => vectors[t] = vector);
+        var transient = new Transient(
+            states,
+            network,
+            Laws.Of(network),
+            DirectAccuracy.For(ExactShare * context.Options.Tolerance)
+        );
+        transient.Run(StateVector.Start(states, context.Problem.Start, blocks: 1), times, (t, vector) =>
+            vectors[t] = vector
+        );
         context.Spend(states.Work.Spent / WorkMeter.PerSecond);
         return (states, Array.ConvertAll(vectors, vector => vector with { Values = [.. vector.Values] }));
     }
 
     /// <summary>The probability of some states, and the counts' means and covariances given that they hold.</summary>
-    private static (NoiseState Moments, double Probability) MomentsOf(StateSet states, StateVector vector, Func<int, bool> isChosen)
+    private static (NoiseState Moments, double Probability) MomentsOf(
+        StateSet states,
+        StateVector vector,
+        Func<int, bool> isChosen
+    )
     {
         int[] chosen = [.. Enumerable.Range(0, vector.Size).Where(isChosen)];
         double total = chosen.Sum(i => vector.Values[i]);

@@ -72,7 +72,7 @@ public class MessagesTests
 
         Assert.All(Enumerable.Range(0, bytes.Length), place =>
             Assert.Throws<InvalidDataException>(() =>
-                JobSpec.Unpack([.. bytes.Select((value, i) => i == place ? (byte)(value ^ 4) : value)])
+                StoredEnvelope.UnpackJob([.. bytes.Select((value, i) => i == place ? (byte)(value ^ 4) : value)])
             )
         );
     }

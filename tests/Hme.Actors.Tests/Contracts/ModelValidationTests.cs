@@ -78,7 +78,7 @@ public class ModelValidationTests
 
         Assert.Contains(
             fault,
-            Assert.Throws<InvalidDataException>(() => JobSpec.Unpack(bytes)).Message,
+            Assert.Throws<InvalidDataException>(() => StoredEnvelope.UnpackJob(bytes)).Message,
             StringComparison.Ordinal
         );
     }

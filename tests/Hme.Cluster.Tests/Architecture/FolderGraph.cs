@@ -13,7 +13,11 @@ internal sealed partial class FolderGraph
     public FolderGraph(string source)
     {
         this.source = source;
-        foreach (string file in Directory.GetFiles(source, "*.cs", SearchOption.AllDirectories).OrderByDescending(f => f.Length))
+        foreach (
+            string file in Directory
+                .GetFiles(source, "*.cs", SearchOption.AllDirectories)
+                .OrderByDescending(f => f.Length)
+        )
         {
             string text = File.ReadAllText(file);
             foreach (Match declaration in Declaration().Matches(text))
@@ -41,7 +45,10 @@ internal sealed partial class FolderGraph
     /// <summary>The pairs that lie on a cycle.</summary>
     public IEnumerable<(string From, string To)> Cyclic() => Uses.Keys.Where(pair => Reaches(pair.To, pair.From, []));
 
-    [GeneratedRegex(@"^(?:(?:public|internal|sealed|static|abstract|partial|unsafe|readonly|ref) )+(?:record struct|class|record|struct|enum|interface) (\w+)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?:(?:public|internal|sealed|static|abstract|partial|unsafe|readonly|ref) )+(?:record struct|class|record|struct|enum|interface) (\w+)",
+        RegexOptions.Multiline
+    )]
     private static partial Regex Declaration();
 
     [GeneratedRegex(@"^namespace ([\w.]+);", RegexOptions.Multiline)]
@@ -53,11 +60,14 @@ internal sealed partial class FolderGraph
     private string FolderOf(string file) => Path.GetRelativePath(source, file).Split('/', '\\')[0];
 
     private string? FolderOf(TypeReference type) =>
-        type.DeclaringType is { } outer ? FolderOf(outer) : folderOfType.GetValueOrDefault(type.GetElementType().FullName.Split('`')[0]);
+        type.DeclaringType is { } outer
+            ? FolderOf(outer)
+            : folderOfType.GetValueOrDefault(type.GetElementType().FullName.Split('`')[0]);
 
     /// <summary>The parts of a class may lie in different folders.</summary>
     private string? FolderOf(MethodDefinition method) =>
-        method.DebugInformation.SequencePoints.FirstOrDefault()?.Document.Url is { } file && file.StartsWith(source, StringComparison.Ordinal)
+        method.DebugInformation.SequencePoints.FirstOrDefault()?.Document.Url is { } file
+        && file.StartsWith(source, StringComparison.Ordinal)
             ? FolderOf(file)
         : method.HasBody ? null
         : FolderOf(method.DeclaringType);

@@ -15,7 +15,9 @@ public class FolderTests
             .. graph
                 .Cyclic()
                 .OrderBy(pair => graph.Uses[pair].Count)
-                .Select(pair => $"{pair.From} -> {pair.To} ({graph.Uses[pair].Count}): {string.Join("; ", graph.Uses[pair].Take(4))}"),
+                .Select(pair =>
+                    $"{pair.From} -> {pair.To} ({graph.Uses[pair].Count}): {string.Join("; ", graph.Uses[pair].Take(4))}"
+                ),
         ];
 
         Assert.True(graph.Uses.Count > 10, "The project's code was not read.");
@@ -24,12 +26,17 @@ public class FolderTests
 
     [Theory]
     [MemberData(nameof(Projects))]
-    public void The_map_names_every_folder(string project)
+    public void The_map_lists_every_folder_below_those_that_it_uses(string project)
     {
-        string map = File.ReadAllText(Path.Combine(Repository.Root, "docs", "architecture.md"));
+        string source = Path.Combine(Repository.Root, "src", project);
+        string page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "architecture.md"));
+        string map = page.Split($"### {project}\n")[1].Split("\n#")[0];
+        int Place(string folder) => map.IndexOf($"| `{folder}` |", StringComparison.Ordinal);
 
-        var folders = Directory.GetDirectories(Path.Combine(Repository.Root, "src", project)).Select(Path.GetFileName);
+        string[] folders = [.. Directory.GetDirectories(source).Select(Path.GetFileName).Except(["bin", "obj"])!];
+        var uses = new FolderGraph(source).Uses.Keys.Where(use => folders.Contains(use.From));
 
-        Assert.All(folders.Except(["bin", "obj"]), folder => Assert.Contains($"`{folder}`", map));
+        Assert.DoesNotContain(folders, folder => Place(folder) < 0);
+        Assert.Empty(uses.Where(use => Place(use.From) < Place(use.To)).ToList());
     }
 }

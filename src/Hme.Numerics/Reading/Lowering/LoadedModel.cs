@@ -4,9 +4,19 @@ namespace Hme.Numerics.Reading;
 
 /// <summary>What a network was made from. It is never changed, so any number of threads may lower it again.</summary>
 internal sealed record LoadedModel(ModelDescription Description, LoadOptions Options, FreeParameter[] Free)
+    : IModelSource
 {
     public ReactionNetwork WithValues(IReadOnlyDictionary<string, double> values) =>
         Lowering.Lower(Description, Options with { Values = Overrides.Merge(Description, Options.Values, values) });
+
+    public ReactionNetwork WithFree(IReadOnlyList<string> names) =>
+        Lowering.Lower(Description, Options with { Free = names });
+
+    public void CheckRule(string name)
+    {
+        if (Description.Find(name)?.Rule is not null)
+            ParseFormula(name);
+    }
 
     public Expr ParseFormula(string text)
     {

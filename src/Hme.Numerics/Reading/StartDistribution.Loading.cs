@@ -4,8 +4,6 @@ namespace Hme.Numerics;
 
 public sealed partial class StartDistribution
 {
-    internal NoteColumn[] NoteColumns { get; set; } = [];
-
     /// <summary>Independent Poisson counts.</summary>
     /// <param name="means">The mean number of molecules of each species.</param>
     /// <exception cref="ModelException">A mean is negative or not finite.</exception>
@@ -76,17 +74,4 @@ public sealed partial class StartDistribution
             NoteColumns = NoteColumns,
         };
     }
-
-    /// <summary>The same distribution with its species under the model's own names.</summary>
-    internal StartDistribution Renamed(Converter<string, string> rename)
-    {
-        string[] table = Array.ConvertAll(TableSpecies, rename);
-        string[] poisson = Array.ConvertAll(PoissonSpecies, rename);
-        return table.SequenceEqual(TableSpecies) && poisson.SequenceEqual(PoissonSpecies)
-            ? this
-            : new(table, States, Probabilities, poisson, PoissonMeans);
-    }
 }
-
-/// <summary>A column of a start table that holds no counts, and the fault to report if it names a species after all.</summary>
-internal sealed record NoteColumn(string Name, string Fault);

@@ -1,8 +1,7 @@
-using Hme.Actors.Contracts;
 using Hme.Numerics.Integration;
 using Hme.Numerics.Partitioning;
 
-namespace Hme.Actors.Storage;
+namespace Hme.Actors.Contracts;
 
 /// <summary>What a client asks for: a whole solve with its refinement, or else one fixed plan.</summary>
 internal sealed record JobSpec(SolveSpec? Solve, Plan? Plan)
@@ -10,10 +9,6 @@ internal sealed record JobSpec(SolveSpec? Solve, Plan? Plan)
     public ReactionNetwork Network => Solve?.Network ?? Plan!.Network;
 
     public double EndTime => (Solve?.Times ?? Plan!.Times).DefaultIfEmpty().Max();
-
-    /// <exception cref="InvalidDataException">The bytes are damaged, or hold what no reader of models would make.</exception>
-    public static JobSpec Unpack(byte[] bytes) =>
-        StoredEnvelope.Unpack<Proto.JobSpec>(bytes, NodeLimits.JobObjects).FromContract().Checked();
 
     public JobSpec Checked()
     {

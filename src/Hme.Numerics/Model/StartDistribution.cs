@@ -44,6 +44,8 @@ public sealed partial class StartDistribution
 
     internal double[] PoissonMeans { get; }
 
+    internal NoteColumn[] NoteColumns { get; set; } = [];
+
     /// <summary>The distribution of some of the species alone.</summary>
     internal StartDistribution Of(Predicate<string> isKept)
     {
@@ -62,4 +64,17 @@ public sealed partial class StartDistribution
             [.. PoissonMeans.Where((_, i) => isKept(PoissonSpecies[i]))]
         );
     }
+
+    /// <summary>The same distribution with its species under the model's own names.</summary>
+    internal StartDistribution Renamed(Converter<string, string> rename)
+    {
+        string[] table = Array.ConvertAll(TableSpecies, rename);
+        string[] poisson = Array.ConvertAll(PoissonSpecies, rename);
+        return table.SequenceEqual(TableSpecies) && poisson.SequenceEqual(PoissonSpecies)
+            ? this
+            : new(table, States, Probabilities, poisson, PoissonMeans);
+    }
 }
+
+/// <summary>A column of a start table that holds no counts, and the fault to report if it names a species after all.</summary>
+internal sealed record NoteColumn(string Name, string Fault);
