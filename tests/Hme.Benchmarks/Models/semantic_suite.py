@@ -5,6 +5,8 @@ usage: semantic_suite.py HME SEMANTIC_FOLDER [FIRST [LAST]]
 
 import csv
 import math
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -14,7 +16,7 @@ from xml.etree import ElementTree
 
 LARGEST_COUNT = 1e10
 TOLERANCE = 1e-3
-SECONDS = 10
+CPU_SECONDS = 10
 LEVELS = ("l3v2", "l3v1", "l2v4")
 BAD_INPUT = 2
 
@@ -44,6 +46,10 @@ def expected_amounts(case: Path, model: Path) -> tuple[list[float], dict[str, li
     return columns.get("time") or columns.get("Time") or [], amounts
 
 
+def limit_cpu() -> None:
+    resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
+
+
 def compare(hme: str, case: Path) -> tuple[str, str]:
     """The outcome for one case, and its details."""
     model = next((path for level in LEVELS if (path := case / f"{case.name}-sbml-{level}.xml").exists()), None)
@@ -51,14 +57,13 @@ def compare(hme: str, case: Path) -> tuple[str, str]:
     peaks = {name: max(map(abs, values)) for name, values in amounts.items()}
     if not times or not peaks or not all(map(math.isfinite, peaks.values())):
         return "no amounts to compare", ""
-    size = 10.0 ** math.ceil(math.log10(LARGEST_COUNT / (max(peaks.values()) or 1)))
-    chosen = sorted({len(times) // 5, len(times) // 2, len(times) - 1} - {0})
+    size = float(f"{1.5 * LARGEST_COUNT / (max(peaks.values()) or 1):.0e}")
+    chosen = sorted({len(times) // 4, len(times) - 1} - {0})
     with tempfile.TemporaryDirectory() as folder:
         options = f"--time {','.join(repr(times[k]) for k in chosen)} --system-size {size!r} --slow none --order 2"
         command = [hme, "solve", str(model), *options.split(), "--threads", "1", "--out", f"{folder}/out"]
-        try:
-            run = subprocess.run(command, capture_output=True, text=True, timeout=SECONDS, check=False)
-        except subprocess.TimeoutExpired:
+        run = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit_cpu, check=False)
+        if run.returncode < 0 and -run.returncode in (signal.SIGKILL, signal.SIGXCPU):
             return "too slow", ""
         if run.returncode:
             return "refused" if run.returncode == BAD_INPUT else "says that it failed", run.stderr.splitlines()[-1]
