@@ -137,7 +137,7 @@ internal static class Targets
             reaction.Law.Evaluate(state, 0);
             ExprPrinter.Print(reaction.Law, network.VariableName);
             if (Array.Exists(reaction.Reactants, term => MissingReactants.CanBeBlocked(reaction, term)))
-                MissingReactants.Warning(network, i);
+                FindingText.Of(new BlockedReaction(network, i));
         }
         var formulas = network
             .Derived.Select(d => d.Amount)

@@ -49,7 +49,7 @@ internal static class ModelListing
                         .Reactions[j]
                         .Reactants.Any(term => MissingReactants.CanBeBlocked(network.Reactions[j], term))
                 )
-                .Select(j => MissingReactants.Warning(network, j))
+                .Select(j => FindingText.Of(new BlockedReaction(network, j)))
         );
 
         string Name(string id) => names.Short(id);

@@ -47,12 +47,12 @@ internal sealed class ScheduledParameters
     {
         if (Array.IndexOf(scheduled, true) < 0)
             return network;
-        var witnesses = Array.ConvertAll(network.Events, Witnesses);
+        var recordings = Array.ConvertAll(network.Events, Recordings);
         var timed = new List<ModelEvent>();
-        for (int k = 0; k < witnesses.Length; k++)
+        for (int k = 0; k < recordings.Length; k++)
         {
             var e = network.Events[k];
-            Assignment[] own = [.. Array.FindAll(e.Assignments, a => scheduled[a.Variable]), .. witnesses[k]];
+            Assignment[] own = [.. Array.FindAll(e.Assignments, a => scheduled[a.Variable]), .. recordings[k]];
             if (own.Length > 0)
                 timed.Add(e with { Assignments = own });
         }
@@ -70,9 +70,9 @@ internal sealed class ScheduledParameters
                 kept.Add(followed[i - network.Species.Length]);
         }
         var events = new List<ModelEvent>();
-        for (int k = 0; k < witnesses.Length; k++)
+        for (int k = 0; k < recordings.Length; k++)
         {
-            if (Remainder(network.Events[k], witnesses[k], schedule, meaning) is { Assignments.Length: > 0 } rest)
+            if (Remainder(network.Events[k], recordings[k], schedule, meaning) is { Assignments.Length: > 0 } rest)
                 events.Add(rest);
         }
         var reactions = Array.ConvertAll(network.Reactions, r => r with { Law = Padded(r.Law) });
@@ -123,7 +123,7 @@ internal sealed class ScheduledParameters
     }
 
     /// <summary>For a timed event that also sets random variables: a count of its firings, then a copy of each scheduled value that it reads.</summary>
-    private Assignment[] Witnesses(ModelEvent e)
+    private Assignment[] Recordings(ModelEvent e)
     {
         var random = Array.FindAll(e.Assignments, a => !scheduled[a.Variable]);
         int[] read = [.. random.SelectMany(a => a.Value.Variables()).Distinct().Where(i => scheduled[i])];
@@ -139,10 +139,10 @@ internal sealed class ScheduledParameters
     }
 
     /// <summary>What is left of an event once the schedule has taken its part.</summary>
-    private ModelEvent Remainder(ModelEvent e, Assignment[] witnesses, Schedule schedule, Expr[] meaning)
+    private ModelEvent Remainder(ModelEvent e, Assignment[] recordings, Schedule schedule, Expr[] meaning)
     {
         Expr[] seen = [.. meaning];
-        foreach (var copy in witnesses.Skip(1))
+        foreach (var copy in recordings.Skip(1))
             seen[copy.Value.Index] = schedule.Course(copy.Variable);
         var rest = (e with { Assignments = [] }).Substitute(i => meaning[i]) with
         {
@@ -151,9 +151,9 @@ internal sealed class ScheduledParameters
                 a => new Assignment(meaning[a.Variable].Index, a.Value.Substitute(i => seen[i]))
             ),
         };
-        if (witnesses.Length == 0 || !e.Trigger.ReadsVariables)
+        if (recordings.Length == 0 || !e.Trigger.ReadsVariables)
             return rest;
-        var firings = schedule.Rises(witnesses[0].Variable);
+        var firings = schedule.Rises(recordings[0].Variable);
 
         // Pulses would fire all at once, so an order among events that set counts would be lost.
         bool mayFollow = Array.Exists(network.Events, other =>

@@ -37,7 +37,7 @@ internal static class Automatic
         RisingCounts.TrySolve,
         SolveFarTimesExactly,
         SolveDrawsExactly,
-        Relaxation.TrySolve,
+        RelaxedNetwork.TrySolve,
         LargeCounts.TrySolve,
         Refine,
         SolveExactlyRatherThanSample,

@@ -3,7 +3,7 @@ using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Refinement;
 
-/// <summary>Predicts work in the conductor's units. Choices rest on counted work, never on a clock, so that a run can be repeated.</summary>
+/// <summary>Predicts work in operations of the kernel. Choices rest on counted work, never on a clock, so that a run can be repeated.</summary>
 internal static class Costs
 {
     /// <summary>About what one core does in a second.</summary>

@@ -41,7 +41,7 @@ internal static class FixedPartition
         var limit = context.For(problem.With(times: [double.PositiveInfinity]));
         limit.MeanField.RequireLimit();
         bool isExact = problem.SlowNames(context.Options.Slow!).Length >= problem.Network.Species.Length;
-        var solution = (isExact ? limit.Exact.TrySolve(double.PositiveInfinity) : Relaxation.TrySolve(limit))
+        var solution = (isExact ? limit.Exact.TrySolve(double.PositiveInfinity) : RelaxedNetwork.TrySolve(limit))
             ?? throw new SolveException(
                 "The limit cannot be found with this partition: the network has several basins, or does not settle. Leave out --slow."
             );

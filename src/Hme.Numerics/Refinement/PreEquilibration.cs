@@ -49,7 +49,7 @@ internal static class PreEquilibration
         if (AtRest(context) is not { } rest)
             return solve(context);
         var limit = ExactLimit(rest, DirectCosts.WorthTrying(rest.MeanField.LikelyStates));
-        if (limit is null && Relaxation.For(rest) is { } relaxation && relaxation.Solve() is { } relaxed)
+        if (limit is null && RelaxedNetwork.For(rest) is { } relaxation && relaxation.Solve() is { } relaxed)
             return AfterBurnIn(context, rest.Network, relaxation, relaxed, solve);
         var (table, error) = limit
             ?? ExactLimit(rest, context.Budget / 4)
@@ -134,7 +134,7 @@ internal static class PreEquilibration
     private static Solution AfterBurnIn(
         SolveContext context,
         ReactionNetwork resting,
-        Relaxation relaxation,
+        RelaxedNetwork relaxation,
         Solution relaxed,
         Func<SolveContext, Solution> solve
     )

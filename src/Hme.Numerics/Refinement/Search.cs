@@ -111,7 +111,7 @@ internal sealed class Search
         }
         if (IsDone)
             context.Hints?.Chosen.AddRange(Targets.Select(target => target.Label!).DistinctBy(label => label.Key));
-        return Targets.Exists(target => target.Best is null) ? null : Verdict.Of(context, this);
+        return Targets.Exists(target => target.Best is null) ? null : SearchOutcome.Of(context, this);
     }
 
     /// <summary>The largest of a neighbour's labels goes first, since it often serves every target.</summary>

@@ -45,7 +45,7 @@ internal static class FindingText
     public static string Of(Finding finding) =>
         finding switch
         {
-            BlockedReaction f => MissingReactants.Warning(f.Network, f.Reaction),
+            BlockedReaction f => Blocked(f.Network, f.Reaction),
             FastSpeciesMayRunOut f =>
                 $"'{f.Species}' is fast and may run out, but reaction '{f.Reaction}' then goes on firing by its law. Name '{f.Species}' in --slow.",
             TailCarriesMean f => Invariant(
@@ -105,4 +105,28 @@ internal static class FindingText
                 $"how often the network escapes to its other state, with '{finding.Species}' near {finding.Count:G3}"
             ),
         };
+
+    private static string Blocked(ReactionNetwork network, int reaction)
+    {
+        var r = network.Reactions[reaction];
+        var blockers = Array.FindAll(r.Reactants, term => MissingReactants.CanBeBlocked(r, term));
+        var needs = new List<string>();
+        var unread = new List<string>();
+        foreach (var term in blockers.Length > 0 ? blockers : r.Reactants)
+        {
+            string name = network.Species[term.Species].Name;
+            needs.Add(
+                term.Count == 1
+                    ? $"no {network.Names.Quote(name)}"
+                    : $"fewer than {term.Count} {network.Names.Quote(name)}"
+            );
+            if (!Array.Exists(network.Reactions, other => other.Law.Reads(term.Species)))
+                unread.Add(name);
+        }
+        string warning =
+            $"Reaction {network.Names.Quote(r.Name)} is blocked in states with {string.Join(" or ", needs)}, although its law is positive there.";
+        return unread.Count == 0
+            ? warning
+            : $"{warning} No law reads {network.Names.Reword(Wording.List(unread))}: for a source that never runs out, use --boundary {string.Join(',', unread)}.";
+    }
 }

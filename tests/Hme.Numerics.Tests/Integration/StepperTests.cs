@@ -68,11 +68,11 @@ public class StepperTests
     [InlineData(0.1)]
     [InlineData(10)]
     [InlineData(10.1)]
-    [InlineData(ChainStepper.Stability)]
+    [InlineData(EulerChainStepper.Stability)]
     public void No_link_of_a_chain_empties_a_state_past_zero(double stepTimesRate)
     {
-        int stages = ChainStepper.StagesFor(stepTimesRate);
-        double jumpsPerLink = new ChainStepper(stepTimesRate, stages).LastGain / 2;
+        int stages = EulerChainStepper.StagesFor(stepTimesRate);
+        double jumpsPerLink = new EulerChainStepper(stepTimesRate, stages).LastGain / 2;
         Assert.InRange(jumpsPerLink, stages > 6 ? 0.6 : 0, 1);
     }
 

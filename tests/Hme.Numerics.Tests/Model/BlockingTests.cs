@@ -28,8 +28,8 @@ public class BlockingTests
     {
         var network = ReactionNetwork.Parse("feed: Source + Y => X; Y\npair: 2 X => ; X*X\nSource = 1; X = 0; Y = 1");
         Assert.Empty(network.Notices);
-        Assert.Matches("'feed' .* no 'Source', .*--boundary Source", MissingReactants.Warning(network, 0));
-        Assert.Matches("'pair' .* fewer than 2 'X'", MissingReactants.Warning(network, 1));
-        Assert.DoesNotContain("--boundary", MissingReactants.Warning(network, 1));
+        Assert.Matches("'feed' .* no 'Source', .*--boundary Source", FindingText.Of(new BlockedReaction(network, 0)));
+        Assert.Matches("'pair' .* fewer than 2 'X'", FindingText.Of(new BlockedReaction(network, 1)));
+        Assert.DoesNotContain("--boundary", FindingText.Of(new BlockedReaction(network, 1)));
     }
 }

@@ -75,7 +75,7 @@ public class PublishedModelTests
         int blocked = Array.FindIndex(network.Reactions, r =>
             r.Reactants.Any(term => term.Species == network.IndexOf("ES") && MissingReactants.CanBeBlocked(r, term))
         );
-        Assert.Contains("--boundary ES", MissingReactants.Warning(network, blocked));
+        Assert.Contains("--boundary ES", FindingText.Of(new BlockedReaction(network, blocked)));
     }
 
     [Fact]

@@ -111,7 +111,7 @@ internal sealed class Chart
         if (logarithmic)
             colors.LabelFormatter = exponent => NumberText.Rounded(Math.Pow(10, exponent), 2);
         colors.MajorTickSize = 11; // This is also the width of the bar.
-        model.Series.Add(new CellSeries(xEdges, yEdges, columns, colors, logarithmic));
+        model.Series.Add(new HeatMapSeries(xEdges, yEdges, columns, colors, logarithmic));
     }
 
     public void AppendSvg(StringBuilder page)

@@ -95,7 +95,7 @@ internal sealed class StepController(CompiledPlan compiled, StepHistory history)
         scheme switch
         {
             Scheme.Explicit => ExplicitStepper.Stability,
-            Scheme.Chain => ChainStepper.Stability,
+            Scheme.Chain => EulerChainStepper.Stability,
             Scheme.Imex => ImexStepper.Stability,
             _ => ChebyshevStepper.LongestStep,
         };
@@ -104,7 +104,7 @@ internal sealed class StepController(CompiledPlan compiled, StepHistory history)
         scheme switch
         {
             Scheme.Explicit => ExplicitStepper.Stages,
-            Scheme.Chain => ChainStepper.StagesFor(stepTimesRate),
+            Scheme.Chain => EulerChainStepper.StagesFor(stepTimesRate),
             Scheme.Imex => ImexStepper.Stages,
             _ => ChebyshevStepper.StagesFor(stepTimesRate) + 1,
         };

@@ -17,7 +17,7 @@ internal abstract class Stepper
             Scheme.Events => new EventStepper(),
             Scheme.Euler => new EulerStepper(round.Step),
             Scheme.Explicit => new ExplicitStepper(round.Step),
-            Scheme.Chain => new ChainStepper(round.Step, round.Stages),
+            Scheme.Chain => new EulerChainStepper(round.Step, round.Stages),
             Scheme.Chebyshev => new ChebyshevStepper(round.Step, round.Stages - 1),
             Scheme.Imex => new ImexStepper(round.Step),
             _ => null,

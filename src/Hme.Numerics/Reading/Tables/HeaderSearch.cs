@@ -116,12 +116,12 @@ internal sealed class HeaderSearch(Predicate<string>? isExpected)
     {
         if (isExpected is not null && !Array.Exists(header, isExpected))
             return Fit.None;
-        if (isExpected is null && Array.TrueForAll(header, name => CellValues.Number(name) is not null))
+        if (isExpected is null && Array.TrueForAll(header, name => FieldValues.Number(name) is not null))
             return Fit.None;
         bool holdsValues =
             next is not null
             && Array.Exists(next, cell =>
-                cell.Length > 0 && (CellValues.IsMissing(cell) || CellValues.Number(cell) is not null)
+                cell.Length > 0 && (FieldValues.IsMissing(cell) || FieldValues.Number(cell) is not null)
             );
         bool isAsWide = separator == ' ' ? next?.Length == header.Length : next?.Length <= header.Length;
         return holdsValues && isAsWide ? Fit.Whole

@@ -89,7 +89,7 @@ internal static class StartTableReader
                 return;
             if (Index > 0)
                 throw table.Unnamed(Index);
-            double? number = CellValues.Number(table.Text(Index));
+            double? number = FieldValues.Number(table.Text(Index));
             if (Counts.Count == 0 ? number is not (0 or 1) : number != Counts[^1] + 1)
                 throw Wording.At(
                     table.Line,

@@ -75,13 +75,13 @@ internal sealed class TableReader : IDisposable
     public ReadOnlySpan<char> Text(int column) => column < width ? Trim(rows[column]) : "";
 
     /// <summary>Whether the cell is empty, or says NA in one of the usual ways.</summary>
-    public bool IsMissing(int column) => CellValues.IsMissing(Text(column));
+    public bool IsMissing(int column) => FieldValues.IsMissing(Text(column));
 
-    public bool IsNumber(int column) => CellValues.Number(Text(column)) is not null;
+    public bool IsNumber(int column) => FieldValues.Number(Text(column)) is not null;
 
     /// <summary>The cell's number, or null if it is missing. A single comma is a decimal comma.</summary>
     public double? Number(int column) =>
-        CellValues.Number(Text(column))
+        FieldValues.Number(Text(column))
         ?? (
             IsMissing(column)
                 ? null
@@ -96,7 +96,7 @@ internal sealed class TableReader : IDisposable
     {
         if (Number(column) is not { } value)
             return null;
-        if (Text(column) is [.., var mark, '0', '0', '0'] cell && CellValues.MayBeDecimal(cell))
+        if (Text(column) is [.., var mark, '0', '0', '0'] cell && FieldValues.MayBeDecimal(cell))
             throw Wording.At(
                 Line,
                 $"The count {Quoted(column)} of {Name(column)} is ambiguous: its '{mark}' may mark decimals or thousands. Write plain digits."

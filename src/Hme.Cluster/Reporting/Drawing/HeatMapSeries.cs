@@ -8,7 +8,7 @@ namespace Hme.Cluster.Reporting.Drawing;
 /// A heat map as one shape for each colour. OxyPlot's own needs evenly spaced columns, which output times need not be.
 /// <paramref name="columns"/>[i][j] fills the cell from edge i to i + 1 across, and from edge j to j + 1 up. NaN leaves it blank.
 /// </summary>
-internal sealed class CellSeries(
+internal sealed class HeatMapSeries(
     double[] xEdges,
     double[] yEdges,
     double[][] columns,

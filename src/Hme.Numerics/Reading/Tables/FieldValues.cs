@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Hme.Numerics.Reading;
 
 /// <summary>Reads the numbers in a table's cells as people and spreadsheets write them.</summary>
-internal static class CellValues
+internal static class FieldValues
 {
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
         cell

@@ -1,7 +1,7 @@
 namespace Hme.Numerics.Refinement;
 
 /// <summary>Joins each target's best answer into one solution, with the evidence for its error.</summary>
-internal static class Verdict
+internal static class SearchOutcome
 {
     public static Solution Of(SolveContext context, Search search)
     {

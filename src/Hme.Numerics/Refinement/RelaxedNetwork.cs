@@ -7,7 +7,7 @@ namespace Hme.Numerics.Refinement;
 /// Reaches far times, and the limit, of a network that is too large for the exact equation. Its upstream core is solved
 /// exactly almost to the end. The rest forgets its start, so it is solved only over the last stretch of time.
 /// </summary>
-internal sealed class Relaxation
+internal sealed class RelaxedNetwork
 {
     /// <summary>The share of the tolerance by which solving for twice as long, or from elsewhere, may change the answer.</summary>
     private const double ChangeShare = 0.3;
@@ -26,7 +26,7 @@ internal sealed class Relaxation
     private readonly UpstreamCore core;
     private readonly List<Basins> basins = [];
 
-    private Relaxation(SolveContext context)
+    private RelaxedNetwork(SolveContext context)
     {
         this.context = context;
         core = new(context);
@@ -44,7 +44,7 @@ internal sealed class Relaxation
         context.IsSplit || !(context.MeanField.IsFar || context.MeanField.IsStiff) ? null : For(context)?.Solve();
 
     /// <summary>Null for a network that does not settle, or whose rest keeps a memory of where the core has been.</summary>
-    public static Relaxation? For(SolveContext context)
+    public static RelaxedNetwork? For(SolveContext context)
     {
         if (
             context.Network.Events.Length > 0
@@ -52,7 +52,7 @@ internal sealed class Relaxation
             || context.MeanField.Home is not { IsSettled: true }
         )
             return null;
-        var relaxation = new Relaxation(context);
+        var relaxation = new RelaxedNetwork(context);
         return relaxation.core.IsSeparable
             ? MeanFieldSurvey.WithinBudget(relaxation.Survey) is { Span: > 0 }
                 ? relaxation
@@ -85,7 +85,7 @@ internal sealed class Relaxation
     }
 
     /// <summary>Searches the basins of the rest with the core held at each of its attractors and extremes.</summary>
-    private Relaxation Survey()
+    private RelaxedNetwork Survey()
     {
         var survey = context.MeanField;
         var whole = new Basins(survey.Equations(0), survey.Start);

@@ -7,7 +7,7 @@ namespace Hme.Numerics.Integration;
 /// positive with hardly more than one derivative for each jump time, as uniformization does, and takes closures too.
 /// Its error is step³ y‴ / (6 (s − 1)), and the third difference of four evenly spaced links gives y‴.
 /// </summary>
-internal sealed unsafe class ChainStepper(double step, int stages) : Stepper
+internal sealed unsafe class EulerChainStepper(double step, int stages) : Stepper
 {
     /// <summary>The window changes only between steps, and each stage carries probability one state further.</summary>
     private const int MaxStages = 30;
