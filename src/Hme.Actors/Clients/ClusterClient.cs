@@ -21,7 +21,7 @@ internal sealed class ClusterClient(IClusterLink link)
     private static readonly TimeSpan Takeover = TimeSpan.FromSeconds(45);
 
     /// <summary>Once a job is accepted, its client waits out a recovery.</summary>
-    private static readonly TimeSpan Recovery = TimeSpan.FromMinutes(5);
+    public static readonly TimeSpan Recovery = TimeSpan.FromMinutes(5);
 
     /// <summary>How long a new request waits for a cluster that has no worker.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(9);
@@ -82,53 +82,12 @@ internal sealed class ClusterClient(IClusterLink link)
     }
 
     /// <summary>Lets the cluster delete what it keeps of an ended job. If it cannot be told, it does so in its own time.</summary>
-    public Task Release(string id, CancellationToken cancellation) =>
-        Task.WhenAny(link.Ask(new Release { Id = id }, cancellation));
+    public Task Release(string id, CancellationToken cancellation) => Tell(new Release { Id = id }, cancellation);
 
-    /// <summary>Has the items computed, and asks again for those lost with a node. <paramref name="finished"/> is called once for each.</summary>
-    /// <exception cref="ModelException">The definition is too large, or a worker refuses it.</exception>
-    public async Task RunBatch(
-        byte[] definition,
-        IEnumerable<int> indices,
-        Action<int, byte[]> finished,
-        CancellationToken cancellation
-    )
-    {
-        var missing = new SortedSet<uint>(indices.Select(index => (uint)index));
-        var batch = new OpenBatch { Id = NewJobId(), Definition = UnsafeByteOperations.UnsafeWrap(definition) };
-        try
-        {
-            for (var patience = Patience; missing.Count > 0; patience = Recovery)
-            {
-                var start = new StartBatch { Batch = batch, Indices = { missing } };
-                if (start.CalculateSize() > NodeLimits.RequestBytes - byte.MaxValue)
-                    throw new ModelException(
-                        $"A cluster accepts {NodeLimits.RequestBytes >> 20} MB of model and data. Leave out --cluster."
-                    );
-                await Expect<Done>(start, patience, cancellation);
-                while (
-                    missing.Count > 0
-                    && await Expect<IMessage>(new PullResults { Id = batch.Id }, Recovery, cancellation)
-                        is ItemResults ready
-                )
-                {
-                    foreach (
-                        var (index, result) in ready
-                            .Indices.Zip(ready.Results)
-                            .Where(item => missing.Remove(item.Item1))
-                    )
-                        finished((int)index, result.ToByteArray());
-                }
-            }
-        }
-        finally
-        {
-            using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
-            await Task.WhenAny(link.Ask(new StopBatch { Id = batch.Id }, brief.Token));
-        }
-    }
+    /// <summary>Makes a request once, whatever comes of it.</summary>
+    public Task Tell(IMessage request, CancellationToken cancellation) => Task.WhenAny(link.Ask(request, cancellation));
 
-    private async Task<T> Expect<T>(IMessage request, TimeSpan patience, CancellationToken cancellation)
+    public async Task<T> Expect<T>(IMessage request, TimeSpan patience, CancellationToken cancellation)
     {
         for (long start = Stopwatch.GetTimestamp(); ; await Task.Delay(100, cancellation))
         {

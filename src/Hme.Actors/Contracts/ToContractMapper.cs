@@ -46,9 +46,6 @@ internal static partial class ToContractMapper
 
     private static Proto.Names ToNames(IReadOnlyList<string> names) => new() { Values = { names } };
 
-    private static Proto.NamePair ToPair((string First, string Second) pair) =>
-        new() { First = pair.First, Second = pair.Second };
-
     private static Proto.NamedValues ToValues(IReadOnlyDictionary<string, double> values) =>
         new() { Values = { values.ToDictionary() } };
 

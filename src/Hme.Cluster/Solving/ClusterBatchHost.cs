@@ -1,3 +1,4 @@
+using Hme.Actors.Batches;
 using Hme.Actors.Clients;
 using Hme.Actors.Connections;
 

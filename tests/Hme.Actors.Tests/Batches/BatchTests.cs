@@ -1,3 +1,4 @@
+using Hme.Actors.Batches;
 using Hme.Actors.Tests.Hosting;
 using Hme.Actors.Tests.Processes;
 
