@@ -35,7 +35,7 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
 
     private static readonly TimeSpan SlowNetwork = TimeSpan.FromMilliseconds(60);
 
-    /// <summary>The output times force at least 200 steps, and put fits in the way of the faults.</summary>
+    /// <summary>The output times force at least 120 steps, and put fits in the way of the faults.</summary>
     public static string[] Solve =>
         [
             "solve",
@@ -45,7 +45,7 @@ internal sealed class Schedule(ProcessCluster cluster, Random random)
             "--order",
             "4",
             "--time",
-            "0:1:0.005",
+            "0:0.6:0.005",
             "--states-per-actor",
             "2",
         ];

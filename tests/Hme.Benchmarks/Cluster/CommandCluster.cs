@@ -11,30 +11,18 @@ namespace Hme.Benchmarks.Cluster;
 /// <param name="ThroughAkka">The part of our own that is left to Akka.</param>
 internal sealed record CommandCluster(string Name, int Workers = 2, string Program = null, string ThroughAkka = "")
 {
-    private const int Turns = 2;
-
-    /// <summary>Runs the command on each in turns, and compares each one's best times with those of the first.</summary>
+    /// <summary>Runs the command on each in turn, and compares its times with those of the first.</summary>
     public static async Task Compare(string[] warmUp, string[] command, params CommandCluster[] clusters)
     {
-        var runs = new List<(string Name, double Seconds, double Processor)>();
-        for (int turn = 0; turn < Turns; turn++)
+        (double Seconds, double Processor)? first = null;
+        foreach (var cluster in clusters)
         {
-            foreach (var cluster in clusters)
-            {
-                var (seconds, processor, states) = await cluster.Measure(warmUp, command);
-                runs.Add((cluster.Name, seconds, processor));
-                Console.WriteLine(
-                    $"  {cluster.Name, -28}{seconds:F2} s, processor {processor:F2} s, {states:N0} states"
-                );
-            }
-        }
-        var best = runs.GroupBy(run => run.Name)
-            .Select(own => (own.Key, Seconds: own.Min(run => run.Seconds), Processor: own.Min(run => run.Processor)))
-            .ToList();
-        foreach (var (name, seconds, processor) in best.Skip(1))
+            var (seconds, processor, states) = await cluster.Measure(warmUp, command);
+            first ??= (seconds, processor);
             Console.WriteLine(
-                $"{name}: {seconds / best[0].Seconds:F2} times as long as {best[0].Key}, and {processor / best[0].Processor:F2} times the processor time"
+                $"  {cluster.Name, -28}{seconds:F2} s (× {seconds / first.Value.Seconds:F2}), processor {processor:F2} s (× {processor / first.Value.Processor:F2}), {states:N0} states"
             );
+        }
     }
 
     private async Task<(double Seconds, double Processor, long States)> Measure(string[] warmUp, string[] command)
