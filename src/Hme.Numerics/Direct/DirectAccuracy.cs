@@ -22,8 +22,8 @@ internal sealed record DirectAccuracy(double Loss, double Steps, double VaryingS
     /// <summary>Whether laws are checked and other basins sought. A search skips that for all but its last point.</summary>
     public bool IsChecked { get; init; } = true;
 
-    /// <summary>Leaves a good part of a tolerance unused, since the work grows only with its logarithm.</summary>
-    public static DirectAccuracy For(double tolerance) => new(0.25 * tolerance, 0.01 * tolerance, 0.2 * tolerance);
+    /// <summary>Leaves most of a tolerance unused, since the work grows only with its logarithm.</summary>
+    public static DirectAccuracy For(double tolerance) => new(0.05 * tolerance, 0.01 * tolerance, 0.2 * tolerance);
 
     public double LossFor(int states) => states < SmallSet && IsChecked ? Math.Min(Loss, ManyDigits) : Loss;
 

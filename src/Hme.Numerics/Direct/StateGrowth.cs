@@ -17,6 +17,13 @@ internal sealed class StateGrowth
     /// <summary>Up to this size a solve costs so little that the set may quadruple.</summary>
     private const int SmallSet = 4000;
 
+    /// <summary>The guess falls short of the true loss, the more so the farther it reaches. So it aims at these shares of the goal.</summary>
+    private const double NearMargin = 0.05;
+
+    private const double FarMargin = 0.004;
+
+    private const double FarMiss = 100;
+
     private readonly StateSet states;
 
     /// <summary>For each reaction, the others that move against it, and how much of its change each undoes.</summary>
@@ -61,7 +68,8 @@ internal sealed class StateGrowth
         }
 
         // The loss is shared among about total / largest jumps, and more once the set is larger.
-        double least = Math.Min(0.1 * largest, 0.05 * allowed * largest / total);
+        double margin = total > FarMiss * allowed ? FarMargin : NearMargin;
+        double least = Math.Min(0.1 * largest, margin * allowed * largest / total);
         int before = states.Count;
         int firstNew = states.Jumps;
 

@@ -30,6 +30,9 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
     /// <summary>How often each state is visited in the limit, up to a factor for each class; a guess until the first solve.</summary>
     public double[] Visits { get; set; } = [];
 
+    /// <summary>The longest expected time from any state to the likeliest one; infinite with several closed classes.</summary>
+    public double LongestReturn { get; private set; }
+
     /// <summary>The limit, whose <see cref="StateVector.Lost"/> is the error.</summary>
     public StateVector Run(StateVector start)
     {
@@ -117,6 +120,7 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
         var ones = new double[limit.Size];
         Array.Fill(ones, 1);
         double[] returning = chain.Expectation(chain.Moving(ones));
+        LongestReturn = chain.Anchors.Length == 1 ? Vectors.Largest(returning) : double.PositiveInfinity;
         var longest = new double[chain.Anchors.Length];
         double[] outflow = chain.Generator.Matrix.Outflow;
         for (int i = 0; i < limit.Size; i++)

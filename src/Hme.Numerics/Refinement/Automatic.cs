@@ -123,10 +123,15 @@ internal static class Automatic
     }
 
     /// <summary>Paths and the hybrid method take work in proportion to the time, and the direct solver does not.</summary>
-    private static Solution? SolveFarTimesExactly(SolveContext context) =>
-        !context.IsSplit && context.Exact.MayFinish && (context.Exact.IsPeriodic || context.MeanField.IsFar)
-            ? context.Exact.TrySolve(Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates)))
-            : null;
+    private static Solution? SolveFarTimesExactly(SolveContext context)
+    {
+        if (context.IsSplit || !context.Exact.MayFinish || !(context.Exact.IsPeriodic || context.MeanField.IsFar))
+            return null;
+        double seconds = Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates));
+        if (seconds > 0 && context.MeanField.SettlesEarly)
+            context.Exact.AllowLimitForFarTimes();
+        return context.Exact.TrySolve(seconds);
+    }
 
     /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>
     private static Solution? SolveDrawsExactly(SolveContext context) =>

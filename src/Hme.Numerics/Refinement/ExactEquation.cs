@@ -12,11 +12,17 @@ internal sealed class ExactEquation
     /// <summary>A state, its jumps, its share of the factors and of a Krylov basis take about this much.</summary>
     private const double BytesPerState = 2000;
 
-    /// <summary>Where lost states may carry part of a mean, the loss is cut by this factor, up to twice.</summary>
-    private const double Tighter = 1e-3;
+    /// <summary>Where lost states may carry part of a mean, the loss is cut by this factor, up to three times.</summary>
+    private const double Tighter = 1e-2;
 
     /// <summary>The Fisher information weighs the tails more than a cumulative distribution does.</summary>
     private const double DerivativeMargin = 0.1;
+
+    /// <summary>The start is forgotten up to the longest return over the time. That must be this many times less than the tolerance.</summary>
+    private const double MixingMargin = 10;
+
+    /// <summary>The limit takes no steps, so it may lose their share too.</summary>
+    private const double LimitLoss = 8;
 
     private readonly SolveContext context;
     private readonly ParameterDerivatives derivatives;
@@ -28,7 +34,9 @@ internal sealed class ExactEquation
     private StateVector? start;
     private Transient? transient;
     private Stationary? stationary;
+    private StateVector? limit;
     private bool hasFiniteTimes;
+    private bool settlesEarly;
 
     public ExactEquation(SolveContext context)
     {
@@ -101,10 +109,10 @@ internal sealed class ExactEquation
         try
         {
             solution = Solve();
-            for (int pass = 0; pass < 2 && TailFindings().Count > 0; pass++)
+            for (int pass = 0; pass < 3 && TailFindings().Count > 0; pass++)
             {
                 accuracy = accuracy with { Loss = Tighter * accuracy.Loss };
-                (transient, stationary, hasFiniteTimes) = (null, null, false);
+                (transient, stationary, limit, hasFiniteTimes) = (null, null, null, false);
                 solution = Solve();
             }
         }
@@ -112,7 +120,7 @@ internal sealed class ExactEquation
         {
             Limit = stop.Kind;
         }
-        catch (ModelException limit) when (limit.IsSizeLimit)
+        catch (ModelException size) when (size.IsSizeLimit)
         {
             Limit = BudgetKind.States;
         }
@@ -129,25 +137,50 @@ internal sealed class ExactEquation
     {
         var problem = context.Problem;
         start ??= StateVector.Start(states, problem.Start, derivatives.Blocks);
-        if (problem.FiniteTimes.Length > 0 && !hasFiniteTimes)
+        double[] times = problem.FiniteTimes;
+        if (settlesEarly && times.Length > 0)
+            times = Array.FindAll(times, time => time * context.Options.Tolerance < MixingMargin * LimitAndReturn().Return);
+        if (times.Length > 0 && !hasFiniteTimes)
         {
             transient ??= new(states, network, derivatives.LawsOf(network), accuracy)
             {
-                Progress = time => context.Report("Solving exactly", time / problem.FiniteTimes[^1], States),
+                Progress = time => context.Report("Solving exactly", time / times[^1], States),
             };
-            transient.Run(start, problem.FiniteTimes, Record);
+            transient.Run(start, times, Record);
             hasFiniteTimes = true;
         }
-        if (problem.AsksForLimit)
+        for (int t = times.Length; t < snapshots.Length; t++)
         {
-            context.Report("Solving for the limit", 0, States);
-            stationary ??= new(states, network, derivatives.LawsOf(network), accuracy);
-            Record(snapshots.Length - 1, stationary.Run(start.AfterEvents(states, null, 0, 0)));
+            var (vector, longest) = LimitAndReturn();
+            Record(t, vector.Widened(States));
+            lost[t] += double.IsFinite(problem.Times[t]) ? longest / problem.Times[t] : 0;
         }
         return new Solution([.. snapshots], Details()).RepeatedBy(
             (model, from) =>
                 context.Again(model, from).Exact.TrySolve(double.PositiveInfinity) ?? throw Automatic.NotRepeated()
         );
+    }
+
+    private (StateVector Vector, double Return) LimitAndReturn()
+    {
+        if (limit is null)
+        {
+            context.Report("Solving for the limit", 0, States);
+            var own = accuracy with { Loss = LimitLoss * accuracy.Loss };
+            stationary ??= new(states, network, derivatives.LawsOf(network), own);
+            limit = stationary.Run(start!.AfterEvents(states, null, 0, 0));
+        }
+        return (limit, stationary!.LongestReturn);
+    }
+
+    /// <summary>
+    /// Lets far times take the limit, which needs fewer states since its loss does not add up over time. It is for a network
+    /// whose rate equations come to rest at one point, and which therefore forgets its start.
+    /// </summary>
+    public void AllowLimitForFarTimes()
+    {
+        settlesEarly = true;
+        transient = hasFiniteTimes ? transient : null;
     }
 
     private void Record(int output, StateVector vector)
@@ -207,7 +240,7 @@ internal sealed class ExactEquation
         bool isMet = error <= context.Options.Tolerance;
         if (!isMet)
             findings.Add(new ToleranceMissed(context.Problem.Reported, context.Options.Tolerance, error, false));
-        bool restsOnSearch = stationary is { LooksForBasins: true } && lost[^1] > 0;
+        bool restsOnSearch = (settlesEarly || stationary is { LooksForBasins: true }) && lost[^1] > 0;
         return new(isMet ? SolutionStatus.Ok : SolutionStatus.ToleranceNotMet, SolutionMethod.Exact, Explanations.Exact)
         {
             ErrorEstimate = Math.Min(1, error),

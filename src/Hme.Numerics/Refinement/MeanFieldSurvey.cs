@@ -43,6 +43,15 @@ internal sealed class MeanFieldSurvey
             && context.Problem.End > FarAway * Home.SettlingTime(1)
         );
 
+    /// <summary>Whether all that was probed comes to rest at one point, in a time that the tolerance cannot tell from none.</summary>
+    public bool SettlesEarly =>
+        IsAutonomous
+        && context.Network.Events.Length == 0
+        && Home is { IsSettled: true }
+        && context.Problem.FiniteTimes is [.., var last]
+        && last * context.Options.Tolerance > FarAway * Home.SettlingTime(1)
+        && WithinBudget(() => new Basins(Equations(0), Start)) is { Attractors.Count: 1 };
+
     /// <summary>Whether some part of the network, if not all of it, settles long before the end.</summary>
     public bool IsStiff =>
         !context.IsShortSpan && IsAutonomous && Home?.FastestRate * context.Problem.End > StiffRelaxations;

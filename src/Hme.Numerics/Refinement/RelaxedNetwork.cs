@@ -142,18 +142,19 @@ internal sealed class RelaxedNetwork
         {
             if (2 * Span >= time)
                 return Automatic.TrySolve(ShortSpan(context.Problem.Start, [time], context.Options));
-            (Start, double startError) = core.At(time - (2 * Span));
+            (var upstream, double startError) = core.At(time - (2 * Span));
+            Start = Settled(upstream);
             if (Automatic.TrySolve(ShortSpan(Start, [Span, 2 * Span], options)) is not { } solution)
                 return null;
             if (solution.Repeat is { } repeat)
             {
                 double before = time - (2 * Span);
                 solution = solution.RepeatedBy(
-                    (model, start) => repeat(model, new UpstreamCore(context.Again(model, start)).At(before).Start)
+                    (model, start) => repeat(model, Settled(new UpstreamCore(context.Again(model, start)).At(before).Start))
                 );
             }
             double change = solution.Snapshots[0].Gap(solution.Snapshots[1]);
-            foreach (var distant in solution.Status == SolutionStatus.ToleranceNotMet ? [] : Distant())
+            foreach (var distant in solution.Status == SolutionStatus.ToleranceNotMet ? [] : Distant(upstream))
             {
                 var other = Automatic.TrySolve(ShortSpan(distant, [2 * Span], options));
                 change = Math.Max(
@@ -188,7 +189,7 @@ internal sealed class RelaxedNetwork
     /// Species with few copies can hold a network in a state that the rate equations do not see, as a silent gene does.
     /// So it is also started from the farthest states that such species can hold it in.
     /// </summary>
-    private List<StartDistribution> Distant()
+    private List<StartDistribution> Distant(StartDistribution upstream)
     {
         var home = basins[0].Home;
         var held = (bool[])core.Holds.Clone();
@@ -214,16 +215,30 @@ internal sealed class RelaxedNetwork
                 .DistinctBy(state => string.Join(' ', Array.ConvertAll(few, i => state[i] > home.End[i])))
                 .OrderByDescending(state => Basins.Distance(state, home.End))
                 .Take(DistantStarts)
-                .Select(state => new StartDistribution(
-                    [.. Start!.TableSpecies, .. Array.ConvertAll(rest, context.NameOf)],
-                    Array.ConvertAll(Start.States, row =>
-                        (long[])[.. row, .. Array.ConvertAll(rest, i => (long)Math.Round(state[i]))]
-                    ),
-                    Start.Probabilities,
-                    [],
-                    []
-                )),
+                .Select(state => WithRest(upstream, state)),
         ];
+    }
+
+    /// <summary>With one basin any start will do, and one near the attractor spares the solve a steep rise to large counts.</summary>
+    private StartDistribution Settled(StartDistribution upstream)
+    {
+        var own = basins[0];
+        bool isFree = core.Species.Length == 0 && context.Problem.Start == StartDistribution.Point && own.Attractors.Count == 1;
+        return isFree ? WithRest(upstream, own.Nearest(context.MeanField.Start, Array.ConvertAll(own.Home.End, Math.Round))) : upstream;
+    }
+
+    /// <summary>The core's distribution, with all other species at one state.</summary>
+    private StartDistribution WithRest(StartDistribution upstream, double[] state)
+    {
+        int[] rest = Array.FindAll(context.Part.Species, i => !core.Holds[i]);
+        long[] counts = Array.ConvertAll(rest, i => (long)Math.Round(state[i]));
+        return new(
+            [.. upstream.TableSpecies, .. Array.ConvertAll(rest, context.NameOf)],
+            Array.ConvertAll(upstream.States, row => (long[])[.. row, .. counts]),
+            upstream.Probabilities,
+            [],
+            []
+        );
     }
 
     /// <summary>With several basins, the answer holds only for as long as nothing escapes from its own.</summary>

@@ -7,7 +7,7 @@ public class WideRangeTests
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
     /// <summary>Every family of the honesty benchmark that the other tests do not draw.</summary>
-    public static TheoryData<int> Seeds => [8, 9, 10, 11, 12, 13, 14, 26, 27, 28, 29, 43];
+    public static TheoryData<int> Seeds => [8, 9, 10, 11, 12, 13, 14, 26, 27, 28, 29, 43, 1469];
 
     [Theory]
     [MemberData(nameof(Seeds))]
