@@ -21,6 +21,9 @@ internal sealed class PassageSolver
 
     private const double SearchTolerance = 0.03;
 
+    /// <summary>The nominal seconds that the search may take when it is only for the mean, and the times were given.</summary>
+    private const double SideSearchSeconds = 10;
+
     /// <summary>Without the direct solver, a density is the slope over this share of its time on each side.</summary>
     private const double SlopeSpan = 0.03;
 
@@ -58,12 +61,14 @@ internal sealed class PassageSolver
         double lost = moments?.Lost ?? 0;
         if (moments is null && isTimeless)
         {
-            var covering = times is null ? curve : CoverInTime();
-            moments = covering is null ? null : FromCurve(covering);
-            var known = covering ?? curve;
+            var (covering, own) = times is null ? (curve, account) : CoverInTime() ?? (curve, account);
+            moments = times is not null && ReferenceEquals(covering, curve) ? null : FromCurve(covering);
+
+            // The mean is no better than the curve that it comes from.
+            account = moments is null ? account : SolutionJoin.Details([account, own]);
             findings.Add(
                 moments is null
-                    ? new PassageUnfinished(known.Times[^1], known.Probabilities[^1])
+                    ? new PassageUnfinished(covering.Times[^1], covering.Probabilities[^1])
                     : new PassageFromCurve()
             );
         }
@@ -105,15 +110,16 @@ internal sealed class PassageSolver
         return new(reach, mean, Math.Sqrt(Math.Max(0, square - (mean * mean))), 0);
     }
 
-    /// <summary>Null if the time limit passes first, which must not cost the times that were asked for.</summary>
-    private PassageCurve? CoverInTime()
+    /// <summary>Null if the work or the time limit runs out first, which must not cost the times that were asked for.</summary>
+    private (PassageCurve, SolutionDetails)? CoverInTime()
     {
         try
         {
-            var (curve, _) = Cover();
-            return context.Deadline.IsCancellationRequested ? null : curve;
+            context.Ration(SideSearchSeconds);
+            var covering = Cover();
+            return context.Deadline.IsCancellationRequested ? null : covering;
         }
-        catch (SolveException) when (context.Deadline.IsCancellationRequested)
+        catch (SolveException) when (context.Options.Method != SolveMethod.Exact)
         {
             return null;
         }
@@ -132,7 +138,10 @@ internal sealed class PassageSolver
         double before = 0;
         for (int stride = 0, quiet = 0; stride < MaxStrides && quiet < QuietStrides; stride++, end *= Stride)
         {
-            double chance = Curve([end], Math.Max(Tolerance, SearchTolerance)).Curve.Probabilities[0];
+            var reached = Curve([end], Math.Max(Tolerance, SearchTolerance));
+            double chance = reached.Curve.Probabilities[0];
+            if (reached.Account.Status == SolutionStatus.ToleranceNotMet && context.IsRationed)
+                return reached;
             quiet =
                 chance > 1 - SearchTolerance ? QuietStrides
                 : chance > 0 && chance - before < 0.01 * chance ? quiet + 1

@@ -161,8 +161,13 @@ internal static class Automatic
             : null;
     }
 
-    private static Solution? SampleWhereAffordable(SolveContext context) =>
-        MaySample(context) && !context.LeavesSamplingToCaller ? Sample(context) : null;
+    private static Solution? SampleWhereAffordable(SolveContext context)
+    {
+        if (!MaySample(context) || context.LeavesSamplingToCaller)
+            return null;
+        context.Spend(SamplingSeconds(context));
+        return Sample(context);
+    }
 
     private static Solution? SolveExactlyWithWhatIsLeft(SolveContext context) =>
         !context.IsSplit
@@ -175,7 +180,7 @@ internal static class Automatic
     private static bool MaySample(SolveContext context) =>
         context.Options.Method == SolveMethod.Auto
         && !context.Problem.AsksForLimit
-        && SamplingSeconds(context) < Math.Max(context.Budget, LongestSimulation);
+        && SamplingSeconds(context) < Math.Max(context.Budget, context.IsRationed ? 0 : LongestSimulation);
 
     private static double SamplingSeconds(SolveContext context) =>
         Costs.Simulation(context.Problem, context.Pilot, Ensemble.RunsFor(context.Options.Tolerance)) / Costs.PerSecond;

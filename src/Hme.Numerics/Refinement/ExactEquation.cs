@@ -139,7 +139,9 @@ internal sealed class ExactEquation
         start ??= StateVector.Start(states, problem.Start, derivatives.Blocks);
         double[] times = problem.FiniteTimes;
         if (settlesEarly && times.Length > 0)
-            times = Array.FindAll(times, time => time * context.Options.Tolerance < MixingMargin * LimitAndReturn().Return);
+            times = Array.FindAll(times, time =>
+                time * context.Options.Tolerance < MixingMargin * LimitAndReturn().Return
+            );
         if (times.Length > 0 && !hasFiniteTimes)
         {
             transient ??= new(states, network, derivatives.LawsOf(network), accuracy)

@@ -1,4 +1,5 @@
 using Hme.Numerics.MeanField;
+using Hme.Numerics.Model;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Sparse;
 
@@ -82,10 +83,25 @@ internal sealed class MeanFieldSurvey
     /// <exception cref="SolveException">A species grows without bound. Events may stop that, so with them nothing is known.</exception>
     public void RequireLimit()
     {
-        if (context.Network.Events.Length == 0 && Array.IndexOf(Home?.Grows ?? [], true) is >= 0 and var species)
-            throw new SolveException(
-                $"'{context.Network.Species[species].Name}' grows without bound, so the network has no limit. Give finite times, or leave it and all that it feeds out of --species."
-            );
+        var network = context.Network;
+        if (network.Events.Length > 0 || Array.IndexOf(Home?.Grows ?? [], true) is not (>= 0 and var species))
+            return;
+
+        // A law of the wrong sign lets a species grow too, and is the fault to name.
+        for (int step = 0; step < Home!.Count; step++)
+        {
+            double[] state = Array.ConvertAll(Home[step].State, Math.Round);
+            if (
+                Array.Find(network.Reactions, r =>
+                    r.CanFire(state) && r.Law.Evaluate(state, 0) < -Counts.NegativeSlack
+                ) is
+                { } faulty
+            )
+                throw new ModelException(Counts.BadPropensity(network, faulty, state, Home[step].Time));
+        }
+        throw new SolveException(
+            $"'{network.Species[species].Name}' grows without bound, so the network has no limit. Give finite times, or leave it and all that it feeds out of --species."
+        );
     }
 
     /// <summary>The states in a tube along the trajectory of some species.</summary>

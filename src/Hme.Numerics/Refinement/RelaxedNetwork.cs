@@ -150,7 +150,8 @@ internal sealed class RelaxedNetwork
             {
                 double before = time - (2 * Span);
                 solution = solution.RepeatedBy(
-                    (model, start) => repeat(model, Settled(new UpstreamCore(context.Again(model, start)).At(before).Start))
+                    (model, start) =>
+                        repeat(model, Settled(new UpstreamCore(context.Again(model, start)).At(before).Start))
                 );
             }
             double change = solution.Snapshots[0].Gap(solution.Snapshots[1]);
@@ -223,8 +224,11 @@ internal sealed class RelaxedNetwork
     private StartDistribution Settled(StartDistribution upstream)
     {
         var own = basins[0];
-        bool isFree = core.Species.Length == 0 && context.Problem.Start == StartDistribution.Point && own.Attractors.Count == 1;
-        return isFree ? WithRest(upstream, own.Nearest(context.MeanField.Start, Array.ConvertAll(own.Home.End, Math.Round))) : upstream;
+        bool isFree =
+            core.Species.Length == 0 && context.Problem.Start == StartDistribution.Point && own.Attractors.Count == 1;
+        return isFree
+            ? WithRest(upstream, own.Nearest(context.MeanField.Start, Array.ConvertAll(own.Home.End, Math.Round)))
+            : upstream;
     }
 
     /// <summary>The core's distribution, with all other species at one state.</summary>

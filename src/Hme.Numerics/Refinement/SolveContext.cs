@@ -33,6 +33,7 @@ internal sealed class SolveContext
     private MeanFieldSurvey? meanField;
     private ClosureCheck? closureCheck;
     private double spent;
+    private double ration = double.PositiveInfinity;
     private long reported;
 
     public SolveContext(
@@ -129,7 +130,10 @@ internal sealed class SolveContext
     public MeanFieldSurvey MeanField => meanField ??= new(this);
 
     /// <summary>The nominal seconds of work that are left.</summary>
-    public double Budget => whole?.Budget ?? Math.Max(0, TotalBudget - spent);
+    public double Budget => whole?.Budget ?? Math.Max(0, Math.Min(TotalBudget, ration) - spent);
+
+    /// <summary>Whether the budget was cut, so that it also holds for simulation.</summary>
+    public bool IsRationed => whole?.IsRationed ?? double.IsFinite(ration);
 
     /// <summary>The points of a sweep, which alone have hints, list no slow states.</summary>
     public long MaxTableStates =>
@@ -170,6 +174,13 @@ internal sealed class SolveContext
     /// <summary>A budget of so many nominal seconds, which also ends with the time limit.</summary>
     public WorkMeter Meter(double seconds) =>
         new(Cancellation) { Limit = seconds * WorkMeter.PerSecond, Deadline = Deadline };
+
+    /// <summary>Leaves only so many more nominal seconds, for work that was not asked for by name.</summary>
+    public void Ration(double seconds)
+    {
+        ration = spent + seconds;
+        whole?.Ration(seconds);
+    }
 
     public void Spend(double seconds)
     {

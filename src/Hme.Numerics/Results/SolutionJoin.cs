@@ -11,9 +11,13 @@ internal static class SolutionJoin
         string[]? columns = snapshots[0].SlowStates?.Columns;
         if (!snapshots.TrueForAll(s => s.SlowStates?.Columns.AsSpan().SequenceEqual(columns) ?? false))
             snapshots = snapshots.ConvertAll(s => new Snapshot(s.Time, [.. s.Marginals], s.Joint));
-        return new Solution([.. snapshots], Details(parts) with { Window = parts[0].Account.Window }).RepeatedBy(
-            Together(parts, OverTime)
-        );
+        return new Solution(
+            [.. snapshots],
+            Details(parts.ConvertAll(part => part.Account)) with
+            {
+                Window = parts[0].Account.Window,
+            }
+        ).RepeatedBy(Together(parts, OverTime));
     }
 
     /// <summary>The parts hold different species, and the first holds any joint. Where two hold a species, the later counts.</summary>
@@ -30,7 +34,7 @@ internal static class SolutionJoin
             }
             snapshots[t] = new(parts[0].Snapshots[t].Time, marginals, parts[0].Snapshots[t].Joint);
         }
-        return new Solution(snapshots, Details(parts)).RepeatedBy(
+        return new Solution(snapshots, Details(parts.ConvertAll(part => part.Account))).RepeatedBy(
             Together(parts, again => OverSpecies(again, species))
         );
     }
@@ -44,9 +48,8 @@ internal static class SolutionJoin
             : (network, start) => join(parts.ConvertAll(part => part.Repeat!(network, start)));
 
     /// <summary>The worst status and error of any part, and the figures of the largest.</summary>
-    private static SolutionDetails Details(List<Solution> parts)
+    public static SolutionDetails Details(List<SolutionDetails> all)
     {
-        var all = parts.ConvertAll(part => part.Account);
         bool Any(SolutionMethod method) => all.Exists(part => part.Method == method);
         bool Ends(SolutionStatus status) => all.Exists(part => part.Status == status);
         return all.Aggregate((a, b) => b.SlowStates > a.SlowStates ? b : a) with

@@ -81,6 +81,16 @@ public class ExactEquationTests
         );
 
     [Fact]
+    public void A_negative_law_is_not_taken_for_growth()
+    {
+        var network = ReactionNetwork.Parse("=> X; 5\nlose: X => ; -X\nX = 0");
+
+        var refusal = Assert.Throws<ModelException>(() => Solver.Solve(network, [double.PositiveInfinity]));
+
+        Assert.Contains("'lose'", refusal.Message);
+    }
+
+    [Fact]
     public void Varying_rates_and_events_follow_the_closed_form()
     {
         var network = ReactionNetwork.Parse("=> X; 20*(1 + sin(time))\nX => ; X\nat (time >= 2): X = 0\nX = 5");
