@@ -57,7 +57,7 @@ internal static class Automatic
         {
             if (context.Accept(Try(strategy, context)) is { } solution)
                 return solution;
-            if (context.Deadline.IsCancellationRequested)
+            if (context.Deadline.IsCancellationRequested || context.IsBeyondReach)
                 break;
         }
         context.Cancellation.ThrowIfCancellationRequested();

@@ -48,6 +48,7 @@ internal sealed class RisingCounts
         var late = context.For(context.Problem.With(times: context.Problem.Times[early.Length..]));
         if (MeanFieldSurvey.WithinBudget(() => AtRisingLevels(late, home)!) is not { } solution)
             return null;
+        context.IsBeyondReach = solution.LostProbability > context.Options.Tolerance;
         if (early.Length == 0)
             return solution;
         return Automatic.TrySolve(context.For(context.Problem.With(times: early))) is { } first

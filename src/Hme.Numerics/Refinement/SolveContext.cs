@@ -102,6 +102,9 @@ internal sealed class SolveContext
     /// <summary>Whether its parts have been tried one by one.</summary>
     public bool IsSplit { get; set; }
 
+    /// <summary>Set when the distribution is known to be too wide for any table, so that no other strategy need be tried.</summary>
+    public bool IsBeyondReach { get; set; }
+
     /// <summary>The best answer that missed the tolerance.</summary>
     public Solution? Fallback { get; private set; }
 

@@ -41,17 +41,23 @@ internal sealed class CompiledSampler
         (Problem, Options) = (problem, options);
         Timeline = Timeline.Of(Network, problem.End);
         MixedTriggers = Array.FindAll(Array.ConvertAll(Network.Events, e => e.Trigger), Timeline.MixesTimeAndCounts);
-        Thinned = Array.FindAll(Network.Reactions, r => !Diffuses && DriftsInTime(r.Law));
+        Thinned = Array.ConvertAll(
+            Array.FindAll(Network.Reactions, r => !Diffuses && DriftsInTime(r.Law)),
+            ThinnedLaw.Of
+        );
         Boxed =
             Thinned.Length == 0
                 ? []
                 :
                 [
                     .. Thinned
-                        .SelectMany(r => r.Law.Variables().Concat(r.Reactants.Select(term => term.Species)))
+                        .SelectMany(law =>
+                            law.Reaction.Law.Variables().Concat(law.Reaction.Reactants.Select(term => term.Species))
+                        )
                         .Where(i => i < Network.Species.Length)
                         .Distinct(),
                 ];
+        IsBoxTight = Array.ConvertAll(Boxed, i => Array.Exists(Thinned, law => law.Drifting.Reads(i)));
         Step = new(Diffuses ? JumpDiffusionStep.Write(this) : ExactStep.Write(this), VectorSet.Widest);
     }
 
@@ -72,10 +78,13 @@ internal sealed class CompiledSampler
     public Expr[] MixedTriggers { get; }
 
     /// <summary>Reactions whose laws drift between switches. They fire by thinning, against a bound that holds in a box of counts and times.</summary>
-    public Reaction[] Thinned { get; }
+    public ThinnedLaw[] Thinned { get; }
 
     /// <summary>The species that those reactions read or need.</summary>
     public int[] Boxed { get; }
+
+    /// <summary>For each of those, whether a bound depends on it. The box of another only says when to judge the wasted trials anew.</summary>
+    public bool[] IsBoxTight { get; }
 
     public VectorLoop Step { get; }
 

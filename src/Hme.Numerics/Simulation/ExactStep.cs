@@ -13,18 +13,22 @@ internal static class ExactStep
     {
         var step = new StepTape(sampler);
         var (tape, reactions) = (step.Tape, sampler.Network.Reactions);
+        int ThinnedPlace(int j) => Array.FindIndex(sampler.Thinned, law => ReferenceEquals(law.Reaction, reactions[j]));
         var edges = new TapeNode[reactions.Length + 1];
         edges[0] = tape.Zero;
         for (int j = 0; j < reactions.Length; j++)
         {
             var present = step.Present(reactions[j]);
-            int thinned = Array.IndexOf(sampler.Thinned, reactions[j]);
+            int thinned = ThinnedPlace(j);
             edges[j + 1] =
                 edges[j]
                 + (
                     thinned < 0
                         ? step.Propensity(j, step.State, step.Time, present)
-                        : step.Input(sampler.Bounds + thinned).Where(present)
+                        : (
+                            step.Input(sampler.Bounds + thinned)
+                            * step.Evaluate(sampler.Thinned[thinned].Steady, step.State, step.Time).Abs()
+                        ).Where(present)
                 );
         }
 
@@ -42,7 +46,7 @@ internal static class ExactStep
         {
             var reached = j == 0 ? tape.One : !edges[j].Above(pick);
             var end =
-                Array.IndexOf(sampler.Thinned, reactions[j]) < 0
+                ThinnedPlace(j) < 0
                     ? edges[j + 1]
                     : edges[j] + step.Propensity(j, step.State, time, step.Present(reactions[j]));
             step.Fire(j, tape.One.Where(reached & end.Above(pick)));

@@ -231,28 +231,33 @@ internal sealed unsafe class PathBatch
     /// <summary>Bounds the drifting laws on a box about the counts, shrinking it and the horizon until few trials would be wasted. Returns the horizon.</summary>
     private double Bound(int lane, double time, double horizon)
     {
-        const int MaxHalvings = 60,
-            WastedTrials = 30;
+        const int MaxHalvings = 60;
+        const int WastedTrials = 100;
+        const int LooseRoom = 8;
         var (low, high) = ((double[])state.Clone(), (double[])state.Clone());
         for (int halvings = 0; ; halvings++, horizon = Math.Max(Math.BitIncrement(time), time + ((horizon - time) / 2)))
         {
             for (int b = 0; b < sampler.Boxed.Length; b++)
             {
                 int i = sampler.Boxed[b];
-                double room = halvings < 3 ? 2 + (state[i] / 8) : 0;
-                (Input(sampler.Boxes + (2 * b), lane), Input(sampler.Boxes + (2 * b) + 1, lane)) = (low[i], high[i]) = (
-                    Math.Max(0, state[i] - room),
-                    state[i] + room
-                );
+                double room =
+                    !sampler.IsBoxTight[b] ? LooseRoom + state[i]
+                    : halvings < 3 ? 2 + (state[i] / 8)
+                    : 0;
+                low[i] = Input(sampler.Boxes + (2 * b), lane) = Math.Max(0, state[i] - room);
+                high[i] = Input(sampler.Boxes + (2 * b) + 1, lane) = state[i] + room;
             }
             double excess = 0;
             for (int r = 0; r < sampler.Thinned.Length; r++)
             {
-                var reaction = sampler.Thinned[r];
-                double bound = Input(sampler.Bounds + r, lane) = reaction.CanFire(high)
-                    ? Math.Max(0, Interval.Of(reaction.Law, low, high, new(time, Math.BitDecrement(horizon))).High)
-                    : 0;
-                excess += bound - (reaction.CanFire(state) ? 3 * Math.Max(0, reaction.Law.Evaluate(state, time)) : 0);
+                var (reaction, drifting, steady) = sampler.Thinned[r];
+                var range = Interval.Of(drifting, low, high, new(time, Math.BitDecrement(horizon)));
+                double bound = reaction.CanFire(high) ? Math.Max(Math.Abs(range.Low), Math.Abs(range.High)) : 0;
+                double scale = Math.Abs(steady.Evaluate(high, time));
+                Input(sampler.Bounds + r, lane) = bound;
+                excess +=
+                    Math.Max(0, bound - (3 * Math.Abs(drifting.Evaluate(state, time))))
+                    * (double.IsFinite(scale) ? scale : 1);
             }
             if (excess * (horizon - time) < WastedTrials)
                 return horizon;

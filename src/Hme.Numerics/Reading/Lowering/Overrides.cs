@@ -50,8 +50,8 @@ internal sealed class Overrides
             SetAll(options.Values, notices);
         foreach (string name in options.Free ?? [])
         {
-            if (!Slots.TryAdd(Settable("The list of free parameters", name, []), Slots.Count))
-                throw new ModelException($"The list of free parameters names {Wording.Quote(name)} twice. Keep one.");
+            if (!Slots.TryAdd(Settable("The list of parameters", name, []), Slots.Count))
+                throw new ModelException($"The list of parameters names {Wording.Quote(name)} twice. Keep one.");
         }
     }
 
