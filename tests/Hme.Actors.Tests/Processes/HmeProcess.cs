@@ -89,7 +89,7 @@ internal sealed class HmeProcess : IDisposable
         {
             await Task.Delay(30);
             Freeze();
-            await Task.Delay(slice < 400 ? 400 : throw new TimeoutException($"The condition was not met:\n{Errors}"));
+            await Task.Delay(slice < 200 ? 800 : throw new TimeoutException($"The condition was not met:\n{Errors}"));
             Wake();
         }
     }

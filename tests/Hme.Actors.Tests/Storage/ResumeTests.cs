@@ -16,7 +16,7 @@ public sealed class ResumeTests : IDisposable
         "--order",
         "4",
         "--time",
-        "0:16:0.02",
+        "0:30:0.02",
         "--species",
         "Gon,M",
         "--states-per-actor",
