@@ -4,12 +4,12 @@ namespace Hme.Benchmarks;
 internal static class Checkout
 {
     private static readonly Lazy<string> Published = new(() =>
-        Publish(Path.Combine(Root, "src", "Hme.Cluster"), "hme")
+        Environment.GetEnvironmentVariable("HME_PROGRAM") ?? Publish(Path.Combine(Root, "src", "Hme.Cluster"), "hme")
     );
 
     public static string Root { get; } = Find(new(AppContext.BaseDirectory));
 
-    /// <summary>The command as users get it, published on first use.</summary>
+    /// <summary>The command as users get it, published on first use, unless HME_PROGRAM names another build.</summary>
     public static string Hme => Published.Value;
 
     public static string Example(string name) => Path.Combine(Root, "examples", $"{name}.ant");

@@ -7,10 +7,7 @@ internal static class Command
 {
     public static string Folder => Checkout.Artifact("out");
 
-    public static Usage Run(params string[] arguments) => RunWith(Checkout.Hme, arguments);
-
-    public static Usage RunWith(string hme, params string[] arguments) =>
-        Usage.Of(hme, [.. arguments, "--threads", "1", "--out", Folder]);
+    public static Usage Run(params string[] arguments) => Usage.Of(Checkout.Hme, [.. arguments, "--threads", "1", "--out", Folder]);
 
     /// <summary>The median CPU seconds of some runs that all succeed.</summary>
     public static double Seconds(int runs, params string[] arguments) =>
@@ -24,9 +21,11 @@ internal static class Command
     }
 
     /// <summary>The largest KS distance of the last run's marginals from a reference.</summary>
-    public static double ErrorFrom(string reference)
+    public static double ErrorFrom(string reference) => Distance(Path.Combine(Folder, "marginals.csv"), reference);
+
+    public static double Distance(string marginals, string reference)
     {
-        var result = Distributions.Read(Path.Combine(Folder, "marginals.csv"));
+        var result = Distributions.Read(marginals);
         return Distributions
             .Read(reference)
             .Max(entry => result.GetValueOrDefault(entry.Key)?.Distance(entry.Value) ?? 1);

@@ -19,6 +19,8 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
         "[default|barred|near [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
         Honesty.Run
     ),
+    ["peer"] = ("SOURCE [SECONDS [MODEL...]]: whole solves against pacmensl, built from its source", Peer.Run),
+    ["planner"] = ("the default against the best method that a flag can force", _ => Planner.Run()),
     ["far"] = ("far end times and limits, against their references and against a near time", _ => FarTimes.Run()),
     ["corners"] = ("many outputs, long chains, many periods and falling counts, against gene.ant", _ =>
         SlowCorners.Run()

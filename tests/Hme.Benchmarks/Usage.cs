@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Runtime.InteropServices;
 
 namespace Hme.Benchmarks;
@@ -13,6 +14,9 @@ internal sealed unsafe partial record Usage(
     string Errors
 )
 {
+    /// <summary>The seconds that a baseline gives as the last word of its messages, without its compilation.</summary>
+    public double ReportedSeconds => double.Parse(Require().Errors.Trim().Split(' ')[^1], CultureInfo.InvariantCulture);
+
     public static Usage Of(string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments)

@@ -11,7 +11,7 @@ internal static class DirectCosts
     /// <summary>Along an axis of no more values, each value is a cell.</summary>
     private const double Narrow = 8;
 
-    // Nominal seconds and factors, fitted by the benchmark's `planner` command.
+    // Nominal seconds and factors, fitted to the solver's counted work. The benchmark's `planner` command checks the choices.
     private const double TailsPerAxis = 1.4;
     private const double SecondsPerJump = 0.6e-9;
     private const double SecondsPerState = 6e-6;

@@ -11,7 +11,7 @@ internal sealed class Uniformization(Generator generator, ChebyshevSeries? short
     /// <summary>The occupation only guides the growth of the state set, so every few terms suffice.</summary>
     private const int OccupationEvery = 4;
 
-    /// <summary>The work for each entry of the matrix, fitted by the benchmark's <c>planner</c> command.</summary>
+    /// <summary>The work for each entry of the matrix, as measured in nanoseconds.</summary>
     private const double WorkInCache = 0.13;
 
     private const double WorkInMemory = 0.25;

@@ -11,9 +11,7 @@ internal static class Comparison
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"];
 
-    public static void Run(string[] models)
-    {
-        Contest[] contests =
+        public static Contest[] Contests =>
         [
             new("gene", [5, 20], 1e-3),
             new("switch", [2, 20], 1e-3),
@@ -21,12 +19,15 @@ internal static class Comparison
             new("toggle", [5, 30], 1e-3),
             new("virus", [50, 200], 5e-3),
         ];
+
+    public static void Run(string[] models)
+    {
         var (gains, samplers, plot) = (new List<double>(), new List<double>(), NewPlot());
         Console.WriteLine(
             "| model | hybrid | `--slow all` | `--method simulation` | Gillespie, C++ | projection, SciPy | ratio | time per path, ours / C++ |"
         );
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
-        foreach (var contest in contests.Where(contest => models.Length == 0 || models.Contains(contest.Model)))
+        foreach (var contest in Contests.Where(contest => models.Length == 0 || models.Contains(contest.Model)))
         {
             var (hybrid, own, baseline, projection) = (
                 contest.Hybrid(contest.Tolerance),

@@ -31,6 +31,8 @@ internal sealed class Contest(string model, double[] times, double tolerance)
 
     public string Model => model;
 
+    public double[] Times => times;
+
     public double Tolerance => tolerance;
 
     public Entry Hybrid(double wanted) =>
@@ -64,7 +66,7 @@ internal sealed class Contest(string model, double[] times, double tolerance)
         Checkout.Shared("baselines/ssa.py") is not { } script
             ? double.PositiveInfinity
             : PathSeconds(1, (horizon, runs) =>
-                Reported(Usage.Of(script, Checkout.Example(model), "--time", horizon, "--runs", $"{runs}"))
+                Usage.Of(script, Checkout.Example(model), "--time", horizon, "--runs", $"{runs}").ReportedSeconds
             );
 
     public Entry Scaled(double pathSeconds, double noise = MedianNoise) =>
@@ -104,16 +106,13 @@ internal sealed class Contest(string model, double[] times, double tolerance)
             ]
         );
         File.WriteAllText(Checkout.Artifact("fsp.csv"), usage.Output);
-        return new(Reported(usage), usage.Megabytes, Error(Checkout.Artifact("fsp.csv")));
+        return new(usage.ReportedSeconds, usage.Megabytes, Error(Checkout.Artifact("fsp.csv")));
     }
 
     /// <summary>Whether a path takes more than 10⁸ jumps at its starting pace.</summary>
     private bool IsStiff =>
         ReactionNetwork.Load(Checkout.Example(model)) is var network
         && network.Reactions.Sum(r => r.Law.Evaluate(network.InitialState(), 0)) * times[^1] > 1e8;
-
-    private static double Reported(Usage usage) =>
-        double.Parse(usage.Require().Errors.Trim().Split(' ')[^1], CultureInfo.InvariantCulture);
 
     private string Horizon(double share) => string.Join(',', times.Select(time => time * share));
 
