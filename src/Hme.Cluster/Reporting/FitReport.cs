@@ -56,7 +56,7 @@ internal static class FitReport
         page.Paragraph(Goodness(fit.Goodness));
         page.Figures([.. samples.GroupBy(sample => sample.Fitted.Species).Select(own => FitPlots.Goodness([.. own]))]);
         string[] names = Array.ConvertAll(run.Settings.Free, free => run.Network.Names.Short(free.Name));
-        if (run.Settings.Profile && names.Length > 0)
+        if (fit.Parameters is [{ Profile.Length: > 0 }, ..])
         {
             page.Section("Profiles");
             page.Figures([.. fit.Parameters.Select((estimate, k) => FitPlots.Profile(names[k], estimate))]);

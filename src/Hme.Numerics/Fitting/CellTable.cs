@@ -134,7 +134,7 @@ internal sealed class CellTable
             Notices.Add($"The table's columns {Wording.List(ignored)} are ignored.");
         if (timeColumn >= 0 && layout.Time is not null)
             Notices.Add(
-                $"--time holds for all cells, so the column {Wording.Quote(table.Columns[timeColumn])} gives no times."
+                $"--time holds for all cells, so they are pooled whatever the column {Wording.Quote(table.Columns[timeColumn])} says. To fit each time by itself, add --by {table.Columns[timeColumn]}."
             );
     }
 

@@ -21,6 +21,9 @@ internal sealed class Fitter
     /// <summary>The last value is found again with shorter steps up to so many times.</summary>
     private const int MaxTightenings = 6;
 
+    /// <summary>Over a larger relative error a likelihood is seldom quadratic, so the intervals come from profiles unasked.</summary>
+    private const double VagueError = 0.5;
+
     /// <summary>A trial may take this many times the work of the first evaluation, or else is taken to be far from the data.</summary>
     private const double TrialWork = 12;
 
@@ -94,6 +97,8 @@ internal sealed class Fitter
     /// <summary>The likelihood near a maximum; null where it is out of reach.</summary>
     public Evaluation? Fine(double[] logs) => Trial(() => likelihood.At(logs, fine), 10);
 
+    private static bool IsVague(ParameterEstimate estimate) => estimate.StandardError > VagueError * estimate.Value;
+
     private FitResult Maximise()
     {
         var best = Search();
@@ -106,7 +111,7 @@ internal sealed class Fitter
                 likelihood.HasVaryingRates ? VaryingGain : FinalGain
             );
             var uncertainty = Uncertainty.Of(this, best);
-            if (!model.Settings.Profile)
+            if (!model.Settings.Profile && !Array.Exists(uncertainty.Estimates, IsVague))
                 return Finish(best.Point, uncertainty, region.HasConverged);
 
             // A profile may find a higher maximum.

@@ -44,6 +44,16 @@ public class WideRangeTests
     }
 
     [Fact]
+    public void A_rate_that_starts_from_zero_is_followed_at_large_counts()
+    {
+        var network = ReactionNetwork.Parse("A => ; 0.7*time*A\nA = 2e10");
+
+        var solution = Solver.Solve(network, [1.44], new() { Slow = ["none"], Order = 2 }, cancellation: Cancellation);
+
+        Assert.Equal(2e10 * Math.Exp(-0.35 * 1.44 * 1.44), solution.At(1.44).Marginal("A").Mean, 1.0);
+    }
+
+    [Fact]
     public void Outcomes_too_far_apart_for_one_table_are_not_called_ok()
     {
         var network = ReactionNetwork.Parse("X => 2 X; 2*X\nX => ; X + 1e-9*X*(X - 1)\nX = 2");

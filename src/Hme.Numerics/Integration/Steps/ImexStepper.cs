@@ -60,5 +60,5 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
     }
 
     public override void Finish(Tile tile, TileWorkspace workspace) =>
-        workspace.Solver.Filter(tile, tile.Trial, tile.Error, Gamma * step);
+        workspace.Solver.Filter(tile, tile.Spare, tile.Trial, tile.Error, Gamma * step);
 }

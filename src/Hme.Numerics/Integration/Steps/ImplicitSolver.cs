@@ -36,7 +36,7 @@ internal sealed unsafe class ImplicitSolver
         matrix = probe + (count * stride);
     }
 
-    /// <summary>A state whose iteration fails keeps its known part, which the step's error estimate then shows.</summary>
+    /// <summary>A state whose iteration fails keeps its known part, which <see cref="Filter"/> then counts as error.</summary>
     public void Solve(Tile tile, double* known, double* u, double gain, double fraction)
     {
         int length = count * stride;
@@ -57,10 +57,14 @@ internal sealed unsafe class ImplicitSolver
         }
     }
 
-    /// <summary>Multiplies <paramref name="error"/> twice by the inverse of the iteration matrix at <paramref name="u"/>. Once would leave stiff components an error of first order, which does not add up.</summary>
-    public void Filter(Tile tile, double* u, double* error, double gain)
+    /// <summary>
+    /// Adds what the iteration left unsolved to <paramref name="error"/>, and multiplies it twice by the inverse of the iteration
+    /// matrix at <paramref name="u"/>. Once would leave stiff components an error of first order, which does not add up.
+    /// </summary>
+    public void Filter(Tile tile, double* known, double* u, double* error, double gain)
     {
         Evaluate(tile, u, gain, 1);
+        VectorArithmetic.Mix(error, count * stride, 1, error, 1, known, 1, value, -1, u);
         Factor(tile, u, gain, 1);
         Substitute(error);
         Substitute(error);
