@@ -167,19 +167,17 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             }
             double tolerance = accuracy.StepsFor(size) * (to - from) / end;
 
-            // A rational exponential finds what a set loses far sooner without many outputs.
-            hasSkipped = !showsAll && !isExplicit && !isSmall && spans.Count > FewOutputs;
-            var result = exponentials.Run(
-                generator,
-                start.Values,
-                hasSkipped ? [to - from] : [.. spans],
-                tolerance,
-                isExplicit,
-                Show
-            );
+            // A rational exponential finds what a set loses far sooner without many outputs, and without derivatives.
+            bool isProbe = !showsAll && !isExplicit && !isSmall && (spans.Count > FewOutputs || generator.Blocks > 1);
+            var result = isProbe
+                ? exponentials.Run(generator with { Derivatives = [] }, start.WithoutDerivatives().Values, [to - from], tolerance, isExplicit)
+                : exponentials.Run(generator, start.Values, [.. spans], tolerance, isExplicit, Show);
             if (Grows(start, result, generator.Matrix, from, to))
+            {
+                showsAll = false;
                 continue;
-            showsAll = hasSkipped && spans.Count > 1;
+            }
+            showsAll = isProbe || (hasSkipped && spans.Count > 1);
             if (showsAll)
                 continue;
             Keep(result, generator.Matrix, from, to);

@@ -16,7 +16,7 @@ internal sealed class ExactEquation
     private const double Tighter = 1e-2;
 
     /// <summary>The Fisher information weighs the tails more than a cumulative distribution does.</summary>
-    private const double DerivativeMargin = 0.1;
+    private const double DerivativeMargin = 0.3;
 
     /// <summary>The start is forgotten up to the longest return over the time. That must be this many times less than the tolerance.</summary>
     private const double MixingMargin = 10;
@@ -98,13 +98,13 @@ internal sealed class ExactEquation
         Math.Min(int.MaxValue / 64, context.Options.MaxStates ?? (long)(context.MemoryBytes / BytesPerState));
 
     /// <summary>Returns null if a limit strikes first.</summary>
-    /// <param name="seconds">The nominal time that this try may add.</param>
+    /// <param name="seconds">The nominal time that this try may add, for the probabilities and again for each derivative.</param>
     public Solution? TrySolve(double seconds)
     {
         if (!MayFinish)
             return null;
         double before = Seconds;
-        states.Work.Limit = states.Work.Spent + (seconds * WorkMeter.PerSecond);
+        states.Work.Limit = states.Work.Spent + (seconds * derivatives.Blocks * WorkMeter.PerSecond);
         Solution? solution = null;
         try
         {

@@ -40,6 +40,9 @@ internal sealed class RationalExponential(
     /// <summary>A gap below this that stops shrinking is taken for rounding.</summary>
     private const double RoundingLevel = 1e-8;
 
+    /// <summary>The steps get a hundredth of a solve's tolerance. The derivatives lose nothing else of it, so they may use more.</summary>
+    private const double DerivativeWeight = 0.03;
+
     private readonly double[][] basis = new double[MaxBasis + 1][];
     private readonly double[] magnitudes = new double[MaxBasis + 1];
     private readonly List<double[]> columns = [];
@@ -135,14 +138,14 @@ internal sealed class RationalExponential(
         norm = Math.Sqrt(Vectors.Dot(start, start));
         basis[0] = (double[])start.Clone();
         Vectors.Scale(basis[0], 1 / norm);
-        magnitudes[0] = Vectors.SumOfMagnitudes(basis[0]);
+        magnitudes[0] = Magnitude(basis[0]);
         for (int m = 1; m <= MaxBasis; m++)
         {
             work.Spend((3 + (0.5 * m)) * start.Length);
             basis[m - 1].CopyTo(basis[m] ??= new double[start.Length], 0);
             ApplyResolvent(basis[m]);
             columns.Add(Arnoldi.Orthogonalise(basis, m));
-            magnitudes[m] = Vectors.SumOfMagnitudes(basis[m]);
+            magnitudes[m] = Magnitude(basis[m]);
             if (IsInvariant)
                 return tolerance;
 
@@ -158,6 +161,10 @@ internal sealed class RationalExponential(
         }
         return tolerance;
     }
+
+    private double Magnitude(double[] vector) =>
+        Vectors.SumOfMagnitudes(vector.AsSpan(0, generator.Stride))
+        + (DerivativeWeight * Vectors.SumOfMagnitudes(vector.AsSpan(generator.Stride)) / generator.Blocks);
 
     /// <summary>Whether the resolvent leads nowhere new, so that the basis gives the exponential exactly.</summary>
     private bool IsInvariant => columns[^1][^1] < 1e-14;

@@ -252,6 +252,7 @@ public class AntimonyTests
     [InlineData("compartment c = 0; species B in c; B => ; B", "positive size")]
     [InlineData("compartment c = 2; substanceOnly species B in c = 4", "Versions of Antimony disagree")]
     [InlineData("compartment c = 2; A in c; at time > 1: c = 1, A = 3", "whose size can jump")]
+    [InlineData("compartment c = 2; species B in c = 0; B' = 1; at time > 1: c = 1", "whose size can jump")]
     public void Bad_input_is_refused_by_cause_and_line(string statement, string cause)
     {
         string message = Refused($"J: A => ; rate*A; A = 1; rate = 1\n\n{statement}");

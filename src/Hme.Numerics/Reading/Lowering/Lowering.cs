@@ -134,9 +134,19 @@ internal sealed class Lowering
                 $"The rate rule for {Wording.Quote(symbol.Name)}, which reads the count of {Wording.Quote(species[read].Name)},",
                 "Write the change as reactions."
             );
+
+        // A jump of the size keeps the amount, so the concentration would have to jump too.
+        if (rate is not null && symbol.Kind == SymbolKind.Species && CanJump(resolver.Scale(symbol, View.Running)))
+            throw Wording.Unsupported(
+                symbol.Rate!.Line,
+                $"A rate rule on the concentration of {Wording.Quote(symbol.Name)} in compartment {Wording.Quote(symbol.Compartment!.Name)}, whose size can jump,",
+                "Make it a species of amounts (hasOnlySubstanceUnits, or substanceOnly)."
+            );
         rate?.CollectSlots(resolver.StructuralSlots);
         return new(symbol.Name, initial, rate);
     }
+
+    private bool CanJump(Expr size) => size.Reads(i => i < species.Count || setByEvents.Contains(parameters[i - species.Count]));
 
     private double Structural(Expr constant)
     {
@@ -438,7 +448,7 @@ internal sealed class Lowering
         if (isAmount && !value.Is(0))
         {
             // The count would depend on whether the size is taken before or after the event.
-            if (scale.Reads(i => i < species.Count || setByEvents.Contains(parameters[i - species.Count])))
+            if (CanJump(scale))
             {
                 throw Wording.Unsupported(
                     assignment.Line,
