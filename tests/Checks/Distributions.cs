@@ -62,5 +62,6 @@ internal static class Distributions
     public static double[] Times(Dictionary<(double Time, string Species), Distribution> reference) =>
         [.. reference.Keys.Select(key => key.Time).Distinct()];
 
-    private static double Number(string text) => text == "inf" ? double.PositiveInfinity : double.Parse(text, CultureInfo.InvariantCulture);
+    private static double Number(string text) =>
+        text == "inf" ? double.PositiveInfinity : double.Parse(text, CultureInfo.InvariantCulture);
 }

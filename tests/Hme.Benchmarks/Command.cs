@@ -7,7 +7,8 @@ internal static class Command
 {
     public static string Folder => Checkout.Artifact("out");
 
-    public static Usage Run(params string[] arguments) => Usage.Of(Checkout.Hme, [.. arguments, "--threads", "1", "--out", Folder]);
+    public static Usage Run(params string[] arguments) =>
+        Usage.Of(Checkout.Hme, [.. arguments, "--threads", "1", "--out", Folder]);
 
     /// <summary>The median CPU seconds of some runs that all succeed.</summary>
     public static double Seconds(int runs, params string[] arguments) =>

@@ -170,7 +170,16 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             // A rational exponential finds what a set loses far sooner without many outputs, and without derivatives.
             bool isProbe = !showsAll && !isExplicit && !isSmall && (spans.Count > FewOutputs || generator.Blocks > 1);
             var result = isProbe
-                ? exponentials.Run(generator with { Derivatives = [] }, start.WithoutDerivatives().Values, [to - from], tolerance, isExplicit)
+                ? exponentials.Run(
+                    generator with
+                    {
+                        Derivatives = [],
+                    },
+                    start.WithoutDerivatives().Values,
+                    [to - from],
+                    tolerance,
+                    isExplicit
+                )
                 : exponentials.Run(generator, start.Values, [.. spans], tolerance, isExplicit, Show);
             if (Grows(start, result, generator.Matrix, from, to))
             {

@@ -98,13 +98,13 @@ internal sealed class ExactEquation
         Math.Min(int.MaxValue / 64, context.Options.MaxStates ?? (long)(context.MemoryBytes / BytesPerState));
 
     /// <summary>Returns null if a limit strikes first.</summary>
-    /// <param name="seconds">The nominal time that this try may add, for the probabilities and again for each derivative.</param>
+    /// <param name="seconds">The nominal time that this try may add.</param>
     public Solution? TrySolve(double seconds)
     {
         if (!MayFinish)
             return null;
         double before = Seconds;
-        states.Work.Limit = states.Work.Spent + (seconds * derivatives.Blocks * WorkMeter.PerSecond);
+        states.Work.Limit = states.Work.Spent + (seconds * WorkMeter.PerSecond);
         Solution? solution = null;
         try
         {

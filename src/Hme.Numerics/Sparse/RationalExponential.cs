@@ -43,6 +43,9 @@ internal sealed class RationalExponential(
     /// <summary>The steps get a hundredth of a solve's tolerance. The derivatives lose nothing else of it, so they may use more.</summary>
     private const double DerivativeWeight = 0.03;
 
+    /// <summary>Short steps must resolve every passing front, which a long one skips. So a long one may miss its share by this factor.</summary>
+    private const double NearMiss = 15;
+
     private readonly double[][] basis = new double[MaxBasis + 1][];
     private readonly double[] magnitudes = new double[MaxBasis + 1];
     private readonly List<double[]> columns = [];
@@ -85,6 +88,8 @@ internal sealed class RationalExponential(
                 steps.Add(times[next + steps.Count] - now);
             double share = Math.Max(Attainable, tolerance * Math.Max(0.02, steps[^1] / times[^1]) / 2);
             share = Extend(start, steps[0], steps[^1], share);
+            if (first > 0.1 * times[^1] && columns.Count == MaxBasis && Converged(first, NearMiss * share) is { } near)
+                share = Math.Max(share, near.Gap);
             double taken = 0;
             double worst = 0;
             foreach (double step in steps)

@@ -12,12 +12,16 @@ internal static class Planner
     {
         List<(string Name, string Text, double[] Times, double Tolerance)> questions =
         [
-            .. Comparison.Contests.Select(c => (c.Model, File.ReadAllText(Checkout.Example(c.Model)), c.Times, c.Tolerance)),
-            .. Enumerable.Range(0, Seeds).Select(seed =>
-            {
-                var (family, text, times) = HardNetworks.Generate(seed);
-                return ($"{family} {seed}", text, times, seed % 2 == 0 ? 1e-2 : 1e-3);
-            }),
+            .. Comparison.Contests.Select(c =>
+                (c.Model, File.ReadAllText(Checkout.Example(c.Model)), c.Times, c.Tolerance)
+            ),
+            .. Enumerable
+                .Range(0, Seeds)
+                .Select(seed =>
+                {
+                    var (family, text, times) = HardNetworks.Generate(seed);
+                    return ($"{family} {seed}", text, times, seed % 2 == 0 ? 1e-2 : 1e-3);
+                }),
         ];
         int within = 0;
         foreach (var (name, text, times, tolerance) in questions)
@@ -29,14 +33,23 @@ internal static class Planner
             // A plan that is no faster than the default does not matter, so it is not waited for.
             var limited = options with { TimeLimit = TimeSpan.FromSeconds(Math.Min(usual, 300)) };
             var (method, best) = ((SolveMethod[])[SolveMethod.Exact, SolveMethod.Hybrid, SolveMethod.Simulation])
-                .Select(method => (method, Seconds: usual > 2 * LeastSeconds ? Seconds(network, times, limited with { Method = method }) : usual))
+                .Select(method =>
+                    (
+                        method,
+                        Seconds: usual > 2 * LeastSeconds
+                            ? Seconds(network, times, limited with { Method = method })
+                            : usual
+                    )
+                )
                 .MinBy(forced => forced.Seconds);
             if (usual <= 2 * best)
                 within++;
             else
                 Console.WriteLine($"{name}: {usual:F2} s by default, and {best:F2} s by {method}");
         }
-        Console.WriteLine($"For {within} of {questions.Count} questions the default costs at most twice the best forced method.");
+        Console.WriteLine(
+            $"For {within} of {questions.Count} questions the default costs at most twice the best forced method."
+        );
     }
 
     /// <summary>CPU seconds; infinite without an answer that is ok.</summary>

@@ -11,7 +11,7 @@ internal static class Comparison
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"];
 
-        public static Contest[] Contests =>
+    public static Contest[] Contests =>
         [
             new("gene", [5, 20], 1e-3),
             new("switch", [2, 20], 1e-3),

@@ -26,18 +26,23 @@ internal static class Peer
                 continue;
             string? reference = Checkout.Shared($"reference/{name}.csv") ?? Tighter(model, times, limit);
             var usage = Command.Run("solve", model, "--time", times, "--tolerance", "1e-3", "--time-limit", "300");
-            var ours = usage.ExitCode == 0
-                ? new(usage.CpuSeconds, Error: reference is null ? double.NaN : Command.ErrorFrom(reference))
-                : Entry.Absent("not within 300 s");
+            var ours =
+                usage.ExitCode == 0
+                    ? new(usage.CpuSeconds, Error: reference is null ? double.NaN : Command.ErrorFrom(reference))
+                    : Entry.Absent("not within 300 s");
             var theirs = Pacmensl(arguments[0], model, times, limit, reference);
             double ratio = Math.Min(theirs.Seconds, double.Parse(limit, CultureInfo.InvariantCulture)) / ours.Seconds;
-            Console.WriteLine($"| {name} | {ours} | {theirs} | {(double.IsInfinity(theirs.Seconds) ? "over " : "")}{ratio:0.#} |");
+            Console.WriteLine(
+                $"| {name} | {ours} | {theirs} | {(double.IsInfinity(theirs.Seconds) ? "over " : "")}{ratio:0.#} |"
+            );
         }
     }
 
     /// <summary>Our exact equation at a hundredth of the tolerance, or null if that takes too long.</summary>
     private static string? Tighter(string model, string times, string limit) =>
-        Command.Run("solve", model, "--time", times, "--method", "exact", "--tolerance", "1e-5", "--time-limit", limit).ExitCode == 0
+        Command
+            .Run("solve", model, "--time", times, "--method", "exact", "--tolerance", "1e-5", "--time-limit", limit)
+            .ExitCode == 0
             ? Command.Save("tighter.csv", File.ReadAllText(Path.Combine(Command.Folder, "marginals.csv")))
             : null;
 
@@ -48,11 +53,24 @@ internal static class Peer
         string[] solvers = ReactionNetwork.Load(model).ReadsTime ? ["cvode"] : ["krylov", "cvode"];
         foreach (var (solver, growth) in solvers.SelectMany(solver => GrowthFactors.Select(growth => (solver, growth))))
         {
-            string[] setting = ["--solver", solver, "--growth", growth, "--cpu-limit", double.IsFinite(best.Seconds) ? $"{1 + (int)best.Seconds}" : limit];
-            var usage = Usage.Of(Command.Shared("baselines/pacmensl.py"), [source, model, "--time", times, "--tolerance", "1e-3", .. setting]);
+            string[] setting =
+            [
+                "--solver",
+                solver,
+                "--growth",
+                growth,
+                "--cpu-limit",
+                double.IsFinite(best.Seconds) ? $"{1 + (int)best.Seconds}" : limit,
+            ];
+            var usage = Usage.Of(
+                Command.Shared("baselines/pacmensl.py"),
+                [source, model, "--time", times, "--tolerance", "1e-3", .. setting]
+            );
             if (usage.ExitCode != 0 || usage.ReportedSeconds >= best.Seconds)
                 continue;
-            double error = reference is null ? double.NaN : Command.Distance(Command.Save("pacmensl.csv", usage.Output), reference);
+            double error = reference is null
+                ? double.NaN
+                : Command.Distance(Command.Save("pacmensl.csv", usage.Output), reference);
             best = new(usage.ReportedSeconds, Error: error, Note: $", {solver}, growth {growth}");
         }
         return best;

@@ -146,7 +146,8 @@ internal sealed class Lowering
         return new(symbol.Name, initial, rate);
     }
 
-    private bool CanJump(Expr size) => size.Reads(i => i < species.Count || setByEvents.Contains(parameters[i - species.Count]));
+    private bool CanJump(Expr size) =>
+        size.Reads(i => i < species.Count || setByEvents.Contains(parameters[i - species.Count]));
 
     private double Structural(Expr constant)
     {
