@@ -50,6 +50,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
 
     public List<WindowSample> History { get; } = [];
 
+    /// <summary>Whether to give up where each derivative costs more than the probabilities did, since another method is at hand.</summary>
+    public bool RationsDerivatives { get; set; }
+
     /// <summary>Told the time reached.</summary>
     public Action<double>? Progress { get; init; }
 
@@ -138,6 +141,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         Action<int, StateVector> reached
     )
     {
+        double limit = states.Work.Limit;
         for (bool showsAll = false; ; )
         {
             start = start.Widened(states.Count);
@@ -168,6 +172,7 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             double tolerance = accuracy.StepsFor(size) * (to - from) / end;
 
             // A rational exponential finds what a set loses far sooner without many outputs, and without derivatives.
+            double before = states.Work.Spent;
             bool isProbe = !showsAll && !isExplicit && !isSmall && (spans.Count > FewOutputs || generator.Blocks > 1);
             var result = isProbe
                 ? exponentials.Run(
@@ -187,8 +192,11 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
                 continue;
             }
             showsAll = isProbe || (hasSkipped && spans.Count > 1);
+            if (isProbe && generator.Blocks > 1 && RationsDerivatives && spans.Count <= FewOutputs)
+                states.Work.Limit = Math.Min(limit, states.Work.Spent + (generator.Blocks * (states.Work.Spent - before)));
             if (showsAll)
                 continue;
+            states.Work.Limit = limit;
             Keep(result, generator.Matrix, from, to);
             return (new(result.End, size), to);
         }

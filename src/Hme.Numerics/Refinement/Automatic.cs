@@ -130,7 +130,10 @@ internal static class Automatic
         double seconds = Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates));
         if (seconds > 0 && context.MeanField.SettlesEarly)
             context.Exact.AllowLimitForFarTimes();
-        return context.Exact.TrySolve(seconds);
+        context.Exact.IsFirstChoice = true;
+        var solution = context.Exact.TrySolve(seconds);
+        context.Exact.IsFirstChoice = false;
+        return solution;
     }
 
     /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>

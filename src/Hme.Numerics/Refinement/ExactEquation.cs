@@ -55,6 +55,9 @@ internal sealed class ExactEquation
     /// <summary>What ended the last try, if it failed.</summary>
     public BudgetKind? Limit { get; private set; }
 
+    /// <summary>Set while it is tried before anything is known of the other methods' costs.</summary>
+    public bool IsFirstChoice { get; set; }
+
     public int States => states.Count;
 
     public double Seconds => states.Work.Spent / WorkMeter.PerSecond;
@@ -148,6 +151,7 @@ internal sealed class ExactEquation
             {
                 Progress = time => context.Report("Solving exactly", time / times[^1], States),
             };
+            transient.RationsDerivatives = IsFirstChoice;
             transient.Run(start, times, Record);
             hasFiniteTimes = true;
         }
