@@ -26,7 +26,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
     /// <summary>A stretch through many outputs ends after this many times those before it.</summary>
     private const int EarlyOutputsFactor = 5;
 
-    private readonly StepErrors stepErrors = new();
+    /// <summary>A likelihood needs steps that change smoothly with the parameters, so it gets no allowance.</summary>
+    private readonly StepErrors stepErrors = new() { Allowance = accuracy.KeepsTails ? 0 : accuracy.VaryingSteps };
+
     private readonly StateGrowth growth = new(states);
     private readonly Exponentials exponentials = new(states, accuracy.TailsWorth);
     private (StateVector? Vector, double Time, int Next) saved;
@@ -70,10 +72,6 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
         // Skipping keeps no relative accuracy in the tails.
         if (network.ReadsTime && !accuracy.KeepsTails)
             skipping ??= new(new(network, timeline, end), timeline, (accuracy.VaryingSteps + accuracy.Loss) / end);
-
-        // Skipping counts each period's error by itself, and a likelihood needs steps that change smoothly with the parameters.
-        if (saved.Vector is null && !accuracy.KeepsTails && !IsPeriodic)
-            stepErrors.Allowance = accuracy.VaryingSteps;
         var vector = saved.Vector ?? start.AfterEvents(states, null, 0, 0);
         int next = saved.Next;
         for (double now = saved.Time; next < times.Length; )
@@ -88,6 +86,9 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             {
                 (vector, now, stepErrors.Settled) = skipping.Skip(vector, now, stepErrors.Settled, times[next]);
                 saved = (vector, now, next);
+
+                // Skipping needs every period to take the same steps, and to count its own error.
+                stepErrors.Allowance = IsPeriodic ? 0 : stepErrors.Allowance;
                 if (times[next] <= now)
                     continue;
             }

@@ -22,6 +22,9 @@ internal static class Automatic
     /// <summary>An answer with a bound and without noise is worth this many times the work of a sample.</summary>
     private const double BoundOverSample = 1.7;
 
+    /// <summary>The direct solver must step through the first periods, and no other method can skip the rest.</summary>
+    private const double PeriodsWorth = 5;
+
     /// <summary>A network whose events draw gets these seconds more than its simulation would take.</summary>
     private const double DrawSeconds = 2;
 
@@ -127,7 +130,8 @@ internal static class Automatic
     {
         if (context.IsSplit || !context.Exact.MayFinish || !(context.Exact.IsPeriodic || context.MeanField.IsFar))
             return null;
-        double seconds = Math.Min(context.Budget, DirectCosts.WorthTrying(context.MeanField.LikelyStates));
+        double worth = DirectCosts.WorthTrying(context.MeanField.LikelyStates);
+        double seconds = Math.Min(context.Budget, context.Exact.IsPeriodic ? PeriodsWorth * worth : worth);
         if (seconds > 0 && context.MeanField.SettlesEarly)
             context.Exact.AllowLimitForFarTimes();
         context.Exact.IsFirstChoice = true;

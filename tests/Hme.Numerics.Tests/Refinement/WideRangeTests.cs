@@ -87,6 +87,20 @@ public class WideRangeTests
         );
     }
 
+    [Fact]
+    public void Ten_years_of_daily_forcing_take_the_steps_of_a_few_days()
+    {
+        var network = ReactionNetwork.Parse(
+            "Off => On; 0.3*(1 + sin(2*pi*time/24))*Off\nOn => Off; 0.5*On\nOn => On + M; 40*On\nM => ; 0.4*M\nOff = 1; On = 0; M = 0"
+        );
+
+        var solution = Solver.Solve(network, [24 * 3650], cancellation: Cancellation);
+
+        var early = Solver.Solve(network, [24 * 3], new() { Slow = ["all"] }, cancellation: Cancellation);
+        Assert.InRange(solution.Account.Steps, 1, 10_000);
+        Assert.InRange(solution.Snapshots[0].Marginal("M").Distance(early.Snapshots[0].Marginal("M")), 0, 1e-4);
+    }
+
     /// <summary>With first-order reactions and an empty start all counts are Poisson, however fast the exchange.</summary>
     [Theory]
     [InlineData("1", 200)]
