@@ -194,7 +194,10 @@ internal sealed class Transient(StateSet states, ReactionNetwork network, Laws l
             }
             showsAll = isProbe || (hasSkipped && spans.Count > 1);
             if (isProbe && generator.Blocks > 1 && RationsDerivatives && spans.Count <= FewOutputs)
-                states.Work.Limit = Math.Min(limit, states.Work.Spent + (generator.Blocks * (states.Work.Spent - before)));
+                states.Work.Limit = Math.Min(
+                    limit,
+                    states.Work.Spent + (generator.Blocks * (states.Work.Spent - before))
+                );
             if (showsAll)
                 continue;
             states.Work.Limit = limit;
