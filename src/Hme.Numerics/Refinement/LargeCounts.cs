@@ -16,6 +16,9 @@ internal sealed class LargeCounts
     /// <summary>It is tried before any pilot if every species that changes reaches so many copies.</summary>
     private const double ManyCopies = 300;
 
+    /// <summary>Its error is seldom below this over the root of the counts.</summary>
+    private const double UsualError = 0.03;
+
     private const double Seconds = 30;
 
     /// <summary>The third cumulant is found at up to this many of the output times.</summary>
@@ -70,7 +73,19 @@ internal sealed class LargeCounts
             LinearForm.IsLinear(SolveContext.Quantity(context.Network, name))
         );
 
-    public static Solution? TrySolve(SolveContext context)
+    /// <summary>Before refinement, unless even the largest count is too small for the tolerance.</summary>
+    public static Solution? TrySolveFirst(SolveContext context) => IsTooCoarse(context) ? null : TrySolve(context);
+
+    /// <summary>After refinement, for an answer where there would be none.</summary>
+    public static Solution? TrySolveLast(SolveContext context) => IsTooCoarse(context) ? TrySolve(context) : null;
+
+    private static bool IsTooCoarse(SolveContext context) =>
+        context.MeanField.Home is { } home
+        && Array.TrueForAll(context.Part.Species, i =>
+            UsualError / Math.Sqrt(home.RangeUntil(i, context.Problem.End).High) > context.Options.Tolerance
+        );
+
+    private static Solution? TrySolve(SolveContext context)
     {
         var problem = context.Problem;
         if (!MayAnswer(context) || !(HasManyCopies(context) || context.Pilot.SampledPaths == 0))
