@@ -105,11 +105,13 @@ internal static class Comparison
     private static void AddCurve(PlotModel plot, Contest contest, Entry measured)
     {
         var colour = OxyColor.Parse(Colours[plot.Series.Count]);
-        var points = new[] { 1e-2, 1e-3, 1e-4 }
-            .Select(tolerance =>
-                (Tolerance: tolerance, Entry: tolerance == contest.Tolerance ? measured : contest.Hybrid(tolerance))
-            )
-            .ToList();
+        var points = new List<(double Tolerance, Entry Entry)>();
+        foreach (double tolerance in (double[])[1e-2, 1e-3, 1e-4])
+        {
+            // After one tolerance is missed, a tighter one gives the same answer.
+            if (points is not [.., { Entry.Note.Length: > 0 }])
+                points.Add((tolerance, tolerance == contest.Tolerance ? measured : contest.Hybrid(tolerance)));
+        }
         Console.Error.WriteLine(
             $"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}"
         );
