@@ -22,9 +22,10 @@ internal sealed class StateFormulas(double[] points, int size, int species, Work
         double low = double.PositiveInfinity;
         foreach (double value in values)
             low = value % 1 == 0 ? Math.Min(low, value) : double.NaN;
-        if (!(Vectors.Largest(values) - low < size))
+        double range = Vectors.Largest(values) - low;
+        if (!(range < size))
             return counted[index] = null;
-        var counts = new double[(int)(Vectors.Largest(values) - low) + 1];
+        var counts = new double[(int)range + 1];
         var places = new int[size];
         for (int k = 0; k < counts.Length; k++)
             counts[k] = low + k;

@@ -135,10 +135,7 @@ internal static class Automatic
         double seconds = Math.Min(context.Budget, context.Exact.IsPeriodic ? PeriodsWorth * worth : worth);
         if (seconds > 0 && context.MeanField.SettlesEarly)
             context.Exact.AllowLimitForFarTimes();
-        context.Exact.IsFirstChoice = true;
-        var solution = context.Exact.TrySolve(seconds);
-        context.Exact.IsFirstChoice = false;
-        return solution;
+        return context.Exact.TrySolve(seconds, rationsDerivatives: true);
     }
 
     /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>

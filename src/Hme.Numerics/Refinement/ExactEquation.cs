@@ -55,9 +55,6 @@ internal sealed class ExactEquation
     /// <summary>What ended the last try, if it failed.</summary>
     public BudgetKind? Limit { get; private set; }
 
-    /// <summary>Set while it is tried before anything is known of the other methods' costs.</summary>
-    public bool IsFirstChoice { get; set; }
-
     public int States => states.Count;
 
     public double Seconds => states.Work.Spent / WorkMeter.PerSecond;
@@ -102,7 +99,8 @@ internal sealed class ExactEquation
 
     /// <summary>Returns null if a limit strikes first.</summary>
     /// <param name="seconds">The nominal time that this try may add.</param>
-    public Solution? TrySolve(double seconds)
+    /// <param name="rationsDerivatives">See <see cref="Transient.RationsDerivatives"/>.</param>
+    public Solution? TrySolve(double seconds, bool rationsDerivatives = false)
     {
         if (!MayFinish)
             return null;
@@ -111,12 +109,12 @@ internal sealed class ExactEquation
         Solution? solution = null;
         try
         {
-            solution = Solve();
+            solution = Solve(rationsDerivatives);
             for (int pass = 0; pass < 3 && TailFindings().Count > 0; pass++)
             {
                 accuracy = accuracy with { Loss = Tighter * accuracy.Loss };
                 (transient, stationary, limit, hasFiniteTimes) = (null, null, null, false);
-                solution = Solve();
+                solution = Solve(rationsDerivatives);
             }
         }
         catch (OverBudgetException stop)
@@ -136,7 +134,7 @@ internal sealed class ExactEquation
         return solution;
     }
 
-    private Solution Solve()
+    private Solution Solve(bool rationsDerivatives)
     {
         var problem = context.Problem;
         start ??= StateVector.Start(states, problem.Start, derivatives.Blocks);
@@ -151,7 +149,7 @@ internal sealed class ExactEquation
             {
                 Progress = time => context.Report("Solving exactly", time / times[^1], States),
             };
-            transient.RationsDerivatives = IsFirstChoice;
+            transient.RationsDerivatives = rationsDerivatives;
             transient.Run(start, times, Record);
             hasFiniteTimes = true;
         }

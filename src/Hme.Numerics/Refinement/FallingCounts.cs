@@ -1,4 +1,5 @@
 using Hme.Numerics.MeanField;
+using Hme.Numerics.Sparse;
 using static System.FormattableString;
 
 namespace Hme.Numerics.Refinement;
@@ -40,7 +41,7 @@ internal static class FallingCounts
             context.Log.Add(Invariant($"system-size expansion until time {time:G4}, when a count is down to {level}"));
             if (MeanFieldSurvey.WithinBudget(() => Solve(context, time)!) is not { } solution)
                 return null;
-            double change = lower is null ? 1 : solution.Snapshots.Zip(lower.Snapshots, (a, b) => a.Gap(b)).Max();
+            double change = lower is null ? 1 : solution.Gap(lower);
             var account = solution.Account.WithMoreError(ErrorPerChange * change, context.Options.Tolerance);
             if (account.Status == SolutionStatus.Ok)
                 return solution
@@ -77,14 +78,16 @@ internal static class FallingCounts
     /// <summary>Whether chance cannot take the network elsewhere than the expansion says.</summary>
     private static bool HasOneCourse(SolveContext context)
     {
-        var equations = context.MeanField.Equations(0);
-        return MeanFieldSurvey.WithinBudget(() =>
-            new Basins(equations, context.MeanField.Start) is { Attractors.Count: 1 } basins
-            && Escape.GrowsFromFewCopies(equations, basins.Home, context.Problem.End) < 0
-                ? basins
-                : null!
-        )
-            is not null;
+        var survey = context.MeanField;
+        try
+        {
+            return survey.HasOneAttractor
+                && Escape.GrowsFromFewCopies(survey.Equations(0), survey.Home!, context.Problem.End) < 0;
+        }
+        catch (OverBudgetException)
+        {
+            return false;
+        }
     }
 
     /// <summary>The answer with the switch at one time. Its estimate leaves out the Gaussian's error.</summary>

@@ -20,6 +20,7 @@ internal sealed class MeanFieldSurvey
     private const double Deviations = 8;
 
     private readonly SolveContext context;
+    private bool? hasOneAttractor;
 
     public MeanFieldSurvey(SolveContext context)
     {
@@ -51,7 +52,11 @@ internal sealed class MeanFieldSurvey
         && Home is { IsSettled: true }
         && context.Problem.FiniteTimes is [.., var last]
         && last * context.Options.Tolerance > FarAway * Home.SettlingTime(1)
-        && WithinBudget(() => new Basins(Equations(0), Start)) is { Attractors.Count: 1 };
+        && HasOneAttractor;
+
+    /// <summary>Whether a search of the basins ended, and found only that of the start.</summary>
+    public bool HasOneAttractor =>
+        hasOneAttractor ??= WithinBudget(() => new Basins(Equations(0), Start)) is { Attractors.Count: 1 };
 
     /// <summary>Whether some part of the network, if not all of it, settles long before the end.</summary>
     public bool IsStiff =>

@@ -42,7 +42,8 @@ internal sealed class RisingCounts
             || context.MeanField is not { IsAutonomous: true, Home: { IsSettled: true } home }
         )
             return null;
-        double[] early = Array.FindAll(context.Problem.Times, time => time * (1 - RiseShare) < home.SettlingTime(1));
+        double settling = home.SettlingTime(1);
+        double[] early = Array.FindAll(context.Problem.Times, time => time * (1 - RiseShare) < settling);
         if (early.Length == context.Problem.Times.Length)
             return null;
         var late = context.For(context.Problem.With(times: context.Problem.Times[early.Length..]));
@@ -69,7 +70,7 @@ internal sealed class RisingCounts
         {
             if (new RisingCounts(context, species).Solve(level) is not { } solution)
                 return null;
-            double change = lower is null ? 1 : solution.Snapshots.Zip(lower.Snapshots, (a, b) => a.Gap(b)).Max();
+            double change = lower is null ? 1 : solution.Gap(lower);
             double own = level;
             context.Log.Add(
                 Invariant($"exact equation until {context.NameOf(species)} is {level}: change {change:0.0e0}")

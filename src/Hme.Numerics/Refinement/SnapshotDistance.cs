@@ -10,4 +10,7 @@ internal static class SnapshotDistance
             largest = Math.Max(largest, a.Marginals[i].Gap(b.Marginals[i]));
         return largest;
     }
+
+    /// <summary>The same, over all their times.</summary>
+    public static double Gap(this Solution a, Solution b) => a.Snapshots.Zip(b.Snapshots, Gap).Max();
 }

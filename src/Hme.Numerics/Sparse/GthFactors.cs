@@ -96,19 +96,12 @@ internal sealed unsafe class GthFactors : IChainSolver
     private (int[] Start, int[] Jumps) JumpsByEarlierEnd(RateMatrix matrix)
     {
         var earlier = new int[matrix.Jumps];
-        var start = new int[matrix.Size + 2];
         for (int e = 0; e < earlier.Length; e++)
         {
             int to = matrix.Target[e] == matrix.Size ? matrix.Size : order.Position[matrix.Target[e]];
             earlier[e] = Math.Min(order.Position[matrix.Source[e]], to);
-            start[earlier[e] + 2]++;
         }
-        for (int i = 2; i < start.Length; i++)
-            start[i] += start[i - 1];
-        var jumps = new int[earlier.Length];
-        for (int e = 0; e < earlier.Length; e++)
-            jumps[start[earlier[e] + 1]++] = e;
-        return (start, jumps);
+        return CountingSort.ByKey(earlier, matrix.Size);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

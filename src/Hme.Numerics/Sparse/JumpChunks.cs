@@ -112,14 +112,9 @@ internal sealed unsafe class JumpChunks
     private (int[] Start, int[] Jumps) JumpsByChunk(int chunks)
     {
         int[] target = pattern.Target;
-        var start = new int[chunks + 2];
-        foreach (int state in target)
-            start[(Places[state] / Lanes) + 2]++;
-        for (int chunk = 2; chunk < start.Length; chunk++)
-            start[chunk] += start[chunk - 1];
-        var jumps = new int[target.Length];
-        for (int e = 0; e < jumps.Length; e++)
-            jumps[start[(Places[target[e]] / Lanes) + 1]++] = e;
-        return (start, jumps);
+        var chunkOf = new int[target.Length];
+        for (int e = 0; e < target.Length; e++)
+            chunkOf[e] = Places[target[e]] / Lanes;
+        return CountingSort.ByKey(chunkOf, chunks);
     }
 }
