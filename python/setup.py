@@ -33,7 +33,7 @@ class BuildWithProgram(build_py):  # type: ignore[misc]
         super().run()
 
         # A build server would outlive the build and hold pip's pipes open.
-        options = ["--disable-build-servers", "-p:RunAnalyzers=false", "-p:DebugType=none"]
+        options = ["--disable-build-servers", "-p:RunAnalyzers=false", "-p:DebugType=none", "-p:Native=all"]
         publish = [dotnet, "publish", str(PROJECT), "-c", "Release", "-o", str(package / "program"), *options]
         subprocess.run(publish, cwd=REPOSITORY, check=True)
 

@@ -6,7 +6,7 @@ namespace Hme.Cluster;
 
 internal static class Program
 {
-    private static int Main(string[] args)
+    public static int Main(string[] args)
     {
         using var interruption = new CancellationTokenSource();
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);

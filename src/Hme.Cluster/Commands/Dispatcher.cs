@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.Runtime.CompilerServices;
 using Hme.Cluster.Nodes;
 using Hme.Cluster.Options;
 using Hme.Cluster.Screen;
@@ -9,7 +10,8 @@ namespace Hme.Cluster.Commands;
 /// <summary>Parses the command line, runs the command that it names, and turns any failure into a message and an exit code.</summary>
 internal static class Dispatcher
 {
-    private static Command[] Commands() =>
+    /// <summary>The commands that a native program holds too. Its launcher names them in Hme.Native's Programs.</summary>
+    internal static Command[] LocalCommands() =>
         [
             new SolveCommand(),
             new PassageCommand(),
@@ -17,13 +19,21 @@ internal static class Dispatcher
             new FitCommand(),
             new CheckCommand(),
             new SimulateCommand(),
-            new PaperCommand(),
-            new ExamplesCommand(),
-            new ResumeCommand(),
-            ClusterCommands.Group(),
-            new NodeCommand(),
-            new LighthouseCommand(),
         ];
+
+    private static Command[] Commands() =>
+        !RuntimeFeature.IsDynamicCodeSupported
+            ? LocalCommands()
+            :
+            [
+                .. LocalCommands(),
+                new PaperCommand(),
+                new ExamplesCommand(),
+                new ResumeCommand(),
+                ClusterCommands.Group(),
+                new NodeCommand(),
+                new LighthouseCommand(),
+            ];
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {

@@ -43,6 +43,8 @@ internal sealed class ActorOptions
     [MethodImpl(MethodImplOptions.NoInlining)]
     public int Solve(ParseResult line, SolveRequest request, Terminal terminal, CancellationToken cancellation)
     {
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+            throw ClusterAccess.NoActors();
         Solver.Validate(request.Network, request.Times, request.Options);
         ResultFolder.Check(request.Folder);
         string? cluster = line.Text(access.Cluster);

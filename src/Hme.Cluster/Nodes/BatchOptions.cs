@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
 using Hme.Cluster.Options;
 using Hme.Cluster.Solving;
 
@@ -16,7 +17,11 @@ internal sealed class BatchOptions
     public IBatchHost Host(ParseResult line, int? threads)
     {
         if (line.Text(access.Cluster) is { } cluster)
+        {
+            if (!RuntimeFeature.IsDynamicCodeSupported)
+                throw ClusterAccess.NoActors();
             return new ClusterBatchHost(ClusterAccess.Parse(cluster), ClusterAccess.Load(access.TlsFolder(line)));
+        }
         return line.Has(access.Tls)
             ? throw new UsageException("--tls goes with --cluster.")
             : new ThreadBatchHost(threads ?? Environment.ProcessorCount);

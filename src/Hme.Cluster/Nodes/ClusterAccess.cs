@@ -22,6 +22,9 @@ internal sealed class ClusterAccess(string purpose, string? fallback = null)
     public static string? Setting(ParseResult line, ValueOption option, string variable) =>
         line.Text(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 
+    /// <summary>Thrown under a test of RuntimeFeature, so that the native compiler leaves out the code after it.</summary>
+    public static UsageException NoActors() => new("This native program has no actors. Start hme itself.");
+
     public static HostAndPort[] Parse(string? list) =>
         Array.ConvertAll(list?.Split(',', StringSplitOptions.TrimEntries) ?? [], text =>
             HostAndPort.Parse(text)

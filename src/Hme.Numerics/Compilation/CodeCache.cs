@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hme.Numerics.Compilation;
@@ -47,7 +48,13 @@ internal static class CodeCache
         var schedule = new TapeSchedule(tape, PartSize);
         var parts = new VectorLoop.Part[schedule.Parts.Count];
         for (int i = 0; i < parts.Length; i++)
-            parts[i] = new PartEmitter(schedule, i, vectors).Compile();
+        {
+            // A native program has no JIT, and is made only for processors that the first emitter supports.
+            parts[i] =
+                X64Emitter.Supports(vectors.Lanes) || !RuntimeFeature.IsDynamicCodeSupported
+                    ? X64Emitter.Compile(schedule, i, vectors.Lanes)
+                    : new PartEmitter(schedule, i, vectors).Compile();
+        }
         return new(parts, schedule.Spills * VectorLoop.Strip, schedule.Operations);
     }
 

@@ -3,7 +3,7 @@ using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Compilation;
 
-/// <summary>Writes one part of a schedule as a dynamic method, which the runtime optimises fully at its first call.</summary>
+/// <summary>Writes one part of a schedule as a dynamic method, which the runtime optimises fully at its first call. It serves on every platform.</summary>
 internal sealed class PartEmitter
 {
     private const int MaxBuffers = 16;
@@ -144,8 +144,11 @@ internal sealed class PartEmitter
 
     private void Compute(TapeNode node)
     {
-        if (node.Op is Op.Add or Op.Subtract && !node.IsLiteral && (Fuse(node, 1) || Fuse(node, 0)))
+        if (schedule.FusedSide(node) is { } side)
+        {
+            Fuse(node, side);
             return;
+        }
         foreach (var arg in node.Args)
             Value(arg);
         if (VectorName(node.Op) is { } name && !(node.IsLiteral && node.Op is Op.Exp or Op.Log))
@@ -159,12 +162,10 @@ internal sealed class PartEmitter
         Call(nameof(VectorSet.PerLane));
     }
 
-    /// <summary>Emits a sum or difference as one multiply-add, if the given side is a product that nothing else uses.</summary>
-    private bool Fuse(TapeNode node, int side)
+    /// <summary>Emits a sum or difference as one multiply-add.</summary>
+    private void Fuse(TapeNode node, int side)
     {
         var product = node.Args[side];
-        if (product.Op != Op.Multiply || schedule.IsStatement(product))
-            return false;
         Value(product.Args[0]);
         if (node.Op == Op.Subtract && side == 1)
             Call("op_UnaryNegation");
@@ -173,7 +174,6 @@ internal sealed class PartEmitter
         if (node.Op == Op.Subtract && side == 0)
             Call("op_UnaryNegation");
         Call("MultiplyAddEstimate");
-        return true;
     }
 
     private void Call(string name) => il.Emit(OpCodes.Call, vectors.Method(name));

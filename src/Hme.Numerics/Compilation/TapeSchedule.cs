@@ -1,3 +1,5 @@
+using Hme.Numerics.Model;
+
 namespace Hme.Numerics.Compilation;
 
 /// <summary>Orders a tape's live nodes into statements, and the statements into parts.</summary>
@@ -59,6 +61,19 @@ internal sealed class TapeSchedule
 
     /// <summary>Where a value waits for later parts, or −1.</summary>
     public int SpillOf(TapeNode node) => spill[node.Id];
+
+    /// <summary>The argument of a sum or difference that joins it in one multiply-add: a product that nothing else uses.</summary>
+    public int? FusedSide(TapeNode node)
+    {
+        if (node.Op is not (Op.Add or Op.Subtract) || node.IsLiteral)
+            return null;
+        for (int side = 1; side >= 0; side--)
+        {
+            if (node.Args[side].Op == Op.Multiply && !IsStatement(node.Args[side]))
+                return side;
+        }
+        return null;
+    }
 
     private void ReserveSpills(TapeNode node)
     {

@@ -1,0 +1,142 @@
+using Hme.Numerics.Model;
+
+namespace Hme.Numerics.Compilation;
+
+/// <summary>Turns one part of a schedule into instructions that round as <see cref="PartEmitter"/>'s code does.</summary>
+internal sealed class InstructionSelection
+{
+    private const int IsEqual = 0;
+    private const int IsLess = 1;
+    private const int IsLessOrEqual = 2;
+    private const int RoundDown = 9;
+    private const int RoundUp = 10;
+
+    private readonly TapeSchedule schedule;
+    private readonly Dictionary<long, Operand> constants = [];
+    private readonly Dictionary<TapeNode, Operand> statements = [];
+
+    /// <summary>What was read from the buffers since the last effect, which may have changed any of them.</summary>
+    private readonly Dictionary<TapeNode, Operand> inputs = [];
+
+    public InstructionSelection(TapeSchedule schedule, int part)
+    {
+        this.schedule = schedule;
+        foreach (var statement in schedule.Parts[part])
+        {
+            if (statement.IsEffect)
+                Effect(statement);
+            else
+                Statement(statement);
+        }
+    }
+
+    public List<Instruction> Instructions { get; } = [];
+
+    /// <summary>The bits of the numbers in <see cref="Area.Constants"/>.</summary>
+    public List<long> Constants { get; } = [];
+
+    private void Effect(TapeNode node)
+    {
+        var target = new Place(
+            Area.Buffer,
+            node.Offset * sizeof(double),
+            PerState: node.Access == Access.Store,
+            Buffer: node.Buffer
+        );
+        var value = Value(node.Args[0]);
+        if (node.Access != Access.Store)
+            value = Add(new Arithmetic(node.Access == Access.Sum ? Opcode.Add : Opcode.Max, [value, new(target)]));
+        Add(new Storing(target, [value]));
+        inputs.Clear();
+    }
+
+    private void Statement(TapeNode node)
+    {
+        var value = statements[node] = Compute(node);
+        if (schedule.SpillOf(node) >= 0)
+            Add(new Storing(Scratch(node), [value]));
+    }
+
+    private Place Scratch(TapeNode node) =>
+        new(Area.Scratch, schedule.SpillOf(node) * VectorLoop.Strip * sizeof(double), PerState: true);
+
+    private Operand Value(TapeNode node)
+    {
+        if (schedule.IsStatement(node))
+            return Known(statements, node, Scratch(node));
+        int bytes = node.Offset * sizeof(double);
+        return node.Access switch
+        {
+            Access.Plane => Known(inputs, node, new(Area.Buffer, bytes, PerState: true, Buffer: node.Buffer)),
+            Access.Uniform => Known(inputs, node, new(Area.Buffer, bytes, IsScalar: true, Buffer: node.Buffer)),
+            Access.Slot => Known(statements, node, new(Area.Slots, bytes, IsScalar: true)),
+            _ => node.IsConstant ? Constant(BitConverter.DoubleToInt64Bits(node.Value)) : Compute(node),
+        };
+    }
+
+    private static Operand Known(Dictionary<TapeNode, Operand> known, TapeNode node, Place place) =>
+        known.TryGetValue(node, out var operand) ? operand : known[node] = new(place);
+
+    private Operand Constant(long bits)
+    {
+        if (constants.TryGetValue(bits, out var operand))
+            return operand;
+        var place = new Place(Area.Constants, Constants.Count * sizeof(long), IsScalar: true);
+        Constants.Add(bits);
+        return constants[bits] = new(place);
+    }
+
+    private Operand Compute(TapeNode node)
+    {
+        if (schedule.FusedSide(node) is { } side)
+            return Fuse(node, side);
+        if (node.Op == Op.If && node.Args[2].Is(0))
+            return Add(new Arithmetic(Opcode.And, [Value(node.Args[0]), Value(node.Args[1])], Commutes: true));
+        var args = Array.ConvertAll(node.Args, Value);
+        return Add(
+            node.Op switch
+            {
+                Op.Add => new Arithmetic(Opcode.Add, args, Commutes: true),
+                Op.Subtract => new Arithmetic(Opcode.Subtract, args),
+                Op.Multiply => new Arithmetic(Opcode.Multiply, args, Commutes: true),
+                Op.Divide => new Arithmetic(Opcode.Divide, args),
+                Op.Min => new Arithmetic(Opcode.Min, args),
+                Op.Max => new Arithmetic(Opcode.Max, args),
+                Op.Less => new Arithmetic(Opcode.Compare, args, Immediate: IsLess),
+                Op.LessOrEqual => new Arithmetic(Opcode.Compare, args, Immediate: IsLessOrEqual),
+                Op.Equal => new Arithmetic(Opcode.Compare, args, Commutes: true, Immediate: IsEqual),
+                Op.And => new Arithmetic(Opcode.And, args, Commutes: true),
+                Op.Or => new Arithmetic(Opcode.Or, args, Commutes: true),
+                Op.Not => new Arithmetic(Opcode.Xor, [args[0], Constant(~0L)]),
+                Op.Negate => new Arithmetic(Opcode.Xor, [args[0], Constant(long.MinValue)]),
+                Op.Abs => new Arithmetic(Opcode.And, [args[0], Constant(long.MaxValue)]),
+                Op.Floor => new Arithmetic(Opcode.Round, args, Immediate: RoundDown),
+                Op.Ceiling => new Arithmetic(Opcode.Round, args, Immediate: RoundUp),
+                Op.Sqrt => new Arithmetic(Opcode.Sqrt, args),
+                Op.If => new Selection(args),
+                _ => new FunctionCall(node.Op, node.Op is Op.Exp or Op.Log && !node.IsLiteral, [args[0], args[^1]]),
+            }
+        );
+    }
+
+    private Operand Fuse(TapeNode node, int side)
+    {
+        var factors = node.Args[side].Args;
+        var opcode =
+            node.Op == Op.Add ? Opcode.MultiplyAdd
+            : side == 0 ? Opcode.MultiplySubtract
+            : Opcode.NegatedMultiplyAdd;
+
+        // The term comes first: in a long sum, the factors would otherwise wait in registers for all earlier terms.
+        var term = Value(node.Args[1 - side]);
+        return Add(new FusedArithmetic(opcode, [Value(factors[0]), Value(factors[1]), term]));
+    }
+
+    private Operand Add(Instruction instruction)
+    {
+        foreach (var source in instruction.Sources)
+            source.Uses.Enqueue(Instructions.Count);
+        Instructions.Add(instruction);
+        return instruction.Result;
+    }
+}
