@@ -24,34 +24,6 @@ internal enum Gpr
 /// <summary>The address base + index + offset. A scalar there is repeated in every lane.</summary>
 internal sealed record Address(Gpr Base, int Offset, Gpr? Index = null, bool IsScalar = false);
 
-/// <summary>A vector instruction as Intel's manual lists it: opcode map (0F, 0F38, 0F3A), opcode, W in VEX, and prefix (66, F3).</summary>
-internal sealed record Opcode(int Map, int Code, int VexW = 0, int Prefix = 1)
-{
-    public static readonly Opcode Load = new(1, 0x10);
-    public static readonly Opcode Store = new(1, 0x11);
-    public static readonly Opcode Broadcast = new(2, 0x19);
-    public static readonly Opcode Sqrt = new(1, 0x51);
-    public static readonly Opcode And = new(1, 0x54);
-    public static readonly Opcode Or = new(1, 0x56);
-    public static readonly Opcode Xor = new(1, 0x57);
-    public static readonly Opcode Add = new(1, 0x58);
-    public static readonly Opcode Multiply = new(1, 0x59);
-    public static readonly Opcode Subtract = new(1, 0x5C);
-    public static readonly Opcode Min = new(1, 0x5D);
-    public static readonly Opcode Divide = new(1, 0x5E);
-    public static readonly Opcode Max = new(1, 0x5F);
-    public static readonly Opcode Compare = new(1, 0xC2);
-    public static readonly Opcode Round = new(3, 0x09);
-    public static readonly Opcode Blend = new(3, 0x4B);
-    public static readonly Opcode TernaryLogic = new(3, 0x25);
-    public static readonly Opcode MaskToVector = new(2, 0x38, Prefix: 2);
-
-    // The forms 132. The forms 213 and 231 follow at steps of 0x10.
-    public static readonly Opcode MultiplyAdd = new(2, 0x98, VexW: 1);
-    public static readonly Opcode MultiplySubtract = new(2, 0x9A, VexW: 1);
-    public static readonly Opcode NegatedMultiplyAdd = new(2, 0x9C, VexW: 1);
-}
-
 /// <summary>Encodes x86-64 instructions, on vectors of 4 doubles (AVX2, in VEX) or 8 (AVX-512, in EVEX).</summary>
 internal sealed class Assembler(int lanes)
 {
@@ -73,10 +45,10 @@ internal sealed class Assembler(int lanes)
     /// <summary>Without AVX-512, only <see cref="Opcode.Broadcast"/> can read a scalar.</summary>
     public void Vector(Opcode opcode, int target, int first, Address second)
     {
-        bool broadcasts = second.IsScalar && opcode != Opcode.Broadcast;
+        bool broadcasts = second.IsScalar && !opcode.IsBroadcast;
         VectorPrefix(opcode, target, first, (int)(second.Index ?? 0) >> 3, (int)second.Base >> 3, broadcasts);
         int unit = second.IsScalar ? sizeof(double) : VectorBytes;
-        Memory(target, second, IsAvx512 ? unit : 1);
+        Memory(target, second, IsEvex(opcode) ? unit : 1);
     }
 
     public void Move(Gpr target, Gpr source) => General(0x8B, (int)target, source);
@@ -124,6 +96,8 @@ internal sealed class Assembler(int lanes)
 
     public void Byte(int value) => Bytes.Add((byte)value);
 
+    private bool IsEvex(Opcode opcode) => IsAvx512 && opcode.MaskVexL is null;
+
     private void Int32(int value)
     {
         for (int shift = 0; shift < 32; shift += 8)
@@ -148,13 +122,13 @@ internal sealed class Assembler(int lanes)
     private void VectorPrefix(Opcode opcode, int target, int first, int x, int b, bool broadcasts)
     {
         int highBits = ((~target & 8) << 4) | ((~x & 1) << 6) | ((~b & 1) << 5) | opcode.Map;
-        int source = ((~first & 15) << 3) | 4 | opcode.Prefix;
-        if (IsAvx512)
+        int source = ((~first & 15) << 3) | ((opcode.MaskVexL ?? 1) << 2) | opcode.Prefix;
+        if (IsEvex(opcode))
         {
             Byte(0x62);
             Byte(highBits | (~target & 16));
             Byte(0x80 | source);
-            Byte(0x40 | (broadcasts ? 0x10 : 0) | ((~first & 16) >> 1));
+            Byte((opcode.Zeroes ? 0xC0 : 0x40) | (broadcasts ? 0x10 : 0) | ((~first & 16) >> 1) | (opcode.Mask & 7));
         }
         else
         {

@@ -12,15 +12,17 @@ internal sealed class InstructionSelection
     private const int RoundUp = 10;
 
     private readonly TapeSchedule schedule;
+    private readonly bool hasMaskRegisters;
     private readonly Dictionary<long, Operand> constants = [];
     private readonly Dictionary<TapeNode, Operand> statements = [];
 
     /// <summary>What was read from the buffers since the last effect, which may have changed any of them.</summary>
     private readonly Dictionary<TapeNode, Operand> inputs = [];
 
-    public InstructionSelection(TapeSchedule schedule, int part)
+    public InstructionSelection(TapeSchedule schedule, int part, bool hasMaskRegisters)
     {
         this.schedule = schedule;
+        this.hasMaskRegisters = hasMaskRegisters;
         foreach (var statement in schedule.Parts[part])
         {
             if (statement.IsEffect)
@@ -43,7 +45,7 @@ internal sealed class InstructionSelection
             PerState: node.Access == Access.Store,
             Buffer: node.Buffer
         );
-        var value = Value(node.Args[0]);
+        var value = Vector(node.Args[0]);
         if (node.Access != Access.Store)
             value = Add(new Arithmetic(node.Access == Access.Sum ? Opcode.Add : Opcode.Max, [value, new(target)]));
         Add(new Storing(target, [value]));
@@ -52,13 +54,25 @@ internal sealed class InstructionSelection
 
     private void Statement(TapeNode node)
     {
-        var value = statements[node] = Compute(node);
+        statements[node] = Compute(node);
         if (schedule.SpillOf(node) >= 0)
-            Add(new Storing(Scratch(node), [value]));
+            Add(new Storing(Scratch(node), [Vector(node)]));
     }
 
     private Place Scratch(TapeNode node) =>
         new(Area.Scratch, schedule.SpillOf(node) * VectorLoop.Strip * sizeof(double), PerState: true);
+
+    private Operand Vector(TapeNode node)
+    {
+        var value = Value(node);
+        return value.IsMask ? Add(new Arithmetic(Opcode.MaskToVector, [value])) : value;
+    }
+
+    private Operand Mask(TapeNode node)
+    {
+        var value = Value(node);
+        return hasMaskRegisters && !value.IsMask ? AddMask(new(Opcode.VectorToMask, [value])) : value;
+    }
 
     private Operand Value(TapeNode node)
     {
@@ -86,36 +100,62 @@ internal sealed class InstructionSelection
         return constants[bits] = new(place);
     }
 
-    private Operand Compute(TapeNode node)
+    private Operand Compute(TapeNode node) =>
+        node.Op switch
+        {
+            _ when schedule.FusedSide(node) is { } side => Fuse(node, side),
+            Op.Less => Compare(node, IsLess),
+            Op.LessOrEqual => Compare(node, IsLessOrEqual),
+            Op.Equal => Compare(node, IsEqual),
+            Op.And when IsNegation(node.Args[0]) => AndNot(node.Args[0].Args[0], node.Args[1]),
+            Op.And when IsNegation(node.Args[1]) => AndNot(node.Args[1].Args[0], node.Args[0]),
+            Op.And or Op.Or or Op.Not => AddMask(Logic(node.Op, Array.ConvertAll(node.Args, Mask))),
+            Op.If => Select(node),
+            _ => Add(Number(node, Array.ConvertAll(node.Args, Vector))),
+        };
+
+    private Instruction Number(TapeNode node, Operand[] args) =>
+        node.Op switch
+        {
+            Op.Add => new Arithmetic(Opcode.Add, args, Commutes: true),
+            Op.Subtract => new Arithmetic(Opcode.Subtract, args),
+            Op.Multiply => new Arithmetic(Opcode.Multiply, args, Commutes: true),
+            Op.Divide => new Arithmetic(Opcode.Divide, args),
+            Op.Min => new Arithmetic(Opcode.Min, args),
+            Op.Max => new Arithmetic(Opcode.Max, args),
+            Op.Negate => new Arithmetic(Opcode.Xor, [args[0], Constant(long.MinValue)]),
+            Op.Abs => new Arithmetic(Opcode.And, [args[0], Constant(long.MaxValue)]),
+            Op.Floor => new Arithmetic(Opcode.Round, args, Immediate: RoundDown),
+            Op.Ceiling => new Arithmetic(Opcode.Round, args, Immediate: RoundUp),
+            Op.Sqrt => new Arithmetic(Opcode.Sqrt, args),
+            _ => new FunctionCall(node.Op, node.Op is Op.Exp or Op.Log && !node.IsLiteral, [args[0], args[^1]]),
+        };
+
+    private Operand Compare(TapeNode node, int predicate) =>
+        AddMask(new(Opcode.Compare, Array.ConvertAll(node.Args, Vector), Immediate: predicate));
+
+    private bool IsNegation(TapeNode node) => node.Op == Op.Not && !schedule.IsStatement(node);
+
+    private Operand AndNot(TapeNode negated, TapeNode other) =>
+        AddMask(new(hasMaskRegisters ? Opcode.MaskAndNot : Opcode.AndNot, [Mask(negated), Mask(other)]));
+
+    private Arithmetic Logic(Op op, Operand[] masks) =>
+        op switch
+        {
+            Op.And => new(hasMaskRegisters ? Opcode.MaskAnd : Opcode.And, masks, Commutes: true),
+            Op.Or => new(hasMaskRegisters ? Opcode.MaskOr : Opcode.Or, masks, Commutes: true),
+            _ => hasMaskRegisters ? new(Opcode.MaskNot, masks) : new(Opcode.Xor, [masks[0], Constant(~0L)]),
+        };
+
+    /// <summary>The mask comes last, since its registers are few.</summary>
+    private Operand Select(TapeNode node)
     {
-        if (schedule.FusedSide(node) is { } side)
-            return Fuse(node, side);
-        if (node.Op == Op.If && node.Args[2].Is(0))
-            return Add(new Arithmetic(Opcode.And, [Value(node.Args[0]), Value(node.Args[1])], Commutes: true));
-        var args = Array.ConvertAll(node.Args, Value);
+        var values = Array.ConvertAll(node.Args[2].Is(0) ? node.Args[1..2] : node.Args[1..], Vector);
+        Operand[] sources = [Mask(node.Args[0]), .. values];
         return Add(
-            node.Op switch
-            {
-                Op.Add => new Arithmetic(Opcode.Add, args, Commutes: true),
-                Op.Subtract => new Arithmetic(Opcode.Subtract, args),
-                Op.Multiply => new Arithmetic(Opcode.Multiply, args, Commutes: true),
-                Op.Divide => new Arithmetic(Opcode.Divide, args),
-                Op.Min => new Arithmetic(Opcode.Min, args),
-                Op.Max => new Arithmetic(Opcode.Max, args),
-                Op.Less => new Arithmetic(Opcode.Compare, args, Immediate: IsLess),
-                Op.LessOrEqual => new Arithmetic(Opcode.Compare, args, Immediate: IsLessOrEqual),
-                Op.Equal => new Arithmetic(Opcode.Compare, args, Commutes: true, Immediate: IsEqual),
-                Op.And => new Arithmetic(Opcode.And, args, Commutes: true),
-                Op.Or => new Arithmetic(Opcode.Or, args, Commutes: true),
-                Op.Not => new Arithmetic(Opcode.Xor, [args[0], Constant(~0L)]),
-                Op.Negate => new Arithmetic(Opcode.Xor, [args[0], Constant(long.MinValue)]),
-                Op.Abs => new Arithmetic(Opcode.And, [args[0], Constant(long.MaxValue)]),
-                Op.Floor => new Arithmetic(Opcode.Round, args, Immediate: RoundDown),
-                Op.Ceiling => new Arithmetic(Opcode.Round, args, Immediate: RoundUp),
-                Op.Sqrt => new Arithmetic(Opcode.Sqrt, args),
-                Op.If => new Selection(args),
-                _ => new FunctionCall(node.Op, node.Op is Op.Exp or Op.Log && !node.IsLiteral, [args[0], args[^1]]),
-            }
+            values.Length == 1 && !hasMaskRegisters
+                ? new Arithmetic(Opcode.And, sources, Commutes: true)
+                : new Selection(sources)
         );
     }
 
@@ -128,8 +168,14 @@ internal sealed class InstructionSelection
             : Opcode.NegatedMultiplyAdd;
 
         // The term comes first: in a long sum, the factors would otherwise wait in registers for all earlier terms.
-        var term = Value(node.Args[1 - side]);
-        return Add(new FusedArithmetic(opcode, [Value(factors[0]), Value(factors[1]), term]));
+        var term = Vector(node.Args[1 - side]);
+        return Add(new FusedArithmetic(opcode, [Vector(factors[0]), Vector(factors[1]), term]));
+    }
+
+    private Operand AddMask(Arithmetic instruction)
+    {
+        instruction.Result.IsMask = hasMaskRegisters;
+        return Add(instruction);
     }
 
     private Operand Add(Instruction instruction)

@@ -22,6 +22,9 @@ internal sealed class Operand(Place? home = null)
 
     public Place? Home { get; set; } = home;
 
+    /// <summary>Whether it has one bit for each lane, and belongs in a mask register of AVX-512.</summary>
+    public bool IsMask { get; set; }
+
     public int Register { get; set; } = NoRegister;
 
     public bool IsInRegister => Register != NoRegister;
@@ -43,7 +46,7 @@ internal sealed record Arithmetic(Opcode Opcode, Operand[] Sources, bool Commute
 /// <summary>The sources are two factors and a term.</summary>
 internal sealed record FusedArithmetic(Opcode Opcode, Operand[] Sources) : Instruction(Sources);
 
-/// <summary>The sources are a mask, the value where it is set, and the value elsewhere.</summary>
+/// <summary>The sources are a mask, the value where it is set, and the value elsewhere, unless that is 0.</summary>
 internal sealed record Selection(Operand[] Sources) : Instruction(Sources);
 
 /// <summary>A function that the processor has no instruction for.</summary>

@@ -40,6 +40,21 @@ internal sealed unsafe partial class MachineCode
         GC.KeepAlive(this);
     }
 
+    /// <summary>Code that calls nothing need not tell the garbage collector that it has left managed code.</summary>
+    public void RunWithoutCalls(double** buffers, double* scratch, nint from, nint to, double* slots)
+    {
+        var function = (delegate* unmanaged[SuppressGCTransition]<
+            double**,
+            double*,
+            nint,
+            nint,
+            double*,
+            long*,
+            void>)start;
+        function(buffers, scratch, from, to, slots, constants);
+        GC.KeepAlive(this);
+    }
+
     private static SolveException Refusal() =>
         new($"The system gives no memory for generated code: {Marshal.GetLastPInvokeErrorMessage()}.");
 

@@ -1,19 +1,22 @@
 namespace Hme.Numerics.Compilation;
 
-/// <summary>Gives operands their vector registers. When none is free, the operand that is needed last gives way (Belady's rule).</summary>
+/// <summary>Gives operands their vector and mask registers. When none is free, the operand that is needed last gives way (Belady's rule).</summary>
 internal sealed class RegisterFile(Assembler code, LoopFrame frame)
 {
     /// <summary>The vectors at the top of the stack, which hold the arguments of a call.</summary>
     private const int ArgumentPlaces = 2;
 
-    private readonly Operand?[] holders = new Operand?[code.VectorRegisters];
+    /// <summary>Mask registers 1 to 7 are numbered from here. Only a number's five low bits are encoded.</summary>
+    private const int FirstMask = 33;
+
+    private readonly Operand?[] holders = new Operand?[FirstMask + 7];
     private readonly Stack<Place> freePlaces = new();
     private Operand[] sources = [];
     private int position = -1;
 
     public int StackBytes { get; private set; } = ArgumentPlaces * code.VectorBytes;
 
-    public bool HasFreeRegister => Array.IndexOf(holders, null) >= 0;
+    public bool HasFreeRegister => Array.IndexOf(holders, null, 0, code.VectorRegisters) >= 0;
 
     /// <summary>Moves on to the next instruction. Its sources keep their registers until it is written.</summary>
     public void Begin(Instruction instruction)
@@ -50,16 +53,24 @@ internal sealed class RegisterFile(Assembler code, LoopFrame frame)
     /// <summary>A register with the operand's value, which the instruction may overwrite.</summary>
     public int Copy(Operand operand)
     {
-        int register = Free();
+        int register = Free(operand.IsMask);
         if (operand.IsInRegister)
-            code.Vector(Opcode.Load, register, 0, operand.Register);
+            code.Vector(LoadOf(operand), register, 0, operand.Register);
         else
-            code.Vector(operand.Home!.IsScalar ? Opcode.Broadcast : Opcode.Load, register, 0, AddressOf(operand));
+            code.Vector(LoadOf(operand), register, 0, AddressOf(operand));
         return register;
     }
 
     /// <summary>A register for the result of an instruction that reads all its sources first.</summary>
-    public int Target() => Array.Find(sources, IsSpent)?.Register ?? Free();
+    public int Target(Operand result) =>
+        Array.Find(sources, source => IsSpent(source) && source.IsMask == result.IsMask)?.Register
+        ?? Free(result.IsMask);
+
+    /// <summary>The instruction that copies the operand from where it is.</summary>
+    public static Opcode LoadOf(Operand operand) =>
+        operand.IsMask ? Opcode.MaskLoad
+        : operand is { IsInRegister: false, Home.IsScalar: true } ? Opcode.Broadcast
+        : Opcode.Load;
 
     /// <summary>Whether the operand is in a register that nothing needs after this instruction.</summary>
     public static bool IsSpent(Operand operand) => operand.IsInRegister && operand.Uses.Count == 0;
@@ -75,10 +86,11 @@ internal sealed class RegisterFile(Assembler code, LoopFrame frame)
         }
     }
 
-    private int Free()
+    private int Free(bool isMask)
     {
+        var (first, end) = isMask ? (FirstMask, holders.Length) : (0, code.VectorRegisters);
         Operand? last = null;
-        for (int register = 0; register < holders.Length; register++)
+        for (int register = first; register < end; register++)
         {
             if (holders[register] is not { } holder)
                 return register;
@@ -98,7 +110,7 @@ internal sealed class RegisterFile(Assembler code, LoopFrame frame)
         if (operand.Home is null && operand.Uses.Count > 0)
         {
             operand.Home = freePlaces.Count > 0 ? freePlaces.Pop() : NewPlace();
-            code.Vector(Opcode.Store, operand.Register, 0, AddressOf(operand));
+            code.Vector(operand.IsMask ? Opcode.MaskStore : Opcode.Store, operand.Register, 0, AddressOf(operand));
         }
         Release(operand);
     }

@@ -8,9 +8,6 @@ namespace Hme.Numerics.Compilation;
 /// <summary>Writes one part of a schedule as x86-64 code. It needs no JIT, and its results have the bits of <see cref="PartEmitter"/>'s.</summary>
 internal sealed unsafe class X64Emitter
 {
-    /// <summary>The AVX-512 mask register that a comparison passes through.</summary>
-    private const int Mask = 1;
-
     private readonly Assembler code;
     private readonly LoopFrame frame;
     private readonly RegisterFile registers;
@@ -30,11 +27,14 @@ internal sealed unsafe class X64Emitter
 
     public static VectorLoop.Part Compile(TapeSchedule schedule, int part, int lanes)
     {
-        var selection = new InstructionSelection(schedule, part);
         var emitter = new X64Emitter(lanes);
+        var selection = new InstructionSelection(schedule, part, emitter.code.IsAvx512);
         foreach (var instruction in selection.Instructions)
             emitter.Write(instruction);
-        return new MachineCode(emitter.frame.Enclose(emitter.registers.StackBytes), selection.Constants).Run;
+        var function = new MachineCode(emitter.frame.Enclose(emitter.registers.StackBytes), selection.Constants);
+        return selection.Instructions.Exists(instruction => instruction is FunctionCall)
+            ? function.Run
+            : function.RunWithoutCalls;
     }
 
     private void Write(Instruction instruction)
@@ -44,7 +44,7 @@ internal sealed unsafe class X64Emitter
         {
             Arithmetic arithmetic => Write(arithmetic),
             FusedArithmetic fused => Write(fused),
-            Selection selection => code.IsAvx512 ? WriteTernaryLogic(selection) : WriteBlend(selection),
+            Selection selection => code.IsAvx512 ? WriteMasked(selection) : WriteBlend(selection),
             FunctionCall call => Write(call),
             _ => Store(((Storing)instruction).Target, instruction.Sources[0]),
         };
@@ -57,40 +57,51 @@ internal sealed unsafe class X64Emitter
         if (instruction.Commutes && !first.IsInRegister && (second.IsInRegister || second.Uses.Count > 0))
             (first, second) = (second, first);
         int source = instruction.Sources.Length > 1 ? registers.Load(first) : 0;
+        if (second.IsMask || instruction.Opcode == Opcode.VectorToMask)
+            registers.Load(second);
         PrepareLast(second);
-        int target = registers.Target();
-        bool givesMask = code.IsAvx512 && instruction.Opcode == Opcode.Compare;
-        Encode(instruction.Opcode, givesMask ? Mask : target, source, second);
+        int target = registers.Target(instruction.Result);
+        Encode(instruction.Opcode, target, source, second);
         if (instruction.Immediate is { } immediate)
             code.Byte(immediate);
-        if (givesMask)
-            code.Vector(Opcode.MaskToVector, target, 0, Mask);
         return target;
     }
 
     private int Write(FusedArithmetic instruction)
     {
         const int Term = 2;
-        var (overwritten, middle, last) = Arrange(instruction.Sources);
+        var sources = instruction.Sources;
+        var (overwritten, middle, last) = Arrange(sources);
         int form =
             overwritten == Term ? 2
             : last == Term ? 1
             : 0;
-        var opcode = instruction.Opcode with { Code = instruction.Opcode.Code + (0x10 * form) };
-        return Overwrite(opcode, instruction.Sources, overwritten, middle, last);
+        int source = registers.Load(sources[middle]);
+        PrepareLast(sources[last]);
+        var first = sources[overwritten];
+        int target = RegisterFile.IsSpent(first) ? first.Register : registers.Copy(first);
+        Encode(
+            instruction.Opcode with
+            {
+                Code = instruction.Opcode.Code + (0x10 * form),
+            },
+            target,
+            source,
+            sources[last]
+        );
+        return target;
     }
 
-    private int WriteTernaryLogic(Selection instruction)
+    private int WriteMasked(Selection instruction)
     {
-        var (overwritten, middle, last) = Arrange(instruction.Sources);
-        int target = Overwrite(Opcode.TernaryLogic, instruction.Sources, overwritten, middle, last);
-
-        // The immediate is the truth table, in which each operand has its own column of bits.
-        var columns = new int[3];
-        columns[overwritten] = 0xF0;
-        columns[middle] = 0xCC;
-        columns[last] = 0xAA;
-        code.Byte((columns[0] & columns[1]) | (~columns[0] & columns[2]));
+        var value = instruction.Sources[1];
+        bool zeroes = instruction.Sources.Length == 2;
+        int mask = registers.Load(instruction.Sources[0]);
+        int elsewhere = zeroes ? 0 : registers.Load(instruction.Sources[2]);
+        PrepareLast(value);
+        int target = registers.Target(instruction.Result);
+        var opcode = zeroes ? RegisterFile.LoadOf(value) : Opcode.MaskedBlend;
+        Encode(opcode with { Mask = mask, Zeroes = zeroes }, target, elsewhere, value);
         return target;
     }
 
@@ -99,7 +110,7 @@ internal sealed unsafe class X64Emitter
         int mask = registers.Load(instruction.Sources[0]);
         int elsewhere = registers.Load(instruction.Sources[2]);
         PrepareLast(instruction.Sources[1]);
-        int target = registers.Target();
+        int target = registers.Target(instruction.Result);
         Encode(Opcode.Blend, target, elsewhere, instruction.Sources[1]);
         code.Byte(mask << 4);
         return target;
@@ -138,16 +149,6 @@ internal sealed unsafe class X64Emitter
         var (middle, last) = ((overwritten + 1) % 3, (overwritten + 2) % 3);
         bool swaps = !sources[middle].IsInRegister && (sources[last].IsInRegister || sources[last].Uses.Count > 0);
         return swaps ? (overwritten, last, middle) : (overwritten, middle, last);
-    }
-
-    private int Overwrite(Opcode opcode, Operand[] sources, int overwritten, int middle, int last)
-    {
-        int source = registers.Load(sources[middle]);
-        PrepareLast(sources[last]);
-        var first = sources[overwritten];
-        int target = RegisterFile.IsSpent(first) ? first.Register : registers.Copy(first);
-        Encode(opcode, target, source, sources[last]);
-        return target;
     }
 
     /// <summary>The last source may stay in memory. It is loaded if it must be, or if that costs nothing and saves a later load.</summary>
