@@ -32,8 +32,13 @@ internal sealed class ChildProcess : IDisposable
         (output, error) = (Drain(process.StandardOutput), Drain(process.StandardError));
     }
 
-    /// <summary>The command line of the hme that was built with these tests.</summary>
-    public static string[] Hme => ["dotnet", Path.Combine(AppContext.BaseDirectory, "hme.dll")];
+    /// <summary>The published hme that HME_PROGRAM names, if any.</summary>
+    public static string? Published =>
+        Environment.GetEnvironmentVariable("HME_PROGRAM") is { Length: > 0 } program ? program : null;
+
+    /// <summary>The command line of that hme, or else of the one that was built with these tests.</summary>
+    public static string[] Hme =>
+        Published is { } program ? [program] : ["dotnet", Path.Combine(AppContext.BaseDirectory, "hme.dll")];
 
     public bool HasExited => process.HasExited;
 

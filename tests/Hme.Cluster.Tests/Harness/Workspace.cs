@@ -5,7 +5,7 @@ using Hme.Cluster.Screen;
 
 namespace Hme.Cluster.Tests.Harness;
 
-/// <summary>A temporary folder, with a space and an accent in its name, and the hme command run inside the test's process.</summary>
+/// <summary>A temporary folder, with a space and an accent in its name, and the hme command run inside the test's process, unless HME_PROGRAM names one.</summary>
 internal sealed class Workspace(string prefix = "hme tést ") : IDisposable
 {
     public string Root { get; } = Directory.CreateTempSubdirectory(prefix).FullName;
@@ -17,6 +17,8 @@ internal sealed class Workspace(string prefix = "hme tést ") : IDisposable
 
     public static Ending Hme(params string[] arguments)
     {
+        if (ChildProcess.Published is { } program)
+            return ChildProcess.Run(".", [program, .. arguments]);
         using StringWriter output = new(),
             error = new();
         int code = Dispatcher.Run(arguments, new Terminal(output, error), TestContext.Current.CancellationToken);

@@ -80,7 +80,7 @@ public sealed class DocsTests : IDisposable
         if (All("csharp") is { Length: > 0 } program)
             script.AppendLine(Project(program));
 
-        string hme = space.Write("bin/hme", $"#!/bin/sh\nexec dotnet '{ChildProcess.Hme[1]}' \"$@\"\n");
+        string hme = space.Write("bin/hme", $"#!/bin/sh\nexec '{string.Join("' '", ChildProcess.Hme)}' \"$@\"\n");
         ChildProcess.Run(space.Root, ["chmod", "+x", hme]).Succeeded();
 
         // A home of its own keeps `dotnet tool install --global` away from the user's tools.

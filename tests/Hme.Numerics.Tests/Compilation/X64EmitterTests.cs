@@ -52,7 +52,13 @@ public unsafe class X64EmitterTests
                 _ => values[random.Next(values.Count)],
             };
         TapeNode Apply(Op op) => op.Arity() == 1 ? tape.Make(op, Pick()) : tape.Make(op, Pick(), Pick());
-        TapeNode Mask() =>
+        List<TapeNode> masks = [Apply(Op.Less)];
+        TapeNode Mask()
+        {
+            masks.Add(random.Next(3) == 0 ? masks[random.Next(masks.Count)] : NewMask());
+            return masks[^1];
+        }
+        TapeNode NewMask() =>
             random.Next(6) switch
             {
                 0 => !Mask(),

@@ -28,7 +28,7 @@ public class TableReaderTests
     public void A_workbook_is_read_from_the_sheet_that_has_the_header()
     {
         static string Text(string at, string text) => $"<c r='{at}' t='inlineStr'><is><t>{text}</t></is></c>";
-        byte[] workbook = Workbook(
+        byte[] workbook = Workbook.Of(
             $"<row r='1'>{Text("A1", "Read me")}</row>",
             $"<row r='1'>{Text("A1", "Plate 3")}</row><row r='3'>{Text("B3", "x")}{Text("C3", "note")}</row>"
                 + $"<row r='4'><c r='B4'><v>1000</v></c></row><row r='6'>{Text("C6", "lost")}</row>"
@@ -69,35 +69,5 @@ public class TableReaderTests
         using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
             gzip.Write(bytes);
         return packed.ToArray();
-    }
-
-    private static byte[] Workbook(params string[] sheets)
-    {
-        const string Main = "xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'";
-        const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        string Each(Func<int, string> part) => string.Concat(Enumerable.Range(1, sheets.Length).Select(part));
-        var file = new MemoryStream();
-        using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
-        {
-            void Add(string name, string xml)
-            {
-                using var writer = new StreamWriter(zip.CreateEntry(name).Open());
-                writer.Write(xml);
-            }
-            Add(
-                "xl/workbook.xml",
-                $"<workbook {Main} xmlns:r='{Relations}'><sheets>{Each(i => $"<sheet name='s{i}' sheetId='{i}' r:id='r{i}'/>")}</sheets></workbook>"
-            );
-            Add(
-                "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{Relations}/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>"
-            );
-            for (int i = 0; i < sheets.Length; i++)
-                Add(
-                    $"xl/worksheets/sheet{i + 1}.xml",
-                    $"<worksheet {Main}><sheetData>{sheets[i]}</sheetData></worksheet>"
-                );
-        }
-        return file.ToArray();
     }
 }
