@@ -27,6 +27,7 @@ internal sealed class FilledWindow : IDisposable
                 ),
             ];
         GridIndex[] tiles = [.. cells.Select(cell => new GridIndex(cell))];
+        Array.Sort(tiles, compiled.Tiling.Compare);
         foreach (var tile in tiles)
         {
             for (int state = 0; state < compiled.StatesPerTile; state++)

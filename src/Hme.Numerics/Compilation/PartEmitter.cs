@@ -1,4 +1,5 @@
 using System.Reflection.Emit;
+using System.Runtime.Intrinsics.X86;
 using Hme.Numerics.Model;
 
 namespace Hme.Numerics.Compilation;
@@ -72,6 +73,15 @@ internal sealed class PartEmitter
 
     private void Statement(TapeNode node)
     {
+        if (node.Access == Access.Prefetch)
+        {
+            Address(node.Args[0]);
+            if (Sse.IsSupported)
+                il.Emit(OpCodes.Call, typeof(Sse).GetMethod(nameof(Sse.Prefetch0))!);
+            else
+                il.Emit(OpCodes.Pop);
+            return;
+        }
         if (node.IsEffect)
         {
             Address(node);
@@ -151,6 +161,8 @@ internal sealed class PartEmitter
         }
         foreach (var arg in node.Args)
             Value(arg);
+        if (node.IsHeld)
+            return;
         if (VectorName(node.Op) is { } name && !(node.IsLiteral && node.Op is Op.Exp or Op.Log))
         {
             Call(name);

@@ -48,12 +48,17 @@ internal sealed class Tape
     public TapeNode Uniform(int buffer, int offset) =>
         Intern(new(this, Op.Variable, [], 0, Access.Uniform, buffer, offset));
 
+    /// <summary>A value as it is at this place on the tape, whatever later effects write.</summary>
+    public TapeNode Hold(TapeNode value) => Intern(new(this, Op.Variable, [value]));
+
     /// <summary>Effects run in the order of these calls, and a value is read no later than the first effect that needs it.</summary>
     public void Write(Access access, int buffer, int offset, TapeNode value)
     {
         if (access == Access.Store || !value.Is(0))
             nodes.Add(new(this, Op.Variable, [value], 0, access, buffer, offset) { Id = nodes.Count });
     }
+
+    public void Prefetch(int buffer, int offset) => Write(Access.Prefetch, buffer, offset, Plane(buffer, offset));
 
     public TapeNode Make(Op op, params TapeNode[] args)
     {

@@ -25,6 +25,9 @@ internal enum Access : byte
 
     /// <summary>It raises a vector of running maxima.</summary>
     Max,
+
+    /// <summary>It asks for the cache line at each slow state's place in a plane, which is its value.</summary>
+    Prefetch,
 }
 
 /// <summary>One vector operation on a <see cref="Compilation.Tape"/>. Comparisons and logic give masks, all else numbers.</summary>
@@ -65,6 +68,9 @@ internal sealed class TapeNode(
     public bool IsSlot => Access == Access.Slot;
 
     public bool IsLiteral => Args.Length > 0 && Value == Literal;
+
+    /// <summary>See <see cref="Tape.Hold"/>.</summary>
+    public bool IsHeld => Op == Op.Variable && Access == Access.None;
 
     public bool IsEffect => Access >= Access.Store;
 

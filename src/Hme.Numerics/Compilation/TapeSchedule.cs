@@ -30,11 +30,11 @@ internal sealed class TapeSchedule
         {
             if (node.Args.Length == 0 || (uses[node.Id] == 0 && !node.IsEffect))
                 continue;
-            Operations += node.IsEffect ? 0 : 1;
+            Operations += node.IsEffect || node.IsHeld ? 0 : 1;
             size[node.Id] = 1;
             foreach (var arg in node.Args)
                 size[node.Id] += IsStatement(arg) ? 0 : size[arg.Id];
-            if (uses[node.Id] == 1 && size[node.Id] < MaxExpression)
+            if (uses[node.Id] == 1 && size[node.Id] < MaxExpression && !node.IsHeld)
                 continue;
             if (filled >= partSize)
             {

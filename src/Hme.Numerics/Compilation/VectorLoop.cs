@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hme.Numerics.Compilation;
 
 /// <summary>
@@ -29,30 +31,34 @@ internal sealed unsafe class VectorLoop
     public int Operations { get; }
 
     /// <summary>Runs <paramref name="count"/> states, a multiple of 8.</summary>
-    public void Run(double** buffers, int count)
+    public void Run(double** buffers, int count) => Run(buffers, 0, count);
+
+    /// <summary>Runs the states from <paramref name="first"/> up to <paramref name="end"/>, both multiples of 8.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(double** buffers, int first, int end)
     {
         fixed (double* values = slots)
         {
             if (parts.Length == 1)
-                parts[0](buffers, null, 0, count * sizeof(double), values);
+                parts[0](buffers, null, first * sizeof(double), end * sizeof(double), values);
             else
-                RunStrips(buffers, count, values);
+                RunStrips(buffers, first, end, values);
         }
     }
 
-    private void RunStrips(double** buffers, int count, double* values)
+    private void RunStrips(double** buffers, int first, int end, double* values)
     {
         if (scratch is null || scratch.Length < scratchSize)
             scratch = new(scratchSize);
         double* start = scratch.Start;
-        for (int from = 0; from < count; from += Strip)
+        for (int from = first; from < end; from += Strip)
         {
             foreach (var part in parts)
                 part(
                     buffers,
                     start - from,
                     from * sizeof(double),
-                    Math.Min(count, from + Strip) * sizeof(double),
+                    Math.Min(end, from + Strip) * sizeof(double),
                     values
                 );
         }

@@ -13,8 +13,13 @@ internal sealed unsafe class Block : IParallelWork
     /// <summary>Below this many numbers, handing a stage to other threads costs more than it saves.</summary>
     private const int SharedFrom = 30_000;
 
-    /// <summary>A register larger than this does not stay in the second-level cache beside the others and the mail.</summary>
-    private const int CachedNumbers = 30_000;
+    /// <summary>A register larger than this does not stay in the second-level cache.</summary>
+    private const int CachedNumbers = 120_000;
+
+    /// <summary>More runs let a thread help a slower one, but flux between runs takes the longer way through the mail.</summary>
+    private const int TilesInRun = 32;
+
+    private const int MaxRunsOfThread = 8;
 
     private readonly CompiledPlan compiled;
     private readonly TileConnections connections;
@@ -94,17 +99,18 @@ internal sealed unsafe class Block : IParallelWork
     public void RunStage(int stage)
     {
         this.stage = stage;
-        bool shared =
-            team is { Size: > 1 }
-            && connections.Tiles.Count > 1
-            && (round.Scheme == Scheme.Output ? States > 200 : Weight() >= SharedFrom);
+        bool isEnd = stage == round.Stages,
+            shared = round.Scheme == Scheme.Output
+                ? team is { Size: > 1 } && connections.Tiles.Count > 1 && States > 200
+                : connections.Runs > 1;
+        int items = isEnd ? connections.Tiles.Count : connections.Runs;
         int workers = shared ? workspaces.Length : 1;
         for (int worker = 0; worker < workers; worker++)
             (workspaces[worker] = compiled.Rent()).Prepare(round, stage);
         if (shared)
-            team!.Share(this, connections.Tiles.Count);
-        for (int tile = 0; !shared && tile < connections.Tiles.Count; tile++)
-            Run(0, tile);
+            team!.Share(this, items);
+        for (int item = 0; !shared && item < items; item++)
+            Run(0, item);
         for (int worker = workers - 1; worker >= 0; worker--)
             compiled.Return(workspaces[worker]);
     }
@@ -132,33 +138,54 @@ internal sealed unsafe class Block : IParallelWork
         return RoundReport.Merge(reports);
     }
 
+    /// <summary>Takes a run of tiles through the stage, or one tile through the end of the round.</summary>
     public void Run(int worker, int item)
     {
-        var (tile, workspace) = (connections.Tiles[item], workspaces[worker]);
-        if (stage > 0 && exceedsCache && item + 1 < connections.Tiles.Count)
-            VectorArithmetic.Prefetch(connections.Tiles[item + 1].Pending, tile.Size);
-        if (stage > 0)
-            workspace.Collect(tile);
-        else if (stepper is not null)
-            SlowDown(tile, workspace);
-        if (stage < round.Stages)
+        var workspace = workspaces[worker];
+        if (stage == round.Stages)
+        {
+            Conclude(worker, Enter(item, workspace), workspace);
+            return;
+        }
+        for (int place = connections.StartOf(item), end = connections.StartOf(item + 1); place < end; place++)
+        {
+            var tile = Enter(place, workspace);
+            if (stage == 0)
+                SlowDown(tile, workspace);
             stepper!.Stage(tile, workspace);
-        else
-            Conclude(worker, tile, workspace);
+        }
     }
 
-    private long Weight() =>
-        States
-        * compiled.Layout.Moments.Length
-        * (2 + compiled.Layout.Channels.Count)
-        * (round.Scheme == Scheme.Imex ? 8 : 1)
-        / 4;
+    private Tile Enter(int place, TileWorkspace workspace)
+    {
+        var tile = connections.Tiles[place];
+        if (exceedsCache && stepper is not null)
+            workspace.Expect(connections.Tiles, place, stepper.Uses(stage));
+        if (stage > 0)
+            workspace.Collect(tile);
+        return tile;
+    }
 
     private void Open(Round next)
     {
         (round, stepper) = (next, Stepper.For(next));
-        connections.Connect(next);
+        connections.Connect(next, Runs());
         exceedsCache = States * compiled.Layout.Moments.Length > CachedNumbers;
+    }
+
+    private int Runs()
+    {
+        long weight =
+            (long)connections.Count
+            * compiled.StatesPerTile
+            * compiled.Layout.Moments.Length
+            * (2 + compiled.Layout.Channels.Count)
+            * (round.Scheme == Scheme.Imex ? 8 : 1)
+            / 4;
+        if (team is not { Size: > 1 } || weight < SharedFrom)
+            return 1;
+        int each = Math.Clamp(connections.Count / (team.Size * TilesInRun), 1, MaxRunsOfThread);
+        return Math.Min(connections.Count, team.Size * each);
     }
 
     private void SlowDown(Tile tile, TileWorkspace workspace)

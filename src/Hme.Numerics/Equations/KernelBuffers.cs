@@ -9,13 +9,13 @@ internal static class KernelBuffers
     /// <summary>Single numbers, at the places that <see cref="MomentLayout"/> names.</summary>
     public const int Uniforms = 1;
 
-    /// <summary>The same for all tiles: each state's offset along each axis, then each channel's mask of arrivals.</summary>
+    /// <summary>The same for all tiles: each state's offset along each axis, then each channel's mask of arrivals, times its rate if that is constant.</summary>
     public const int Shape = 2;
 
     /// <summary>The tile's slow-down factors, then its tables.</summary>
     public const int Fixed = 3;
 
-    /// <summary>The change within each state, then each channel's flux out of it.</summary>
+    /// <summary>Each channel's flux out of each state: see <see cref="WorkPlanes"/>.</summary>
     public const int Work = 4;
 
     /// <summary>The partial moments that are added to; for the survey, the step's error.</summary>
@@ -27,7 +27,11 @@ internal static class KernelBuffers
     /// <summary>Vectors of eight running sums, then of running maxima.</summary>
     public const int Reductions = 7;
 
-    public const int Count = 8;
+    /// <summary>A register and the fixed planes of states still to come, which a kernel may prefetch.</summary>
+    public const int Ahead = 8;
+    public const int FixedAhead = 9;
+
+    public const int Count = 10;
 }
 
 /// <summary>The places of the survey's sums. The fast variables' first and second moments follow, in pairs.</summary>

@@ -18,7 +18,8 @@ internal enum ReactionSubset
 
 /// <summary>
 /// Writes dm_α(s)/dt = Σ_j p(s−u_j) E[a_j (x+v_j)^α | s−u_j] − p(s) E[a_j x^α | s] for one slow state: the change within
-/// the state, and the flux that each channel carries out of it. Both are multiplied by the gain and the state's slow-down.
+/// the state, added to the target, and the flux that each channel carries out of it. Both are multiplied by the gain and the
+/// state's slow-down. The target may be the source.
 /// </summary>
 internal sealed class MomentEquations
 {
@@ -48,7 +49,7 @@ internal sealed class MomentEquations
             jumps[i] = new JumpMoment?[layout.Moments.Length];
     }
 
-    public static Tape Write(MomentLayout layout, int stride, ReactionSubset which)
+    public static Tape Write(MomentLayout layout, int stride, ReactionSubset which, bool prefetches)
     {
         var equations = new MomentEquations(layout, stride);
         var (tape, count) = (equations.tape, layout.Moments.Length);
@@ -59,23 +60,42 @@ internal sealed class MomentEquations
                 equations.AddReaction(j);
         }
 
+        var planes = layout.Work;
+        void Store(int plane, TapeNode value) => tape.Write(Access.Store, KernelBuffers.Work, plane * stride, value);
+        for (int plane = 0; prefetches && plane <= layout.Tables.Count; plane++)
+            tape.Prefetch(KernelBuffers.FixedAhead, plane * stride);
+        int shared = -1;
+        for (int channel = 0; channel < channels; channel++)
+        {
+            if (planes.RateOf(channel) == WorkPlanes.Ones)
+                continue;
+            shared = planes.MomentsOf(channel);
+            if (planes.ConstantRateOf(channel) is null)
+                Store(planes.RateOf(channel), equations.jumps[1 + channel][0]!.Rate.Sum(tape, _ => tape.One));
+        }
+
         // One moment at a time, each value stored as soon as it is made, so that few are held in registers at once.
         for (int m = 0; m < count; m++)
         {
             var alpha = layout.Moments[m];
+            if (prefetches)
+                tape.Prefetch(KernelBuffers.Ahead, m * stride);
+            var own = equations.moments.Partial(alpha);
+            if (shared >= 0)
+                Store(shared + m, own);
             for (int channel = 0; channel < channels; channel++)
+            {
+                if (planes.RateOf(channel) == WorkPlanes.Ones)
+                    Store(planes.MomentsOf(channel) + m, equations.Gained(channel, alpha));
+            }
+            var change = equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha);
+            if (!change.Is(0))
                 tape.Write(
                     Access.Store,
-                    KernelBuffers.Work,
-                    (((1 + channel) * count) + m) * stride,
-                    equations.Gained(channel, alpha)
+                    KernelBuffers.Target,
+                    m * stride,
+                    tape.Plane(KernelBuffers.Target, m * stride) + change
                 );
-            tape.Write(
-                Access.Store,
-                KernelBuffers.Work,
-                m * stride,
-                equations.Gained(-1, alpha) - equations.Weigh(equations.outflow, alpha)
-            );
         }
         return tape;
     }

@@ -41,6 +41,7 @@ internal sealed class MomentLayout
             );
             CollectInputs(plan.Network.Reactions[j].Law);
         }
+        Work = new(this);
     }
 
     public Plan Plan { get; }
@@ -56,6 +57,8 @@ internal sealed class MomentLayout
 
     /// <summary>Each reaction's channel; −1 for a fast reaction.</summary>
     public int[] ChannelOf { get; }
+
+    public WorkPlanes Work { get; }
 
     /// <summary>Parts of laws that read only time. They are evaluated once for each stage.</summary>
     public List<Expr> TimeTerms { get; } = [];

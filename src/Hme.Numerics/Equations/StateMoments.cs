@@ -24,7 +24,7 @@ internal sealed class StateMoments
     public StateMoments(Tape tape, MomentLayout layout, int stride, TapeNode factor)
     {
         (this.tape, this.layout, this.stride, this.factor) = (tape, layout, stride, factor);
-        Probability = tape.Plane(KernelBuffers.Source, 0);
+        Probability = Stored(layout.Moments[0]);
         IsActive = Probability.Abs().Above(layout.Inert);
 
         // 1/p, but bounded where p is too small to carry the state's moments, as when rounding takes it through zero.
@@ -47,7 +47,9 @@ internal sealed class StateMoments
     /// <summary>Set where the probability is large enough for conditional moments to mean something.</summary>
     public TapeNode IsActive { get; }
 
-    public TapeNode Stored(Monomial alpha) => tape.Plane(KernelBuffers.Source, layout.PlaceOf(alpha) * stride);
+    /// <summary>A moment as it was when first asked for, so that a kernel may then overwrite it.</summary>
+    public TapeNode Stored(Monomial alpha) =>
+        tape.Hold(tape.Plane(KernelBuffers.Source, layout.PlaceOf(alpha) * stride));
 
     public TapeNode Partial(Monomial alpha)
     {

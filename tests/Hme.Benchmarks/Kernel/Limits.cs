@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hme.Numerics.Compilation;
@@ -26,61 +25,55 @@ internal static unsafe class Limits
         Console.WriteLine($"peak arithmetic: {peak / 1e9:F1} Gflop/s");
         InCache("virus", ["Tem", "Gen"], 4, peak);
         InCache("toggle", ["MA", "MB"], 6, peak);
-
-        var (x, y) = (new AlignedBuffer(Numbers), new AlignedBuffer(Numbers));
-        VectorArithmetic.Mix(y.Start, Numbers, 1, y.Start, 1, y.Start);
-        double bandwidth =
-            24.0 * Numbers / Seconds(() => VectorArithmetic.Mix(x.Start, Numbers, 0.5, x.Start, 0.5, y.Start));
-        Console.WriteLine($"memory bandwidth, x = a x + b y: {bandwidth / 1e9:F1} GB/s");
-        Operon(bandwidth, x);
+        Operon();
     }
 
-    /// <summary>A stage visits memory in runs as long as a register or a parcel, so it is also held against the bandwidth of such runs.</summary>
-    private static void Operon(double bandwidth, AlignedBuffer memory)
+    /// <summary>The machine is shared and its bandwidth drifts, so the step and the plain stream are timed in turns.</summary>
+    private static void Operon()
     {
+        const int Turns = 8;
         using var small = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 16, out _);
         using var large = KernelBenchmark.Window("operon", ["M1", "M2", "M3"], 2, 112, out var compiled);
-        double PerState(FilledWindow window, int tries) =>
-            Enumerable.Range(0, tries).Min(_ => Seconds(window.TryStep)) / ExplicitStepper.Stages / window.Labels.Count;
-        var (links, moments) = (compiled.Links.OfReactions(new(0, 0, 0), 0), compiled.Layout.Moments.Length);
-        int parcelNumbers = moments * links.Sum(link => link.Route.Length),
-            register = moments * compiled.Tiling.Stride,
-            parcel = parcelNumbers / links.Count / 8 * 8;
-        double registerBytes = 8 * ((moments * RegisterPasses / 10.0) + 1),
-            parcelBytes = 2 * 8.0 * parcelNumbers / compiled.StatesPerTile,
-            bytes = registerBytes + parcelBytes;
-        double time = PerState(large, 1),
-            cached = PerState(small, 500),
-            forRegisters = InRuns(memory, register),
-            forParcels = InRuns(memory, parcel);
-        double waiting = (registerBytes / forRegisters) + (parcelBytes / forParcels);
+        var (x, y) = (Stream(), Stream());
+        double PerState(FilledWindow window) => Seconds(window.TryStep) / ExplicitStepper.Stages / window.Labels.Count;
+        double time = double.PositiveInfinity,
+            bandwidth = 0;
+        for (int turn = 0; turn < Turns; turn++)
+        {
+            time = Math.Min(time, PerState(large));
+            bandwidth = Math.Max(
+                bandwidth,
+                24.0 * Numbers / Seconds(() => VectorArithmetic.Mix(x.Start, Numbers, 0.5, x.Start, 0.5, y.Start))
+            );
+        }
+        double cached = Enumerable.Range(0, 500).Min(_ => PerState(small)),
+            bytes = BytesPerState(compiled);
+        Console.WriteLine($"memory bandwidth, x = a x + b y: {bandwidth / 1e9:F1} GB/s");
         Console.WriteLine(
             $"operon.ant, {large.Labels.Count} states: {time * 1e9:F1} ns and {bytes:F0} bytes per state per derivative, {bytes / time / 1e9:F1} GB/s, {bytes / time / bandwidth:P0} of the bandwidth"
         );
-        Console.WriteLine(
-            $"  scattered runs of a register, {8 * register} bytes: {forRegisters / 1e9:F1} GB/s; of a parcel, {8 * parcel} bytes: {forParcels / 1e9:F1} GB/s"
-        );
-        Console.WriteLine(
-            $"  at those rates the bytes alone take {waiting * 1e9:F1} ns, {waiting / time:P0} of the time; the same step in cache takes {cached * 1e9:F1} ns, {cached / time:P0}"
-        );
+        Console.WriteLine($"  the same step in cache takes {cached * 1e9:F1} ns");
     }
 
-    /// <summary>Bytes read and written each second, in runs of the given length at scattered places.</summary>
-    private static double InRuns(AlignedBuffer memory, int length)
+    /// <summary>The registers, the slow-down factors and the mail. Flux within a layer of tiles stays in the cache, and does not count.</summary>
+    private static double BytesPerState(CompiledPlan compiled)
     {
-        int[] order = [.. Enumerable.Range(0, Numbers / length)];
-        new Random(1).Shuffle(order);
-        return 16.0
-            * length
-            * order.Length
-            / Seconds(() =>
-            {
-                foreach (int run in order)
-                {
-                    double* start = memory.Start + ((long)run * length);
-                    VectorArithmetic.Mix(start, length, 0.5, start, 0.5, start);
-                }
-            });
+        var tile = new GridIndex(0, 0, 0);
+        int moments = compiled.Layout.Moments.Length,
+            mailed = compiled
+                .Links.OfReactions(tile, 0)
+                .Where(link => !compiled.Tiling.InOneLayer(tile, link.Target))
+                .Sum(link => link.Route.Length);
+        return (8 * ((moments * RegisterPasses / 10.0) + 1)) + (2 * 8.0 * moments * mailed / compiled.StatesPerTile);
+    }
+
+    /// <summary>Numbers in pages as large as the tiles'.</summary>
+    private static AlignedBuffer Stream()
+    {
+        var numbers = new AlignedBuffer(Numbers);
+        new Span<double>(numbers.Start, Numbers).Fill(1);
+        HugePages.Advise(numbers.Start, Numbers);
+        return numbers;
     }
 
     private static void InCache(string model, string[] slow, int order, double peak)
@@ -95,24 +88,24 @@ internal static unsafe class Limits
         double time = Seconds(() =>
         {
             for (int call = 0; call < Calls; call++)
-                workspace.Evaluate(tile, ReactionSubset.All, tile.State, 1, 0);
+                workspace.Evaluate(tile, ReactionSubset.All, tile.State, tile.Trial, 1, 0);
         });
         int operations = compiled.Kernel.Derivative(ReactionSubset.All).Operations;
-        double rate = (double)operations * compiled.Tiling.Stride * Calls / time;
+        double rate = (double)operations * compiled.Tiling.Length * Calls / time;
         Console.WriteLine(
             $"{model}.ant at order {order}, one tile: {operations} operations per state, {rate / 1e9:F1} Gflop/s, {rate / peak:P0} of the peak"
         );
     }
 
-    /// <summary>The best of five.</summary>
+    /// <summary>Processor time, the best of five.</summary>
     private static double Seconds(Action work) =>
         Enumerable
             .Range(0, 5)
             .Min(_ =>
             {
-                var clock = Stopwatch.StartNew();
+                var before = Environment.CpuUsage.TotalTime;
                 work();
-                return clock.Elapsed.TotalSeconds;
+                return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
             });
 
     /// <summary>Twelve independent chains of multiply-adds in each round. Where a vector takes two registers, six fill as many.</summary>

@@ -79,6 +79,11 @@ public unsafe class X64EmitterTests
             values.Add(value);
             if (i % 3 == 0)
                 tape.Write(Access.Store, random.Next(4, Totals), random.Next(Planes) * States, value);
+            if (i % 15 == 0)
+            {
+                values.Add(tape.Hold(tape.Plane(random.Next(4, Totals), random.Next(Planes) * States)));
+                tape.Prefetch(random.Next(Buffers), random.Next(Planes) * States);
+            }
             if (i % 20 == 0)
                 tape.Write(Any([Access.Sum, Access.Max]), Totals, 8 * random.Next(Planes), Pick());
         }

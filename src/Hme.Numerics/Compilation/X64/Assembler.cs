@@ -81,6 +81,14 @@ internal sealed class Assembler(int lanes)
 
     public void Call(Gpr function) => General(0xFF, 2, function);
 
+    /// <summary>prefetcht0, which loads a line into every level of the cache.</summary>
+    public void Prefetch(Address line)
+    {
+        Byte(0x40 | (((int)(line.Index ?? 0) >> 3) << 1) | ((int)line.Base >> 3));
+        Bytes.AddRange([0x0F, 0x18]);
+        Memory(1, line, 1);
+    }
+
     /// <summary>Jumps to a position in <see cref="Bytes"/> if the register is less than the number in memory.</summary>
     public void JumpIfLess(Gpr left, Address right, int position)
     {

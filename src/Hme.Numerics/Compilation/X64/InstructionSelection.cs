@@ -25,7 +25,13 @@ internal sealed class InstructionSelection
         this.hasMaskRegisters = hasMaskRegisters;
         foreach (var statement in schedule.Parts[part])
         {
-            if (statement.IsEffect)
+            if (statement.Access == Access.Prefetch)
+                Add(
+                    new Prefetching(
+                        new(Area.Buffer, statement.Offset * sizeof(double), PerState: true, Buffer: statement.Buffer)
+                    )
+                );
+            else if (statement.IsEffect)
                 Effect(statement);
             else
                 Statement(statement);
@@ -104,6 +110,7 @@ internal sealed class InstructionSelection
         node.Op switch
         {
             _ when schedule.FusedSide(node) is { } side => Fuse(node, side),
+            _ when node.IsHeld => Add(new Arithmetic(Opcode.Load, [Vector(node.Args[0])])),
             Op.Less => Compare(node, IsLess),
             Op.LessOrEqual => Compare(node, IsLessOrEqual),
             Op.Equal => Compare(node, IsEqual),

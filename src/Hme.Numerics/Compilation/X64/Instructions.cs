@@ -54,3 +54,6 @@ internal sealed record FunctionCall(Op Op, bool HasVectorForm, Operand[] Sources
 
 /// <summary>Writes its one source to memory.</summary>
 internal sealed record Storing(Place Target, Operand[] Sources) : Instruction(Sources);
+
+/// <summary>Asks for a cache line.</summary>
+internal sealed record Prefetching(Place Line) : Instruction([]);

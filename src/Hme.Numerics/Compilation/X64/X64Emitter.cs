@@ -46,6 +46,7 @@ internal sealed unsafe class X64Emitter
             FusedArithmetic fused => Write(fused),
             Selection selection => code.IsAvx512 ? WriteMasked(selection) : WriteBlend(selection),
             FunctionCall call => Write(call),
+            Prefetching prefetching => Write(prefetching),
             _ => Store(((Storing)instruction).Target, instruction.Sources[0]),
         };
         registers.End(instruction.Result, result);
@@ -131,6 +132,12 @@ internal sealed unsafe class X64Emitter
         };
         frame.Call((nint)function, (int)instruction.Op);
         return registers.Copy(new(first));
+    }
+
+    private int Write(Prefetching instruction)
+    {
+        code.Prefetch(frame.AddressOf(instruction.Line));
+        return Operand.NoRegister;
     }
 
     private int Store(Place target, Operand value)

@@ -74,36 +74,36 @@ internal sealed unsafe class ChebyshevStepper : Stepper
     /// <summary>The spare register holds step × the first derivative; the trial and the error hold the last two stages, and swap.</summary>
     public override void Stage(Tile tile, TileWorkspace workspace)
     {
-        int stage = workspace.Stage,
-            size = tile.Size;
+        int stage = workspace.Stage;
         if (stage == 0)
         {
-            VectorArithmetic.Clear(tile.Spare, size);
+            VectorArithmetic.Clear(tile.Spare, tile.Size);
             workspace.Advance(tile, ReactionSubset.All, tile.State, tile.Spare, step, 0);
             return;
         }
         if (stage == 1)
-            VectorArithmetic.Mix(tile.Trial, size, 1, tile.State, table[2], tile.Spare);
+            workspace.Sum(new(tile.Trial, 1, tile.State, table[2], tile.Spare));
         else
             tile.SwapTrialAndError();
         if (stage == stages)
         {
-            VectorArithmetic.Mix(tile.Error, size, 0.8, tile.State, -0.8, tile.Trial, 0.4, tile.Spare, 0, tile.Spare);
+            workspace.Sum(new(tile.Error, 0.8, tile.State, -0.8, tile.Trial, 0.4, tile.Spare, 0, tile.Spare));
             workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Error, LastGain, 1);
             return;
         }
         var row = table.AsSpan(5 * stage, 5);
-        VectorArithmetic.Mix(
-            tile.Error,
-            size,
-            row[0],
-            tile.Trial,
-            row[1],
-            stage == 1 ? tile.State : tile.Error,
-            1 - row[0] - row[1],
-            tile.State,
-            row[3],
-            tile.Spare
+        workspace.Sum(
+            new(
+                tile.Error,
+                row[0],
+                tile.Trial,
+                row[1],
+                stage == 1 ? tile.State : tile.Error,
+                1 - row[0] - row[1],
+                tile.State,
+                row[3],
+                tile.Spare
+            )
         );
         workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Error, row[2] * step, row[4]);
     }

@@ -22,22 +22,27 @@ internal sealed unsafe class EulerChainStepper(double step, int stages) : Steppe
     public static int StagesFor(double stepTimesRate) =>
         3 * Math.Max(2, (int)Math.Ceiling(((stepTimesRate / 2) + 1 - 1e-9) / 3));
 
+    public override Registers Uses(int stage) =>
+        Registers.Trial
+        | (stage == 0 || stage == third || stage == stages ? Registers.State : Registers.None)
+        | (stage > 0 && stage % third == 0 ? Registers.Error : Registers.None);
+
     public override void Stage(Tile tile, TileWorkspace workspace)
     {
         int stage = workspace.Stage;
         if (stage == 0)
-            VectorArithmetic.Copy(tile.Trial, tile.State, tile.Size);
+            workspace.Sum(new(tile.Trial, 1, tile.State, 0, tile.State));
         else if (stage == third)
-            VectorArithmetic.Mix(tile.Error, tile.Size, -1, tile.State, 3, tile.Trial);
+            workspace.Sum(new(tile.Error, -1, tile.State, 3, tile.Trial));
         else if (stage == 2 * third)
-            VectorArithmetic.Mix(tile.Error, tile.Size, 1, tile.Error, -3, tile.Trial);
+            workspace.Sum(new(tile.Error, 1, tile.Error, -3, tile.Trial));
         workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, stage / (stages - 1.0));
     }
 
     public override void Finish(Tile tile, TileWorkspace workspace)
     {
         double scale = (stages - 1.0) * (stages - 1) / (6.0 * third * third * third);
-        VectorArithmetic.Mix(tile.Error, tile.Size, scale, tile.Error, scale, tile.Trial);
-        VectorArithmetic.Mix(tile.Trial, tile.Size, 1.0 / stages, tile.State, 1 - (1.0 / stages), tile.Trial);
+        workspace.Sum(new(tile.Error, scale, tile.Error, scale, tile.Trial));
+        workspace.Sum(new(tile.Trial, 1.0 / stages, tile.State, 1 - (1.0 / stages), tile.Trial));
     }
 }

@@ -21,28 +21,39 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
     /// <summary>The third-order solution as a sum of the stages' inputs, since a stage's derivative is the next input less its own.</summary>
     private static ReadOnlySpan<double> Embedded => [-0.2, 1.2, 0, -1.8, 1.8, 0, -1.2, 1.2, -1.8, 1.8];
 
+    public override Registers Uses(int stage) =>
+        stage switch
+        {
+            0 => Registers.Trial | Registers.State,
+            1 => Registers.Trial | Registers.State | Registers.Error,
+            2 => Registers.Trial,
+            5 => Registers.Trial | Registers.State | Registers.Spare,
+            Stages => Registers.Trial | Registers.Error | Registers.Spare,
+            _ => Registers.Trial | Registers.Error,
+        };
+
     public override void Stage(Tile tile, TileWorkspace workspace)
     {
-        int stage = workspace.Stage,
-            size = tile.Size;
+        int stage = workspace.Stage;
         if (stage == 0)
         {
-            VectorArithmetic.Copy(tile.Trial, tile.State, size);
+            workspace.Sum(new(tile.Trial, 1, tile.State, 0, tile.State));
         }
         else if (stage == 5)
         {
-            VectorArithmetic.Mix(tile.Spare, size, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial);
-            VectorArithmetic.Mix(tile.Trial, size, 0.6, tile.State, 0.4, tile.Trial);
+            workspace.Sum(new(tile.Spare, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial));
+            workspace.Sum(new(tile.Trial, 0.6, tile.State, 0.4, tile.Trial));
         }
         else if (Embedded[stage] != 0)
         {
-            VectorArithmetic.Mix(
-                tile.Error,
-                size,
-                stage == 1 ? Embedded[0] : 1,
-                stage == 1 ? tile.State : tile.Error,
-                Embedded[stage],
-                tile.Trial
+            workspace.Sum(
+                new(
+                    tile.Error,
+                    stage == 1 ? Embedded[0] : 1,
+                    stage == 1 ? tile.State : tile.Error,
+                    Embedded[stage],
+                    tile.Trial
+                )
             );
         }
         workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, Sixths[stage] / 6.0);
@@ -50,7 +61,7 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
 
     public override void Finish(Tile tile, TileWorkspace workspace)
     {
-        VectorArithmetic.Mix(tile.Trial, tile.Size, 1, tile.Spare, 0.6, tile.Trial);
-        VectorArithmetic.Mix(tile.Error, tile.Size, 1, tile.Error, -1, tile.Trial);
+        workspace.Sum(new(tile.Trial, 1, tile.Spare, 0.6, tile.Trial));
+        workspace.Sum(new(tile.Error, 1, tile.Error, -1, tile.Trial));
     }
 }

@@ -52,8 +52,7 @@ internal sealed unsafe class ImexStepper(double step) : Stepper
             default:
                 workspace.Solver.Solve(tile, known, u, Gamma * step, 1);
                 VectorArithmetic.Mix(first, size, 0.5, first, 1, y, (0.5 / Gamma) - 1, u, -0.5 / Gamma, known);
-                workspace.Evaluate(tile, ReactionSubset.Fast, y, 0.5 * step, 0);
-                VectorArithmetic.Mix(first, size - 8, 1, first, 1, workspace.Local);
+                workspace.Evaluate(tile, ReactionSubset.Fast, y, first, 0.5 * step, 0);
                 workspace.Advance(tile, ReactionSubset.Slow, u, first, LastGain, 1);
                 break;
         }

@@ -21,19 +21,23 @@ internal sealed unsafe class ImplicitSolver
     private readonly AlignedBuffer memory;
     private readonly int count;
     private readonly int stride;
+    private readonly int states;
     private readonly double tolerance;
     private readonly double* matrix;
     private readonly double* value;
     private readonly double* probe;
+    private readonly double* probed;
 
     public ImplicitSolver(CompiledPlan compiled, TileWorkspace workspace)
     {
         (this.workspace, count, stride) = (workspace, compiled.Layout.Moments.Length, compiled.Tiling.Stride);
+        states = compiled.Tiling.Length;
         tolerance = 1e-4 * compiled.Plan.Accuracy;
-        memory = new((count + 2) * count * stride);
+        memory = new((count + 3) * count * stride);
         value = memory.Start;
         probe = value + (count * stride);
-        matrix = probe + (count * stride);
+        probed = probe + (count * stride);
+        matrix = probed + (count * stride);
     }
 
     /// <summary>A state whose iteration fails keeps its known part, which <see cref="Filter"/> then counts as error.</summary>
@@ -45,7 +49,7 @@ internal sealed unsafe class ImplicitSolver
         bool stale = true;
         for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
-            Evaluate(tile, u, gain, fraction);
+            Evaluate(tile, u, value, gain, fraction);
             if (stale)
                 Factor(tile, u, gain, fraction);
             VectorArithmetic.Mix(value, length, 1, known, 1, value, -1, u, 0, known);
@@ -63,17 +67,17 @@ internal sealed unsafe class ImplicitSolver
     /// </summary>
     public void Filter(Tile tile, double* known, double* u, double* error, double gain)
     {
-        Evaluate(tile, u, gain, 1);
+        Evaluate(tile, u, value, gain, 1);
         VectorArithmetic.Mix(error, count * stride, 1, error, 1, known, 1, value, -1, u);
         Factor(tile, u, gain, 1);
         Substitute(error);
         Substitute(error);
     }
 
-    private void Evaluate(Tile tile, double* u, double gain, double fraction)
+    private void Evaluate(Tile tile, double* u, double* result, double gain, double fraction)
     {
-        workspace.Evaluate(tile, ReactionSubset.Fast, u, gain, fraction);
-        VectorArithmetic.Copy(value, workspace.Local, count * stride);
+        VectorArithmetic.Clear(result, count * stride);
+        workspace.Evaluate(tile, ReactionSubset.Fast, u, result, gain, fraction);
     }
 
     private double* Entry(int row, int column) => matrix + (((row * count) + column) * stride);
@@ -87,31 +91,29 @@ internal sealed unsafe class ImplicitSolver
         {
             double* own = u + (column * stride),
                 moved = probe + (column * stride);
-            for (int i = 0; i < stride; i += 8)
+            for (int i = 0; i < states; i += 8)
             {
                 var size =
                     Vector512.Abs(Vector512.Load(own + i))
                     + (Vector512.Abs(Vector512.Load(u + i)) / workspace.Weights[column]);
                 (Vector512.Load(own + i) + (Increment * size) + Vector512.Create(1e-200)).Store(moved + i);
             }
-            workspace.Evaluate(tile, ReactionSubset.Fast, probe, gain, fraction);
-            for (int i = 0; i < stride; i += 8)
+            Evaluate(tile, probe, probed, gain, fraction);
+            for (int i = 0; i < states; i += 8)
             {
                 var inverse = Vector512<double>.One / (Vector512.Load(moved + i) - Vector512.Load(own + i));
                 for (int row = 1; row < count; row++)
                     (
                         Vector512.Create(row == column ? 1.0 : 0)
                         - (
-                            (
-                                Vector512.Load(workspace.Local + (row * stride) + i)
-                                - Vector512.Load(value + (row * stride) + i)
-                            ) * inverse
+                            (Vector512.Load(probed + (row * stride) + i) - Vector512.Load(value + (row * stride) + i))
+                            * inverse
                         )
                     ).Store(Entry(row, column) + i);
             }
             VectorArithmetic.Copy(moved, own, stride);
         }
-        for (int i = 0; i < stride; i += 8)
+        for (int i = 0; i < states; i += 8)
         {
             for (int k = 1; k < count; k++)
             {
@@ -133,7 +135,7 @@ internal sealed unsafe class ImplicitSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Substitute(double* x)
     {
-        for (int i = 0; i < stride; i += 8)
+        for (int i = 0; i < states; i += 8)
         {
             for (int row = 2; row < count; row++)
                 Eliminate(x + i, i, row, 1, row).Store(x + (row * stride) + i);
@@ -158,7 +160,7 @@ internal sealed unsafe class ImplicitSolver
     private double Update(double* u, double* correction, double* known)
     {
         var norm = Vector512<double>.Zero;
-        for (int i = 0; i < stride; i += 8)
+        for (int i = 0; i < states; i += 8)
         {
             var size = Vector512<double>.Zero;
             for (int row = 1; row < count; row++)

@@ -23,6 +23,9 @@ internal abstract class Stepper
             _ => null,
         };
 
+    /// <summary>The registers that a stage reads or writes; past the last stage, those of the step's end.</summary>
+    public virtual Registers Uses(int stage) => Registers.All;
+
     public abstract void Stage(Tile tile, TileWorkspace workspace);
 
     public abstract void Finish(Tile tile, TileWorkspace workspace);
@@ -50,7 +53,7 @@ internal sealed unsafe class EventStepper : Stepper
     public override void Stage(Tile tile, TileWorkspace workspace)
     {
         VectorArithmetic.Clear(tile.Trial, tile.Size);
-        workspace.Post(tile, tile.State, tile.Trial);
+        workspace.Move(tile, tile.State, tile.Trial);
     }
 
     public override void Finish(Tile tile, TileWorkspace workspace) => VectorArithmetic.Clear(tile.Error, tile.Size);

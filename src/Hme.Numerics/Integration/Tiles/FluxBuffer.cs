@@ -2,7 +2,7 @@ using Hme.Numerics.Compilation;
 
 namespace Hme.Numerics.Integration;
 
-/// <summary>The parcels that pass from one block to another, or to itself. Stages alternate between two halves, so that writing never overtakes reading.</summary>
+/// <summary>The parcels that pass from one block to another, or to itself. Stages alternate between two halves of the mail, so that writing never overtakes reading.</summary>
 internal sealed unsafe class FluxBuffer
 {
     private AlignedBuffer buffer = new(0);

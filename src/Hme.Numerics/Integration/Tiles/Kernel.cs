@@ -6,22 +6,32 @@ namespace Hme.Numerics.Integration;
 /// <summary>A plan's generated code. Each loop is compiled when it is first needed.</summary>
 internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vectors)
 {
-    private readonly VectorLoop?[] derivatives = new VectorLoop[4];
+    private readonly VectorLoop?[] derivatives = new VectorLoop[8];
+    private readonly VectorLoop?[] arrivals = new VectorLoop[2];
     private readonly Lock gate = new();
-    private VectorLoop? arrivals;
     private VectorLoop? survey;
-
-    /// <summary>Adds to the target each state's own change and the flux that arrives from within its tile.</summary>
-    public VectorLoop Arrivals => arrivals ?? Compile(ref arrivals, WriteArrivals);
 
     public VectorLoop Diagnostics => survey ?? Compile(ref survey, WriteDiagnostics);
 
-    public VectorLoop Derivative(ReactionSubset which) => derivatives[(int)which] ?? CompileDerivative(which);
+    /// <summary>Adds to the target the flux that arrives from within the tile; null if no move stays within it.</summary>
+    public VectorLoop? Arrivals(bool prefetches) =>
+        tiling.LongestShift == 0 ? null : arrivals[prefetches ? 1 : 0] ?? CompileArrivals(prefetches);
 
-    private VectorLoop CompileDerivative(ReactionSubset which) =>
+    /// <summary>A loop that <paramref name="prefetches"/> gives the same bits as one that does not.</summary>
+    public VectorLoop Derivative(ReactionSubset which, bool prefetches = false) =>
+        derivatives[Place(which, prefetches)] ?? CompileDerivative(which, prefetches);
+
+    private static int Place(ReactionSubset which, bool prefetches) => (2 * (int)which) + (prefetches ? 1 : 0);
+
+    private VectorLoop CompileArrivals(bool prefetches) =>
+        Compile(ref arrivals[prefetches ? 1 : 0], () => WriteArrivals(prefetches));
+
+    private VectorLoop CompileDerivative(ReactionSubset which, bool prefetches) =>
         which == ReactionSubset.Fast && layout.Channels.Count == 0
-            ? derivatives[(int)which] = Derivative(ReactionSubset.All)
-            : Compile(ref derivatives[(int)which], () => MomentEquations.Write(layout, tiling.Stride, which));
+            ? derivatives[Place(which, prefetches)] = Derivative(ReactionSubset.All, prefetches)
+            : Compile(ref derivatives[Place(which, prefetches)], () =>
+                MomentEquations.Write(layout, tiling.Stride, which, prefetches)
+            );
 
     private VectorLoop Compile(ref VectorLoop? loop, Func<Tape> write)
     {
@@ -31,27 +41,32 @@ internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vecto
 
     private Tape WriteDiagnostics() => Equations.DiagnosticsKernel.Write(layout, tiling.Stride);
 
-    private Tape WriteArrivals()
+    private Tape WriteArrivals(bool prefetches)
     {
         var tape = new Tape();
         int count = layout.Moments.Length,
             stride = tiling.Stride;
         for (int m = 0; m < count; m++)
         {
-            var sum = tape.Plane(KernelBuffers.Work, m * stride);
+            if (prefetches)
+                tape.Prefetch(KernelBuffers.Ahead, m * stride);
+            var sum = tape.Plane(KernelBuffers.Target, m * stride);
             for (int channel = 0; channel < layout.Channels.Count; channel++)
             {
-                if (tiling.InnerShift(channel) is not 0 and var shift)
-                    sum +=
-                        tape.Plane(KernelBuffers.Shape, (tiling.Sides.Length + channel) * stride)
-                        * tape.Plane(KernelBuffers.Work, ((((1 + channel) * count) + m) * stride) - shift);
+                int shift = tiling.InnerShift(channel);
+                if (shift == 0)
+                    continue;
+                var share = tape.Plane(KernelBuffers.Shape, (tiling.Sides.Length + channel) * stride);
+                if (
+                    layout.Work.RateOf(channel) is not WorkPlanes.Ones and var rate
+                    && layout.Work.ConstantRateOf(channel) is null
+                )
+                    share *= tape.Plane(KernelBuffers.Work, (rate * stride) - shift);
+                else
+                    share = tape.Hold(share);
+                sum += share * tape.Plane(KernelBuffers.Work, ((layout.Work.MomentsOf(channel) + m) * stride) - shift);
             }
-            tape.Write(
-                Access.Store,
-                KernelBuffers.Target,
-                m * stride,
-                tape.Plane(KernelBuffers.Target, m * stride) + sum
-            );
+            tape.Write(Access.Store, KernelBuffers.Target, m * stride, sum);
         }
         return tape;
     }

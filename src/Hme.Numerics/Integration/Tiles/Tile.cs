@@ -2,10 +2,22 @@ using Hme.Numerics.Compilation;
 
 namespace Hme.Numerics.Integration;
 
+/// <summary>Some of a tile's registers.</summary>
+[Flags]
+internal enum Registers
+{
+    None = 0,
+    State = 1,
+    Trial = 2,
+    Error = 4,
+    Spare = 8,
+    All = State | Trial | Error | Spare,
+}
+
 /// <summary>A dense box of slow states. Each moment is a plane, so that one vector instruction serves several states.</summary>
 internal sealed unsafe class Tile
 {
-    private const int Registers = 4;
+    private const int RegisterCount = 4;
 
     private readonly CompiledPlan compiled;
     private readonly AlignedBuffer memory;
@@ -14,6 +26,7 @@ internal sealed unsafe class Tile
     {
         (this.compiled, Cell) = (compiled, cell);
         memory = new(Length(compiled));
+        HugePages.Advise(memory.Start, memory.Length);
         Size = RegisterSize(compiled);
         int rates = compiled.Layout.RatePlanes * compiled.Tiling.Stride;
         State = memory.Start;
@@ -23,10 +36,15 @@ internal sealed unsafe class Tile
         Rates = Spare + Size;
         TrialRates = Rates + rates;
         Fixed = TrialRates + rates;
+        Origin = new int[compiled.Partition.Axes];
+        compiled.Tiling.LabelOf(cell, 0, Origin);
         FillTables();
     }
 
     public GridIndex Cell { get; }
+
+    /// <summary>The label of the first state.</summary>
+    public int[] Origin { get; }
 
     /// <summary>The numbers in a register: the moments' planes, then one vector whose first lane gathers the step's lost probability.</summary>
     public int Size { get; }
@@ -48,23 +66,29 @@ internal sealed unsafe class Tile
 
     public double* Fixed { get; }
 
-    /// <summary>The register to which the last stage's inflow is still owed.</summary>
+    /// <summary>The register to which the latest stage adds its inflow.</summary>
     public double* Pending { get; set; }
 
     /// <summary>Where this tile's flux goes.</summary>
     public List<LinkEnd> Outflows { get; } = [];
 
-    /// <summary>What it receives, in an order that does not depend on who owns the senders.</summary>
-    public List<LinkEnd> Inflows { get; } = [];
+    /// <summary>The parcels that wait for the next stage. They are added after all other inflow.</summary>
+    public ArraySegment<Transfer> LateInflows { get; set; }
 
-    /// <summary>The largest parcel of probability that the last stage brought.</summary>
+    /// <summary>The parcels of tiles that the same stage has passed already.</summary>
+    public ArraySegment<Transfer> EarlyInflows { get; set; }
+
+    /// <summary>How each of the <see cref="Outflows"/> is sent.</summary>
+    public ArraySegment<Transfer> Sendings { get; set; }
+
+    /// <summary>The most probability that one link brought in the round's last stage.</summary>
     public double Inflow { get; set; }
 
     /// <summary>Whether <see cref="Rates"/> is known yet.</summary>
     public bool HasRates { get; set; }
 
     public static int Length(CompiledPlan compiled) =>
-        (Registers * RegisterSize(compiled))
+        (RegisterCount * RegisterSize(compiled))
         + (((2 * compiled.Layout.RatePlanes) + 1 + compiled.Layout.Tables.Count) * compiled.Tiling.Stride);
 
     public void SwapTrialAndError()

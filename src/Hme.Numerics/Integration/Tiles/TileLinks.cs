@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Hme.Numerics.Equations;
 using Hme.Numerics.Model;
 
@@ -12,6 +13,9 @@ internal sealed class TileLinks
     /// <summary>The channel of the move that timed events make.</summary>
     public const int EventChannel = -1;
 
+    private const int MaxSharedRoutes = 256;
+
+    private readonly Dictionary<string, FluxMap> routes = [];
     private readonly MomentLayout layout;
     private readonly Tiling tiling;
     private readonly List<Link> pattern = [];
@@ -97,7 +101,19 @@ internal sealed class TileLinks
             pairs.Add(tiling.StateOf(to));
         }
         foreach (var group in groups)
-            links.Add(new(channel, group.Target, new(group.Pairs), group.Fault));
+            links.Add(new(channel, group.Target, RouteOf(group.Pairs), group.Fault));
+    }
+
+    /// <summary>Tiles mostly have the same routes, and a stage finds a shared one in the cache.</summary>
+    private FluxMap RouteOf(List<int> pairs)
+    {
+        string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(pairs)));
+        lock (routes)
+        {
+            if (routes.Count >= MaxSharedRoutes)
+                routes.Clear();
+            return routes.TryGetValue(key, out var route) ? route : routes[key] = new(pairs);
+        }
     }
 
     /// <summary>Moves <paramref name="to"/> on by the events that a jump from <paramref name="from"/>, or the arrival of the time, triggers.</summary>

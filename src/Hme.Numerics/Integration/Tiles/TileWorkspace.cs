@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Hme.Numerics.Compilation;
 using Hme.Numerics.Equations;
 
@@ -14,20 +13,25 @@ internal sealed unsafe class TileWorkspace
     private readonly CompiledPlan compiled;
     private readonly MomentLayout layout;
     private readonly AlignedBuffer memory;
+    private readonly FluxExchange exchange;
+    private readonly Lookahead lookahead;
+    private readonly StageSum[] sums = new StageSum[2];
     private readonly double** buffers;
     private readonly double* uniforms;
     private readonly int stride;
+    private readonly int length;
     private readonly int moments;
+    private int sumCount;
     private ImplicitSolver? solver;
     private Round? round;
 
     public TileWorkspace(CompiledPlan compiled)
     {
         (this.compiled, layout) = (compiled, compiled.Layout);
-        (stride, moments) = (compiled.Tiling.Stride, layout.Moments.Length);
+        (stride, length, moments) = (compiled.Tiling.Stride, compiled.Tiling.Length, layout.Moments.Length);
 
         // The spare plane after the fluxes is there for the shifted reads of the last channel.
-        int work = (((1 + layout.Channels.Count) * moments) + 1) * stride,
+        int work = (layout.Work.Count + 1) * stride,
             reductions = 8 * (layout.SumCount + layout.MaximumCount);
         memory = new(work + reductions + KernelBuffers.Count + layout.UniformCount);
         buffers = (double**)(memory.Start + work + reductions);
@@ -35,6 +39,14 @@ internal sealed unsafe class TileWorkspace
         buffers[KernelBuffers.Reductions] = memory.Start + work;
         buffers[KernelBuffers.Uniforms] = uniforms = memory.Start + work + reductions + KernelBuffers.Count;
         buffers[KernelBuffers.Shape] = compiled.Tiling.Shape.Start;
+        Fill(WorkPlanes.Ones, 1);
+        for (int channel = 0; channel < layout.Channels.Count; channel++)
+        {
+            if (layout.Work.ConstantRateOf(channel) is { } rate)
+                Fill(layout.Work.RateOf(channel), rate);
+        }
+        exchange = new(memory.Start, moments, stride);
+        lookahead = new(compiled.Tiling, layout);
     }
 
     /// <summary>The stage being run, which decides the half of the mail that is written.</summary>
@@ -42,14 +54,13 @@ internal sealed unsafe class TileWorkspace
 
     public ImplicitSolver Solver => solver ??= new(compiled, this);
 
-    /// <summary>The change within each state, after <see cref="Evaluate"/>.</summary>
-    public double* Local => memory.Start;
-
     public double* Weights => uniforms + layout.Weights;
 
     public void Prepare(Round next, int stage)
     {
         Stage = stage;
+        sumCount = 0;
+        lookahead.Clear();
         if (ReferenceEquals(round, next))
             return;
         round = next;
@@ -59,59 +70,69 @@ internal sealed unsafe class TileWorkspace
             Weights[m] = 1 / (layout.Moments[m].At(next.Scale) * GaussianSize(layout.Moments[m].Degree));
     }
 
-    /// <summary>Adds gain × the derivative at <paramref name="source"/> to <paramref name="target"/>, but for the inflow from other tiles, and posts the outflow.</summary>
+    /// <summary>Has the memory that this stage uses loaded ahead of its arithmetic, on one tile and into the next.</summary>
+    public void Expect(List<Tile> tiles, int place, Registers registers) =>
+        lookahead.Expect(tiles, place, registers, Stage, Stage == round!.Stages);
+
+    /// <summary>Orders a sum of registers, which the next <see cref="Advance"/> or <see cref="Diagnose"/> forms first. Two may wait.</summary>
+    public void Sum(in StageSum sum) => sums[sumCount++] = sum;
+
+    /// <summary>Adds gain × the derivative at <paramref name="source"/> to <paramref name="target"/>, and exchanges flux with other tiles.</summary>
     public void Advance(Tile tile, ReactionSubset which, double* source, double* target, double gain, double fraction)
     {
-        Evaluate(tile, which, source, gain, fraction);
-        buffers[KernelBuffers.Target] = target;
-        compiled.Kernel.Arrivals.Run(buffers, stride);
-        Post(tile, Local + (moments * stride), target);
-    }
-
-    /// <summary>Computes gain × the derivative at the given <paramref name="fraction"/> of the step, into scratch memory.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Evaluate(Tile tile, ReactionSubset which, double* source, double gain, double fraction)
-    {
-        Point(tile, source, fraction);
+        Point(tile, source, target, fraction);
         uniforms[MomentLayout.Gain] = gain;
-        compiled.Kernel.Derivative(which).Run(buffers, stride);
-    }
-
-    /// <summary>Packs each link's share of the fluxes for its target. What is bound for a missing tile is lost.</summary>
-    public void Post(Tile tile, double* fluxes, double* target)
-    {
-        tile.Pending = target;
-        foreach (var port in CollectionsMarshal.AsSpan(tile.Outflows))
+        if (lookahead.IsEmpty)
         {
-            double* flux = fluxes + (port.Channel * moments * stride);
-            if (port.Mail is not null)
-                port.Route.Pack(flux, moments, stride, port.Parcel(Stage));
-            else
-                target[tile.Size - 8] += port.Lost = port.Route.Total(flux);
+            FormSums();
+            compiled.Kernel.Derivative(which).Run(buffers, length);
+            compiled.Kernel.Arrivals(prefetches: false)?.Run(buffers, length);
         }
+        else
+        {
+            AdvanceInStrips(
+                compiled.Kernel.Derivative(which, prefetches: true),
+                compiled.Kernel.Arrivals(prefetches: true)
+            );
+        }
+        exchange.Post(tile, target, Stage, Stage == round!.Stages - 1);
     }
 
-    /// <summary>Adds the inflow that the stage before this one posted.</summary>
-    public void Collect(Tile tile)
+    /// <summary>Adds gain × the change within each state, at the given <paramref name="fraction"/> of the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Evaluate(Tile tile, ReactionSubset which, double* source, double* target, double gain, double fraction)
     {
-        double largest = 0;
-        foreach (var port in CollectionsMarshal.AsSpan(tile.Inflows))
-            largest = double.MaxNative(
-                largest,
-                Math.Abs(port.Route.Deliver(port.Parcel(Stage - 1), tile.Pending, moments, stride))
-            );
-        tile.Inflow = largest;
+        Point(tile, source, target, fraction);
+        uniforms[MomentLayout.Gain] = gain;
+        compiled.Kernel.Derivative(which).Run(buffers, length);
     }
+
+    /// <summary>Sends some moments whole, along the links of the events.</summary>
+    public void Move(Tile tile, double* source, double* target)
+    {
+        VectorArithmetic.Copy(memory.Start + (WorkPlanes.First * stride), source, moments * stride);
+        exchange.Post(tile, target, Stage, isLast: true);
+    }
+
+    /// <summary>Adds the inflow that the stage before this one left in the mail.</summary>
+    public void Collect(Tile tile) => exchange.Deliver(tile, tile.LateInflows, Stage - 1, Stage == round!.Stages);
 
     /// <summary>Surveys some moments, writing each state's rate bounds and then the tile's sums and maxima to <paramref name="totals"/>.</summary>
     public void Diagnose(Tile tile, double* source, double* rates, double fraction, Span<double> totals)
     {
-        Point(tile, source, fraction);
+        Point(tile, source, tile.Error, fraction);
         double* lanes = buffers[KernelBuffers.Reductions];
         VectorArithmetic.Clear(lanes, 8 * (layout.SumCount + layout.MaximumCount));
-        buffers[KernelBuffers.Target] = tile.Error;
         buffers[KernelBuffers.Rates] = rates;
-        compiled.Kernel.Diagnostics.Run(buffers, stride);
+        if (lookahead.IsEmpty)
+        {
+            FormSums();
+            compiled.Kernel.Diagnostics.Run(buffers, length);
+        }
+        else
+        {
+            DiagnoseInStrips();
+        }
         for (int i = 0; i < totals.Length; i++, lanes += 8)
         {
             double total = lanes[0];
@@ -127,14 +148,77 @@ internal sealed unsafe class TileWorkspace
     /// <summary>The root mean square of x^n for a standard Gaussian x.</summary>
     private static double GaussianSize(int n) => n <= 1 ? 1 : Math.Sqrt((2 * n) - 1) * GaussianSize(n - 1);
 
+    private void Fill(int plane, double value)
+    {
+        for (int state = 0; state < stride; state++)
+            memory.Start[(plane * stride) + state] = value;
+    }
+
+    /// <summary>Forms the sums that wait, from number <paramref name="first"/> to the end of the registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Point(Tile tile, double* source, double fraction)
+    private void FormSums(int first = 0)
+    {
+        for (int i = 0; i < sumCount; i++)
+            sums[i].Apply(first, (moments * stride) + 8 - first);
+        sumCount = 0;
+    }
+
+    /// <summary>
+    /// Takes sums, derivative and arrivals a strip at a time, so that each number comes into the cache once. The arrivals
+    /// follow at the distance of the longest move. Those of the first states come last, since their masked lanes read
+    /// the end of another plane, which must not be left over from another tile.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AdvanceInStrips(VectorLoop derivative, VectorLoop? arrivals)
+    {
+        int lag = compiled.Tiling.LongestShift,
+            arrived = lag;
+        for (int first = 0; first < length; first += Lookahead.Strip)
+        {
+            int end = Math.Min(length, first + Lookahead.Strip),
+                ready = end == length ? end : end - lag;
+            lookahead.FetchPlanes(arrivals is null ? 2 : 3, first);
+            for (int i = 0; i < sumCount; i++)
+                sums[i].Apply(first, end - first, moments, stride);
+            buffers[KernelBuffers.FixedAhead] = lookahead.Ahead(0, first, first);
+            buffers[KernelBuffers.Ahead] = lookahead.Ahead(1, first, first);
+            derivative.Run(buffers, first, end);
+            lookahead.FetchRanges();
+            if (arrivals is null || ready <= arrived)
+                continue;
+            buffers[KernelBuffers.Ahead] = lookahead.Ahead(2, arrived + lag, arrived);
+            arrivals.Run(buffers, arrived, ready);
+            arrived = ready;
+        }
+        buffers[KernelBuffers.Ahead] = lookahead.Ahead(2, length + lag, 0);
+        arrivals?.Run(buffers, 0, lag);
+        FormSums(moments * stride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DiagnoseInStrips()
+    {
+        for (int first = 0; first < length; first += Lookahead.Strip)
+        {
+            int end = Math.Min(length, first + Lookahead.Strip);
+            lookahead.FetchRanges();
+            for (int i = 0; i < sumCount; i++)
+                sums[i].Apply(first, end - first, moments, stride);
+            lookahead.FetchPlanes(0, first);
+            compiled.Kernel.Diagnostics.Run(buffers, first, end);
+        }
+        FormSums(moments * stride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Point(Tile tile, double* source, double* target, double fraction)
     {
         buffers[KernelBuffers.Source] = source;
+        buffers[KernelBuffers.Target] = target;
         buffers[KernelBuffers.Fixed] = tile.Fixed;
-        int[] sides = compiled.Tiling.Sides;
-        for (int axis = 0; axis < sides.Length; axis++)
-            uniforms[MomentLayout.Origin + axis] = tile.Cell.Coordinates[axis] * sides[axis];
+        int[] origin = tile.Origin;
+        for (int axis = 0; axis < origin.Length; axis++)
+            uniforms[MomentLayout.Origin + axis] = origin[axis];
         for (int term = 0; term < layout.TimeTerms.Count; term++)
             uniforms[layout.Times + term] = layout.TimeTerms[term].Evaluate([], round!.TimeAt(fraction));
     }

@@ -9,22 +9,29 @@ internal sealed unsafe class Tiling
     private readonly int[] steps;
     private readonly int[] shifts;
 
+    /// <summary>The axes, from the widest side to the narrowest.</summary>
+    private readonly int[] axes;
+
     public Tiling(MomentLayout layout, int[] sides)
     {
         Sides = sides;
         steps = new int[sides.Length];
+        axes = new int[sides.Length];
         States = 1;
         for (int placed = 0; placed < sides.Length; placed++)
         {
             int widest = -1;
             for (int axis = 0; axis < sides.Length; axis++)
                 widest = steps[axis] == 0 && (widest < 0 || sides[axis] > sides[widest]) ? axis : widest;
+            axes[placed] = widest;
             steps[widest] = States;
             States *= sides[widest];
         }
 
+        Length = (States + 7) & ~7;
+
         // Planes a power of two apart would all fall into the same few sets of the cache.
-        Stride = ((States + 7) & ~7) + (States >= 256 ? 8 : 0);
+        Stride = Length + (States >= 128 ? 8 : 0);
         Shape = new((sides.Length + layout.Channels.Count) * Stride);
         shifts = new int[layout.Channels.Count];
         var (origin, label) = (new GridIndex(new int[sides.Length]), new int[sides.Length]);
@@ -41,7 +48,8 @@ internal sealed unsafe class Tiling
                 )
                     continue;
                 shifts[channel] = arrival - state;
-                Shape.Start[((sides.Length + channel) * Stride) + arrival] = 1;
+                LongestShift = Math.Max(LongestShift, (Math.Abs(arrival - state) + 7) & ~7);
+                Shape.Start[((sides.Length + channel) * Stride) + arrival] = layout.Work.ConstantRateOf(channel) ?? 1;
             }
         }
     }
@@ -50,8 +58,14 @@ internal sealed unsafe class Tiling
 
     public int States { get; }
 
-    /// <summary>The length of a plane: the states, padded to whole vectors.</summary>
+    /// <summary>The states, padded to whole vectors.</summary>
+    public int Length { get; }
+
+    /// <summary>The distance from one plane to the next.</summary>
     public int Stride { get; }
+
+    /// <summary>The farthest that any move within the tile reaches in memory, in whole vectors.</summary>
+    public int LongestShift { get; }
 
     /// <summary>See <see cref="KernelBuffers.Shape"/>.</summary>
     public AlignedBuffer Shape { get; }
@@ -65,6 +79,21 @@ internal sealed unsafe class Tiling
 
     /// <summary>How far a channel's moves within the tile reach in memory; 0 if it has none, or all go by links.</summary>
     public int InnerShift(int channel) => shifts[channel];
+
+    /// <summary>The order in which a stage visits tiles. Neighbours with the largest common face come closest together.</summary>
+    public int Compare(GridIndex a, GridIndex b)
+    {
+        foreach (int axis in axes)
+        {
+            if (a.Coordinates[axis] != b.Coordinates[axis])
+                return a.Coordinates[axis] < b.Coordinates[axis] ? -1 : 1;
+        }
+        return 0;
+    }
+
+    /// <summary>Whether two tiles stand level along the axis that this order passes only once.</summary>
+    public bool InOneLayer(GridIndex a, GridIndex b) =>
+        axes.Length == 0 || a.Coordinates[axes[0]] == b.Coordinates[axes[0]];
 
     public void LabelOf(GridIndex tile, int state, Span<int> label)
     {
