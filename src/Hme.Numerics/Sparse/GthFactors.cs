@@ -13,10 +13,15 @@ internal sealed unsafe class GthFactors : IChainSolver
     /// <summary>Pivots that update the rest of a front in one pass.</summary>
     private const int Panel = 4;
 
+    private const int Lanes = 8;
+
     private readonly NestedDissection order;
 
-    /// <summary>For each pivot in turn: the chance of going on to each later state of its front, then the rate from each.</summary>
-    private readonly double[] entries;
+    /// <summary>For each pivot in turn, the chance of going on to each later state of its front. A vector's worth of zeros stands at each end.</summary>
+    private readonly double[] onward;
+
+    /// <summary>Likewise the rate from each later state.</summary>
+    private readonly double[] inward;
 
     /// <summary>The inverse of each pivot: the mean time until the chain first reaches a later state or is removed.</summary>
     private readonly double[] holding;
@@ -27,10 +32,11 @@ internal sealed unsafe class GthFactors : IChainSolver
     public GthFactors(NestedDissection order, RateMatrix matrix, double[] removal)
     {
         this.order = order;
-        entries = GC.AllocateUninitializedArray<double>((int)order.Entries);
+        onward = NewTriangle();
+        inward = NewTriangle();
         holding = new double[matrix.Size];
         permuted = new double[matrix.Size];
-        gathered = new double[order.LargestFront];
+        gathered = new double[order.LargestFront + Lanes];
         Factorise(matrix, removal);
     }
 
@@ -45,15 +51,23 @@ internal sealed unsafe class GthFactors : IChainSolver
 
     public void Expectation(Span<double> x) => Solve(x, transposed: true);
 
+    private double[] NewTriangle()
+    {
+        double[] entries = GC.AllocateUninitializedArray<double>((int)(order.Entries / 2) + (2 * Lanes));
+        entries.AsSpan(..Lanes).Clear();
+        entries.AsSpan(^Lanes..).Clear();
+        return entries;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Factorise(RateMatrix matrix, double[] removal)
     {
         var (jumpStart, jumps) = JumpsByEarlierEnd(matrix);
         int[] position = order.Position;
         var local = new int[matrix.Size + 1];
-        var buffer = new double[order.LargestFront * (order.LargestFront + 1)];
+        var buffer = new double[(order.LargestFront * (order.LargestFront + 1)) + Lanes];
         var updates = new UpdateStack();
-        long stored = 0;
+        int stored = Lanes;
         foreach (var front in order.Fronts)
         {
             // The last column holds the rates of removal and of leaving the chain.
@@ -80,12 +94,10 @@ internal sealed unsafe class GthFactors : IChainSolver
             for (int k = 0; k < front.Pivots; k++)
             {
                 int later = size - k - 1;
+                Array.Copy(buffer, (k * width) + k + 1, onward, stored, later);
                 for (int i = 0; i < later; i++)
-                {
-                    entries[stored + i] = buffer[(k * width) + k + 1 + i];
-                    entries[stored + later + i] = buffer[((k + 1 + i) * width) + k];
-                }
-                stored += 2 * later;
+                    inward[stored + i] = buffer[((k + 1 + i) * width) + k];
+                stored += later;
             }
             updates.Push(front, buffer);
         }
@@ -141,15 +153,14 @@ internal sealed unsafe class GthFactors : IChainSolver
             double d = row[from + 3] += (a * p0[from + 3]) + (b * p1[from + 3]) + (c * p2[from + 3]);
             if (a == 0 && b == 0 && c == 0 && d == 0)
                 continue;
-            int j = to;
-            for (; j + 4 <= width; j += 4)
+            for (int j = to; j < width; j += Lanes)
             {
-                var sum = (a * Vector256.Load(p0 + j)) + (b * Vector256.Load(p1 + j));
-                sum += (c * Vector256.Load(p2 + j)) + (d * Vector256.Load(p3 + j));
-                (Vector256.Load(row + j) + sum).Store(row + j);
+                var sum = (a * Vector512.Load(p0 + j)) + (b * Vector512.Load(p1 + j));
+                sum += (c * Vector512.Load(p2 + j)) + (d * Vector512.Load(p3 + j));
+                (
+                    Vector512.Load(row + j) + (j + Lanes > width ? Vector512.AndNot(sum, LanesFrom(width - j)) : sum)
+                ).Store(row + j);
             }
-            for (; j < width; j++)
-                row[j] += (a * p0[j]) + (b * p1[j]) + ((c * p2[j]) + (d * p3[j]));
         }
     }
 
@@ -158,20 +169,20 @@ internal sealed unsafe class GthFactors : IChainSolver
     {
         for (int i = 0; i < permuted.Length; i++)
             permuted[i] = x[order.Order[i]];
-        fixed (double* start = entries)
+        fixed (double* forward = transposed ? inward : onward)
+        fixed (double* backward = transposed ? onward : inward)
         fixed (double* y = gathered)
         {
-            double* entry = start;
+            int stored = Lanes;
             foreach (var front in order.Fronts)
             {
-                Gather(front, y);
-                for (int k = 0, later = front.Size - 1; k < front.Pivots; k++, later--)
+                int size = Gather(front, y);
+                for (int k = 0; k < front.Pivots; k++)
                 {
-                    y[k] *= transposed ? holding[front.First + k] : 1;
-                    if (y[k] != 0)
-                        Vectors.AddScaled(y + k + 1, y[k], transposed ? entry + later : entry, later);
-                    permuted[front.First + k] = y[k];
-                    entry += 2 * later;
+                    double value = permuted[front.First + k] = y[k] * (transposed ? holding[front.First + k] : 1);
+                    if (value != 0)
+                        AddScaled(y, value, forward + stored - (k + 1), k + 1, size);
+                    stored += size - (k + 1);
                 }
                 for (int k = 0; k < front.Border.Length; k++)
                     permuted[front.Border[k]] = y[front.Pivots + k];
@@ -179,13 +190,12 @@ internal sealed unsafe class GthFactors : IChainSolver
             for (int f = order.Fronts.Count - 1; f >= 0; f--)
             {
                 var front = order.Fronts[f];
-                Gather(front, y);
-                for (int k = front.Pivots - 1, later = front.Border.Length; k >= 0; k--, later++)
+                int size = Gather(front, y);
+                for (int k = front.Pivots - 1; k >= 0; k--)
                 {
-                    entry -= 2 * later;
-                    y[k] += Vectors.Dot(transposed ? entry : entry + later, y + k + 1, later);
-                    y[k] *= transposed ? 1 : holding[front.First + k];
-                    permuted[front.First + k] = y[k];
+                    stored -= size - (k + 1);
+                    double value = y[k] + Dot(y, backward + stored - (k + 1), k + 1, size);
+                    y[k] = permuted[front.First + k] = value * (transposed ? 1 : holding[front.First + k]);
                 }
             }
         }
@@ -193,13 +203,45 @@ internal sealed unsafe class GthFactors : IChainSolver
             x[order.Order[i]] = permuted[i];
     }
 
+    /// <summary>Adds to y from one index up to another, and spoils up to a vector beyond. Vectors keep their places in y, so that loads follow stores without a stall.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Gather(Front front, double* y)
+    private static void AddScaled(double* y, double factor, double* x, int from, int to)
+    {
+        int i = from & -Lanes;
+        (Vector512.Load(y + i) + ((factor * Vector512.Load(x + i)) & LanesFrom(from - i))).Store(y + i);
+        for (i += Lanes; i < to; i += Lanes)
+            (Vector512.Load(y + i) + (factor * Vector512.Load(x + i))).Store(y + i);
+    }
+
+    /// <summary>The product from one index up to another, beyond which y must hold a vector of zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Dot(double* y, double* x, int from, int to)
+    {
+        // The first vector holds the entry that was stored last, so it comes last.
+        int first = from & -Lanes;
+        var sum = Vector512<double>.Zero;
+        for (int i = (to - 1) & -Lanes; i > first; i -= Lanes)
+            sum += Vector512.Load(y + i) * Vector512.Load(x + i);
+        sum += (Vector512.Load(y + first) * Vector512.Load(x + first)) & LanesFrom(from - first);
+        var half = sum.GetLower() + sum.GetUpper();
+        var quarter = half.GetLower() + half.GetUpper();
+        return quarter[0] + quarter[1];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> LanesFrom(int lane) =>
+        Vector512.GreaterThanOrEqual(Vector512<long>.Indices, Vector512.Create((long)lane)).AsDouble();
+
+    /// <summary>Puts a front's values in y, with a vector of zeros after them, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Gather(Front front, double* y)
     {
         for (int k = 0; k < front.Pivots; k++)
             y[k] = permuted[front.First + k];
         for (int k = 0; k < front.Border.Length; k++)
             y[front.Pivots + k] = permuted[front.Border[k]];
+        Vector512<double>.Zero.Store(y + front.Size);
+        return front.Size;
     }
 
     /// <summary>The rates among each finished front's border states, which wait for its parent.</summary>

@@ -27,6 +27,9 @@ internal sealed class JumpPattern
 
     public int[] Target { get; }
 
+    /// <summary>The jumps to the outside.</summary>
+    public int[] Exits => field ??= FindExits();
+
     public bool HasChunks => chunks is not null;
 
     public JumpChunks Chunks => chunks ??= new(this, places.Value);
@@ -62,6 +65,17 @@ internal sealed class JumpPattern
             }
         }
         return places;
+    }
+
+    private int[] FindExits()
+    {
+        var exits = new List<int>();
+        for (int e = 0; e < Target.Length; e++)
+        {
+            if (Target[e] == Size)
+                exits.Add(e);
+        }
+        return [.. exits];
     }
 
     private static int Commonest(int size, int[] target, int[] kind)

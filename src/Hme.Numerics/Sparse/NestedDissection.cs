@@ -15,6 +15,7 @@ internal sealed class NestedDissection
     public const double WorkPerState = 350;
 
     private readonly int dimensions;
+    private readonly bool facesAreThin;
     private readonly double[] points;
     private readonly int[] neighbourStart;
     private readonly int[] neighbours;
@@ -31,8 +32,10 @@ internal sealed class NestedDissection
     /// <param name="pattern">The jumps.</param>
     /// <param name="points">The coordinates of each state, one state after another.</param>
     /// <param name="dimensions">The number of coordinates.</param>
-    public NestedDissection(JumpPattern pattern, double[] points, int dimensions)
+    /// <param name="facesAreThin">Whether few states of a plane have jumps across it, however long those are.</param>
+    public NestedDissection(JumpPattern pattern, double[] points, int dimensions, bool facesAreThin = false)
     {
+        this.facesAreThin = facesAreThin;
         this.points = points;
         this.dimensions = dimensions;
         reach = new double[dimensions];
@@ -108,9 +111,8 @@ internal sealed class NestedDissection
             return 0;
         int children = 0;
         int first = from;
-        if (to - from > LeafSize)
+        if (to - from > LeafSize && LongestSide(from, to) is (>= 0 and var axis, var plane))
         {
-            var (axis, plane) = LongestSide(from, to);
             var (low, high) = Split(from, to, axis, plane);
             children = Dissect(from, from + low) + Dissect(from + low, from + low + high);
             first = from + low + high;
@@ -121,10 +123,11 @@ internal sealed class NestedDissection
         return 1;
     }
 
+    /// <summary>The axis is −1 if all the states lie at one point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int Axis, double Plane) LongestSide(int from, int to)
     {
-        (int Axis, double Plane) best = (0, 0);
+        (int Axis, double Plane) best = (-1, 0);
         double longest = 0;
         for (int axis = 0; axis < dimensions; axis++)
         {
@@ -136,7 +139,7 @@ internal sealed class NestedDissection
                 low = value < low ? value : low;
                 high = value > high ? value : high;
             }
-            double length = (high - low) / Math.Max(1, reach[axis]);
+            double length = (high - low) / (facesAreThin ? 1 : Math.Max(1, reach[axis]));
             if (length <= longest)
                 continue;
             longest = length;

@@ -46,11 +46,8 @@ internal sealed class RateMatrix(JumpPattern pattern, double[] rate)
     public double Leaving(ReadOnlySpan<double> x)
     {
         double sum = 0;
-        for (int e = 0; e < Rate.Length; e++)
-        {
-            if (Target[e] == Size)
-                sum += Rate[e] * x[Source[e]];
-        }
+        foreach (int e in Pattern.Exits)
+            sum += Rate[e] * x[Source[e]];
         return sum;
     }
 

@@ -18,21 +18,22 @@ internal sealed class RationalExponential(
     /// <summary>About how many solves one step takes.</summary>
     public const int TypicalSolves = 25;
 
-    private const int MaxBasis = 48;
+    /// <summary>A front that travels needs about two vectors for each of its widths, and far more if the basis is begun again.</summary>
+    private const int MaxBasis = 100;
 
     /// <summary>Convergence is fastest when a step is about this many times γ.</summary>
-    private const double StepPerShift = 10;
+    private const double StepPerShift = 15;
 
     /// <summary>Factors serve steps from γ times the first of these to γ times the second.</summary>
     private const double ShortestStep = 2;
 
     private const double LongestStep = 300;
 
+    /// <summary>One basis for outputs that span up to this factor costs less than two.</summary>
+    private const double WideStep = 250;
+
     /// <summary>Factors serve outputs that lie close together up to γ times this.</summary>
     private const double DenseStep = 90;
-
-    /// <summary>The small exponential is a Padé approximant of a 2^−11th of the step, squared this many times.</summary>
-    private const int Squarings = 11;
 
     /// <summary>Rounding keeps successive approximations about this far apart.</summary>
     private const double Attainable = 2e-11;
@@ -48,10 +49,19 @@ internal sealed class RationalExponential(
 
     private readonly double[][] basis = new double[MaxBasis + 1][];
     private readonly double[] magnitudes = new double[MaxBasis + 1];
+
+    /// <summary>The total probability in each vector of the basis, with what has left.</summary>
+    private readonly double[] totals = new double[MaxBasis + 1];
+
     private readonly List<double[]> columns = [];
     private ChainSolver? solver;
+    private ProjectedExponential? whole;
+    private ProjectedExponential? shorter;
     private double shift;
     private double norm;
+
+    /// <summary>Set where some rates are negative, which iteration cannot handle.</summary>
+    public bool NeedsFactors { get; init; }
 
     /// <inheritdoc cref="Uniformization.Run"/>
     public Propagation Run(double[] start, double[] times, double tolerance, Action<int, double[]>? reached)
@@ -77,7 +87,14 @@ internal sealed class RationalExponential(
                 || reach < ShortestStep * shift
                 || reach > (reach > first ? DenseStep : LongestStep) * shift
             )
-                Factorise(reach / (reach > first ? DenseStep / 3 : StepPerShift));
+                Factorise(
+                    reach > first
+                        ? reach / (DenseStep / 3)
+                        : Math.Max(
+                            first / StepPerShift,
+                            Farthest(times, now, Math.Min(stepLimit, WideStep * first)) / WideStep
+                        )
+                );
 
             // One basis serves the outputs within reach of these factors.
             List<double> steps = [first];
@@ -125,13 +142,18 @@ internal sealed class RationalExponential(
         return new(start, occupation, error);
     }
 
+    /// <summary>The longest step to an output time, up to a limit.</summary>
+    private static double Farthest(double[] times, double now, double limit) =>
+        Math.Max(0, Array.FindLast(times, time => time - now <= limit) - now);
+
     private void Factorise(double newShift)
     {
         shift = newShift;
         var removal = new double[generator.Matrix.Size];
         Array.Fill(removal, 1 / shift);
         solver = null;
-        solver = new(order, generator.Matrix, removal, TypicalSolves * generator.Blocks, work);
+        double solves = NeedsFactors ? double.PositiveInfinity : TypicalSolves * generator.Blocks;
+        solver = new(order, generator.Matrix, removal, solves, work);
     }
 
     /// <summary>Builds the basis until the shortest and the longest step have both converged, or it is full.</summary>
@@ -143,20 +165,23 @@ internal sealed class RationalExponential(
         norm = Math.Sqrt(Vectors.Dot(start, start));
         basis[0] = (double[])start.Clone();
         Vectors.Scale(basis[0], 1 / norm);
-        magnitudes[0] = Magnitude(basis[0]);
-        for (int m = 1; m <= MaxBasis; m++)
+        Measure(0);
+        for (int m = 1, checkAt = 3; m <= MaxBasis; m++)
         {
             work.Spend((3 + (0.5 * m)) * start.Length);
             basis[m - 1].CopyTo(basis[m] ??= new double[start.Length], 0);
             ApplyResolvent(basis[m]);
             columns.Add(Arnoldi.Orthogonalise(basis, m));
-            magnitudes[m] = Magnitude(basis[m]);
+            Measure(m);
+            (whole, shorter) = (null, null);
             if (IsInvariant)
                 return tolerance;
 
-            // For a small chain a check costs more than a few more solves.
-            if (m < 3 || (m % 6 != 4 && m < MaxBasis && GthFactors.WorkToSolve(order) < 20 * Math.Pow(m, 3)))
+            // A check may cost as much as several solves.
+            if (m < Math.Min(checkAt, MaxBasis))
                 continue;
+            double solvesPerCheck = 2 * ProjectedExponential.Work(m) / GthFactors.WorkToSolve(order);
+            checkAt = m + (int)Math.Clamp(Math.Sqrt(m * solvesPerCheck), 1, Math.Max(6, m / 4));
             double gap = Converged(shortest, double.PositiveInfinity)?.Gap ?? double.PositiveInfinity;
             if (gap < RoundingLevel && (gap > least || m == MaxBasis))
                 tolerance = Math.Max(tolerance, 2 * gap);
@@ -167,9 +192,15 @@ internal sealed class RationalExponential(
         return tolerance;
     }
 
-    private double Magnitude(double[] vector) =>
-        Vectors.SumOfMagnitudes(vector.AsSpan(0, generator.Stride))
-        + (DerivativeWeight * Vectors.SumOfMagnitudes(vector.AsSpan(generator.Stride)) / generator.Blocks);
+    private void Measure(int index)
+    {
+        var probabilities = basis[index].AsSpan(0, generator.Stride);
+        var derivatives = basis[index].AsSpan(generator.Stride);
+        totals[index] = Vectors.Sum(probabilities);
+        magnitudes[index] =
+            Vectors.SumOfMagnitudes(probabilities)
+            + (DerivativeWeight * Vectors.SumOfMagnitudes(derivatives) / generator.Blocks);
+    }
 
     /// <summary>Whether the resolvent leads nowhere new, so that the basis gives the exponential exactly.</summary>
     private bool IsInvariant => columns[^1][^1] < 1e-14;
@@ -190,50 +221,18 @@ internal sealed class RationalExponential(
     /// <summary>The weights of the basis after a step, and how far they are from those of a basis two vectors shorter.</summary>
     private (double[] Weights, double Gap)? Converged(double step, double tolerance)
     {
-        double[] weights = Weights(columns.Count, step);
+        double[] weights = (whole ??= new(columns, columns.Count, work)).Weights(step / shift);
         if (IsInvariant)
             return (weights, 0);
-        double[] fewer = Weights(columns.Count - 2, step);
+        double[] fewer = (shorter ??= new(columns, columns.Count - 2, work)).Weights(step / shift);
         double gap = 0;
         for (int k = 0; k < weights.Length; k++)
             gap += norm * magnitudes[k] * Math.Abs(weights[k] - (k < fewer.Length ? fewer[k] : 0));
+
+        // Before the basis has reached where a front goes, both approximations are 0 and agree.
+        double missing = norm * (totals[0] - Vectors.Dot(weights, totals));
+        gap = Math.Abs(missing) > RoundingLevel ? Math.Max(gap, Math.Abs(missing)) : gap;
         return gap <= tolerance ? (weights, gap) : null;
-    }
-
-    private SmallMatrix Projection(int size)
-    {
-        var h = new SmallMatrix(size);
-        for (int j = 0; j < size; j++)
-        {
-            for (int i = 0; i < size && i <= j + 1; i++)
-                h[i, j] = columns[j][i];
-        }
-        return h;
-    }
-
-    /// <summary>
-    /// The first column of exp(z), z = (step/γ)(I − H⁻¹). The (2, 3) Padé approximant is multiplied through by H³, so H is
-    /// never inverted; it vanishes at infinity, which damps the eigenvalues of H near 0 whatever their sign.
-    /// </summary>
-    private double[] Weights(int size, double step)
-    {
-        work.Spend(2000 + (5 * Math.Pow(size, 3)));
-        var h = Projection(size);
-        var w = h.Times(1).AddIdentity(-1).Times(Math.ScaleB(step / shift, -Squarings));
-        var hw = h * w;
-        var ww = w * w;
-        var hh = h * h;
-
-        // The approximant less the identity keeps its digits through the squarings.
-        var change = w * hh.Times(1).Add(-0.1, hw).Add(1 / 60.0, ww);
-        var denominator = (h * hh.Add(-0.6, hw).Add(0.15, ww)).Add(-1 / 60.0, w * ww);
-        change = denominator.Solve(change);
-        for (int k = 0; k < Squarings; k++)
-            change = (change * change).Add(2, change);
-        var weights = new double[size];
-        for (int i = 0; i < size; i++)
-            weights[i] = change[i, 0] + (i == 0 ? 1 : 0);
-        return weights;
     }
 
     private double[] Combine(double[] weights)
@@ -248,7 +247,7 @@ internal sealed class RationalExponential(
     /// <summary>γ (R + R² + …) p is the occupation until a random time whose mean is the step.</summary>
     private void AddOccupation(double step, double[] occupation)
     {
-        var h = Projection(columns.Count);
+        var h = (whole ??= new(columns, columns.Count, work)).Resolvent;
         var power = new double[h.Size];
         var sum = new double[h.Size];
         power[0] = shift;

@@ -1,10 +1,14 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Hme.Numerics.Sparse;
 
 /// <summary>A dense square matrix of a few dozen rows, for the inner loops that handle thousands of them.</summary>
 internal sealed unsafe class SmallMatrix(int size)
 {
+    /// <summary>The columns of a product that are summed in registers.</summary>
+    private const int Strip = 16;
+
     private readonly double[] values = new double[size * size];
 
     public int Size { get; } = size;
@@ -28,14 +32,22 @@ internal sealed unsafe class SmallMatrix(int size)
         int n = a.Size;
         var product = new SmallMatrix(n);
         fixed (double* to = product.values)
-        fixed (double* from = b.values)
+        fixed (double* left = a.values)
+        fixed (double* right = b.values)
         {
             for (int i = 0; i < n; i++)
             {
-                for (int k = 0; k < n; k++)
+                int j = 0;
+                for (; j + Strip <= n; j += Strip)
+                    MultiplyStrip(left + (i * n), right + j, n, to + (i * n) + j);
+
+                // The last strip overlaps the one before.
+                if (j < n && j > 0)
+                    MultiplyStrip(left + (i * n), right + n - Strip, n, to + (i * n) + n - Strip);
+                for (int k = 0; k < n && j == 0; k++)
                 {
-                    if (a.values[(i * n) + k] is not 0 and var factor)
-                        Vectors.AddScaled(to + (i * n), factor, from + (k * n), n);
+                    if (left[(i * n) + k] is not 0 and var factor)
+                        Vectors.AddScaled(to + (i * n), factor, right + (k * n), n);
                 }
             }
         }
@@ -103,6 +115,19 @@ internal sealed unsafe class SmallMatrix(int size)
             }
         }
         return right;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void MultiplyStrip(double* row, double* columns, int size, double* product)
+    {
+        var (low, high) = (Vector512<double>.Zero, Vector512<double>.Zero);
+        for (int k = 0; k < size; k++, columns += size)
+        {
+            low += row[k] * Vector512.Load(columns);
+            high += row[k] * Vector512.Load(columns + 8);
+        }
+        low.Store(product);
+        high.Store(product + 8);
     }
 
     private Span<double> Row(int row) => values.AsSpan(row * Size, Size);

@@ -68,8 +68,11 @@ internal static unsafe class Vectors
             product[i] = x[i] * y[i];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Scale(Span<double> x, double factor)
     {
+        for (; x.Length >= 4; x = x[4..])
+            (factor * Vector256.Create<double>(x)).CopyTo(x);
         for (int i = 0; i < x.Length; i++)
             x[i] *= factor;
     }
@@ -94,9 +97,13 @@ internal static unsafe class Vectors
         return largest;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double SumOfMagnitudes(ReadOnlySpan<double> x)
     {
-        double sum = 0;
+        var sums = Vector256<double>.Zero;
+        for (; x.Length >= 4; x = x[4..])
+            sums += Vector256.Abs(Vector256.Create(x));
+        double sum = sums[0] + sums[1] + (sums[2] + sums[3]);
         foreach (double value in x)
             sum += Math.Abs(value);
         return sum;
