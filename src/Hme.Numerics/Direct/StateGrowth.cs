@@ -6,7 +6,7 @@ namespace Hme.Numerics.Direct;
 
 /// <summary>
 /// Adds states where probability leaves the set, likeliest first. Beyond the first step the loss is extrapolated as in a
-/// birth and death process: each jump multiplies it by its rate over the rate of the reactions that undo it. The guess
+/// birth and death process: each jump multiplies it by its rate over the rate at which its changes are undone. The guess
 /// decides only what is added; the next solve measures what is lost.
 /// </summary>
 internal sealed class StateGrowth
@@ -26,22 +26,16 @@ internal sealed class StateGrowth
 
     private readonly StateSet states;
 
-    /// <summary>For each reaction, the others that move against it, and how much of its change each undoes.</summary>
-    private readonly List<(int Reaction, double Share)>[] opposing;
+    /// <summary>For each reaction and each count that it changes, how much of that change each reaction undoes.</summary>
+    private readonly double[][][] undoing;
 
     public StateGrowth(StateSet states)
     {
         this.states = states;
         var reactions = states.Network.Reactions;
-        opposing = Array.ConvertAll(reactions, _ => new List<(int, double)>());
-        for (int j = 0; j < reactions.Length; j++)
-        {
-            for (int k = 0; k < reactions.Length; k++)
-            {
-                if (Overlap(reactions[j], reactions[k]) is < 0 and var overlap)
-                    opposing[j].Add((k, -overlap / Overlap(reactions[j], reactions[j])));
-            }
-        }
+        double[] Undoing(Term term) =>
+            Array.ConvertAll(reactions, other => Math.Max(0, -other.ChangeOf(term.Species) / (double)term.Count));
+        undoing = Array.ConvertAll(reactions, reaction => Array.ConvertAll(reaction.Change, Undoing));
     }
 
     /// <summary>Returns whether any state was added.</summary>
@@ -96,24 +90,16 @@ internal sealed class StateGrowth
         return states.Count > before;
     }
 
-    private static double Overlap(Reaction a, Reaction b)
-    {
-        double sum = 0;
-        foreach (var term in a.Change)
-        {
-            foreach (var other in b.Change)
-                sum += term.Species == other.Species ? (double)term.Count * other.Count : 0;
-        }
-        return sum;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Continuation(int jump, double span)
     {
         int reaction = states.ReactionOf(jump);
-        double against = 1 / span;
-        foreach (var (other, share) in opposing[reaction])
-            against += share * states.Propensities[other];
+
+        // A jump is undone only when all its changes are, so the slowest of them counts.
+        double slowest = double.PositiveInfinity;
+        foreach (double[] shares in undoing[reaction])
+            slowest = Math.Min(slowest, Vectors.Dot(shares, states.Propensities));
+        double against = (1 / span) + slowest;
         double rate = states.Propensities[reaction];
         return states.ChanceOf(jump) * (rate > against ? 1 : rate / (against + double.Epsilon));
     }

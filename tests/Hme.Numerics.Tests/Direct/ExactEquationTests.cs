@@ -1,3 +1,6 @@
+using Hme.Numerics.Engine;
+using Hme.Numerics.Refinement;
+
 namespace Hme.Numerics.Tests.Direct;
 
 public class ExactEquationTests
@@ -133,5 +136,26 @@ public class ExactEquationTests
         var mutant = Solver.Solve(ReactionNetwork.Parse("=> X; 0.002\nX => 2 X; X\nX = 0"), [10]).At(10).Marginal("X");
         Assert.Equal(0.002 * (Math.Exp(10) - 1), mutant.Mean, 1e-8);
         Assert.Equal(Math.Sqrt(0.002 * Math.Exp(10) * (Math.Exp(10) - 1)), mutant.StandardDeviation, 1e-6);
+    }
+
+    [Fact]
+    public void A_slow_reaction_beside_fast_ones_needs_few_solves_to_grow_the_set()
+    {
+        // Binding undoes the catalytic step's change of C, but nothing undoes that of P.
+        var network = ReactionNetwork.Parse(
+            "E + S => C; 50*E*S\nC => E + S; 1e4*C\nC => E + P; 0.01*C\nE = 20; S = 100; C = 0; P = 0"
+        );
+        var options = new SolveOptions { Tolerance = 1e-4 };
+        var context = new SolveContext(
+            Solver.Validate(network, [1000], options),
+            options,
+            new ThreadEngine(1),
+            null,
+            default,
+            default
+        );
+        var solution = context.Exact.TrySolve(0.1);
+        var truth = new BoxMaster(network, [0, 0, 0, 0], [20, 100, 20, 100]).Solve(1000, 1e-5);
+        Assert.InRange(solution.At(1000).Marginal("P").Distance(truth[3]), 0, 1e-4);
     }
 }
