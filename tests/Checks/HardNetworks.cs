@@ -1,4 +1,6 @@
 using Hme.Numerics;
+using Hme.Numerics.Engine;
+using Hme.Numerics.Refinement;
 using static System.FormattableString;
 
 namespace Hme.Checks;
@@ -42,10 +44,14 @@ internal static class HardNetworks
             WorkLimit = 3e10,
         };
 
-    public static (string Family, string Text, double[] Times) Generate(int seed)
+    public static (string Family, string Text, double[] Times) Generate(
+        int seed,
+        double leastSize = 30,
+        double mostSize = 250
+    )
     {
         var random = new Random(seed);
-        double size = Between(random, 30, 250);
+        double size = Between(random, leastSize, mostSize);
         double end = Between(random, 1, 15);
         var (family, text) = Network(seed % Families.Length, seed / Families.Length % 2 == 1, size, random);
         return (family, text, [Math.Round(end / 4, 2), end]);
@@ -120,9 +126,29 @@ internal static class HardNetworks
             return new(family, seed, tolerance, null, double.NaN);
         }
         var exact = TileEngineReference.Solve(network, times, tolerance / 200);
-        double error = exact
-            .SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species))))
-            .Max();
-        return new(family, seed, tolerance, solution, error);
+        return new(family, seed, tolerance, solution, Distance(solution, exact));
     }
+
+    /// <summary>Solves one network by the graded equation alone, and measures any answer against the exact equation.</summary>
+    public static Trial RunGraded(int seed)
+    {
+        var (family, text, times) = Generate(seed, leastSize: 80, mostSize: 400);
+        var network = ReactionNetwork.Parse(text);
+        double tolerance = Math.Pow(10, -2 - (seed / 16 % 3));
+        if (Graded(network, times, tolerance) is not { } solution)
+            return new(family, seed, tolerance, null, double.NaN);
+        var exact = Solver.Solve(network, times, new() { Method = SolveMethod.Exact, Tolerance = tolerance / 10 });
+        return new(family, seed, tolerance, solution, Distance(solution, exact.Snapshots));
+    }
+
+    /// <summary>Null if it does not apply, or does not converge with a second of work.</summary>
+    public static Solution? Graded(ReactionNetwork network, double[] times, double tolerance)
+    {
+        var options = new SolveOptions { Tolerance = tolerance };
+        var problem = Solver.Validate(network, times, options);
+        return new SolveContext(problem, options, new ThreadEngine(1), null, default, default).Graded.TrySolve(1);
+    }
+
+    private static double Distance(Solution solution, IEnumerable<Snapshot> exact) =>
+        exact.SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species)))).Max();
 }

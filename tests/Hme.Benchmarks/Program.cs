@@ -16,7 +16,7 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
     ),
     ["accuracy"] = ("method, estimate, true error and time for every model with a reference", _ => AccuracyTable.Run()),
     ["honesty"] = (
-        "[default|barred|near [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
+        "[default|barred|near|graded [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
         Honesty.Run
     ),
     ["peer"] = ("SOURCE [SECONDS [MODEL...]]: whole solves against pacmensl, built from its source", Peer.Run),

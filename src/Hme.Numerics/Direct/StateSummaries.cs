@@ -28,7 +28,7 @@ internal static class StateSummaries
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] SumByPlace(ReadOnlySpan<double> weights, int[] places, int length)
+    public static double[] SumByPlace(ReadOnlySpan<double> weights, int[] places, int length)
     {
         var sums = new double[length];
         for (int i = 0; i < weights.Length; i++)

@@ -44,6 +44,7 @@ internal static class Automatic
         LargeCounts.TrySolveFirst,
         Refine,
         LargeCounts.TrySolveLast,
+        SolveGradedRatherThanSample,
         SolveExactlyRatherThanSample,
         SampleWhereAffordable,
         SolveExactlyWithWhatIsLeft,
@@ -155,6 +156,14 @@ internal static class Automatic
             : context.Budget;
         return new Search(context).Run(seconds * Costs.PerSecond);
     }
+
+    private static Solution? SolveGradedRatherThanSample(SolveContext context) =>
+        context.Graded.TrySolve(
+            Math.Min(
+                0.25 * context.Budget,
+                MaySample(context) ? RefinementShare * SamplingSeconds(context) : double.MaxValue
+            )
+        );
 
     private static Solution? SolveExactlyRatherThanSample(SolveContext context)
     {

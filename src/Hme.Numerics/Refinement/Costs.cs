@@ -12,12 +12,24 @@ internal static class Costs
     /// <summary>Compiling a plan and starting it.</summary>
     private const double Setup = 0.012 * PerSecond;
 
+    /// <summary>Whole tiles hold this many times the states that carry probability.</summary>
+    private const double TilePadding = 2.7;
+
+    /// <summary>At an average time a window has about this share of its peak size.</summary>
+    private const double UsualShare = 0.7;
+
+    /// <summary>While its observers rest, a label has about this share of its states.</summary>
+    private const double UnobservedShare = 0.2;
+
+    /// <summary>What a law that reads the time adds to each jump of a path.</summary>
+    private const double Thinned = 80;
+
     private const double Fit = 4e-6 * PerSecond;
 
     public static double Simulation(Problem problem, PilotStatistics profile, long runs) =>
         runs
         * (
-            (profile.JumpsPerPath * (45 + (8 * problem.Network.Reactions.Length)))
+            (profile.JumpsPerPath * (45 + problem.Network.Reactions.Sum(r => r.Law.ReadsTime ? Thinned : 8)))
             + (1500.0 * problem.Times.Length * (2 + problem.Reported.Length))
         );
 
@@ -35,7 +47,7 @@ internal static class Costs
             var (_, width, share) = candidate.Axes.Find(a => a.Name == name) ?? new(name, 8, 1);
             states *= (1 + (share * (width - 1))) * (width > 8 && wide++ > 0 ? 0.7 : 1);
         }
-        return Math.Max(states, compiled.StatesPerTile);
+        return Math.Max(Math.Min(states, TilePadding * candidate.Visited.States), compiled.StatesPerTile);
     }
 
     public static double Solve(Candidate candidate, CompiledPlan compiled, PilotStatistics profile)
@@ -72,8 +84,12 @@ internal static class Costs
                 derivatives,
                 3 * StepController.StageCost(compiled, Scheme.Imex) * (steps + (slow / ImexStepper.Stability))
             );
+        double followed =
+            states
+            * Math.Min(UsualShare, candidate.Visited.Share)
+            * Math.Min(1, UnobservedShare + candidate.ObservedShare);
         return Setup
-            + (0.7 * states * derivatives * compiled.DerivativeCost)
+            + (followed * derivatives * compiled.DerivativeCost)
             + (compiled.Plan.Times.Length * Fits(compiled, states));
     }
 

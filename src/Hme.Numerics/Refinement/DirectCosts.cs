@@ -41,10 +41,8 @@ internal static class DirectCosts
         double longest = 1;
         foreach (int axis in axes)
             longest = Math.Max(longest, pilot.High[axis] - pilot.Low[axis] + pilot.Width(axis) - pilot.Span[axis]);
-        double face = states / longest;
         double byJumps = SecondsPerJump * (1 + context.Network.Reactions.Length) * rate * context.Problem.End;
-        double byFactors = SecondsPerState + (SecondsPerStateAndFace * face * (1 + (face / 500)));
-        byFactors *= 1 + (0.3 * Math.Log10(context.Problem.Times.Length));
+        double byFactors = ByFactors(states / longest, context.Problem.Times.Length);
         bool varies = !context.MeanField.IsAutonomous;
         double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
         double seconds =
@@ -55,8 +53,30 @@ internal static class DirectCosts
         return Math.Max(seconds, context.Exact.Seconds) * Costs.PerSecond;
     }
 
+    /// <summary>The states that carry probability at the time when they are most, and the share of those at an average time.</summary>
+    public static (double States, double Share) Window(SolveContext context)
+    {
+        var pilot = context.Pilot;
+        int[] axes = Axes(context);
+        double largest = 0;
+        double mean = 0;
+        for (int t = 1; t < pilot.Times.Length; t++)
+        {
+            double box = 1;
+            foreach (int axis in axes)
+                box *= 1 + pilot.SpanAt(t, axis);
+            largest = Math.Max(largest, box);
+            mean += box * (pilot.Times[t] - pilot.Times[t - 1]) / pilot.Times[^1];
+        }
+        return (States(pilot, axes), largest > 0 ? mean / largest : 1);
+    }
+
+    /// <summary>The nominal seconds for each state of rational exponentials, given the states in a plane across the longest axis.</summary>
+    public static double ByFactors(double face, int outputs) =>
+        (SecondsPerState + (SecondsPerStateAndFace * face * (1 + (face / 500)))) * (1 + (0.3 * Math.Log10(outputs)));
+
     /// <summary>The narrowest counts that fix all others.</summary>
-    private static int[] Axes(SolveContext context)
+    public static int[] Axes(SolveContext context)
     {
         var pilot = context.Pilot;
         string[] names = [.. Enumerable.Range(0, pilot.High.Length).OrderBy(pilot.Width).Select(context.NameOf)];

@@ -34,6 +34,9 @@ internal static class Explanations
         );
     }
 
+    public static string Graded(string[] species) =>
+        $"The master equation was solved with the counts of {string.Join(", ", species)} in bins, and a polynomial within each bin.";
+
     public static string LargeUntil(double time) =>
         Invariant(
             $"Until time {time:G3} the counts are large, and the rate equations with their fluctuations describe them. From then on:"

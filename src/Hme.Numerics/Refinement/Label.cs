@@ -14,6 +14,9 @@ internal sealed record Label(int[] Counts)
     private const string TagName = "tag of ",
         ClockName = "clock of ";
 
+    /// <summary>A tag that began so many relaxation times ago has missed 2% of the molecules.</summary>
+    private const double TagRelaxations = 4;
+
     /// <summary>The fast species of which the label holds a coarse copy, or −1.</summary>
     public int Tagged { get; init; } = -1;
 
@@ -52,9 +55,10 @@ internal sealed record Label(int[] Counts)
         );
         Clock? clock = null;
         double rate = 0;
-        if (Tagged >= 0 && !AddTag(network, profile, species, reactions, axes, ref rate))
+        var watch = ObserverTimes.Of(context, Memory(profile));
+        if (Tagged >= 0 && !AddTag(network, profile, watch, species, reactions, axes, ref rate))
             return null;
-        if (Timed >= 0 && (clock = AddClock(network, profile, species, reactions, axes, ref rate)) is null)
+        if (Timed >= 0 && (clock = AddClock(network, profile, watch, species, reactions, axes, ref rate)) is null)
             return null;
 
         // The narrowest counts lead, so that they become the label's axes and the wider ones follow from conservation.
@@ -68,13 +72,26 @@ internal sealed record Label(int[] Counts)
         };
         for (int i = 0; i < axes.Count; i++)
             plan.Widths[i] = axes[i].Share < 1 ? 1 : (int)Math.Min(1e9, axes[i].Width);
-        return new(this, plan, axes, rate);
+        return new(this, plan, axes, rate, watch.Share);
     }
+
+    /// <summary>How long before an output the observers must begin: until the tag has caught up, and the clock can have run out.</summary>
+    private double Memory(PilotStatistics profile) =>
+        Tagged < 0 && Timed < 0
+            ? double.PositiveInfinity
+            : Math.Max(
+                Tagged < 0 ? 0 : TagRelaxations / profile.Decay(Tagged),
+                Timed < 0 ? 0 : (1 + ClockRelaxations(profile)) / profile.Decay(Timed)
+            );
+
+    /// <summary>After so many relaxation times, no molecule is left of those that there were.</summary>
+    private double ClockRelaxations(PilotStatistics profile) => Math.Log(2 + profile.Span[Timed]);
 
     /// <summary>The copy is born with a small share of the species' births and decays as fast as the species does.</summary>
     private bool AddTag(
         ReactionNetwork network,
         PilotStatistics profile,
+        ObserverTimes watch,
         List<Species> species,
         List<Reaction> reactions,
         List<Axis> axes,
@@ -93,7 +110,7 @@ internal sealed record Label(int[] Counts)
                     $"{species[tag].Name} by {source.Name}",
                     source.Reactants,
                     [new(tag, 1)],
-                    share * source.ChangeOf(Tagged) * source.Law
+                    share * source.ChangeOf(Tagged) * source.Law * watch.IsOn
                 )
             );
         reactions.Add(new($"{species[tag].Name} decays", [new(tag, 1)], [new(tag, -1)], decay * Expr.Variable(tag)));
@@ -106,6 +123,7 @@ internal sealed record Label(int[] Counts)
     private Clock? AddClock(
         ReactionNetwork network,
         PilotStatistics profile,
+        ObserverTimes watch,
         List<Species> species,
         List<Reaction> reactions,
         List<Axis> axes,
@@ -136,16 +154,28 @@ internal sealed record Label(int[] Counts)
         if (resets.Count == 0 || lasting < 0.02 || decay == 0)
             return null;
         int clock = species.Count;
-        double levels = Math.Ceiling(Ticks * Math.Log(2 + profile.Span[Timed]));
+        double levels = Math.Ceiling(Ticks * ClockRelaxations(profile));
         species.Add(new(ClockName + species[Timed].Name, 0));
         reactions.Add(
             new(
                 $"{species[clock].Name} ticks",
                 [],
                 [new(clock, 1)],
-                Ticks * decay * lasts * Expr.Make(Op.Less, Expr.Variable(clock), levels)
+                Ticks * decay * lasts * Expr.Make(Op.Less, Expr.Variable(clock), levels) * watch.IsOn
             )
         );
+        if (watch.Share < 1)
+        {
+            var hasRun = Expr.Make(Op.Less, 0, Expr.Variable(clock));
+            reactions.Add(
+                new(
+                    $"{species[clock].Name} runs back",
+                    [new(clock, 1)],
+                    [new(clock, -1)],
+                    Ticks * decay * hasRun * (1 - watch.IsOn)
+                )
+            );
+        }
         axes.Add(new(species[clock].Name, levels, Math.Min(0.99, lasting / 2)));
         rate += Ticks * decay;
         return new(clock, [.. resets]);
@@ -158,5 +188,9 @@ internal sealed record Axis(string Name, double Width, double Share) : IComparab
     public int CompareTo(Axis? other) => Width.CompareTo(other?.Width ?? 0);
 }
 
-/// <summary>A label as a plan, with the jump rate that its observers add.</summary>
-internal sealed record Candidate(Label Label, Plan Plan, List<Axis> Axes, double ObserverRate);
+/// <summary>A label as a plan, with the jump rate that its observers add and the share of the time in which they run.</summary>
+internal sealed record Candidate(Label Label, Plan Plan, List<Axis> Axes, double ObserverRate, double ObservedShare)
+{
+    /// <summary>For a label of all counts, <see cref="DirectCosts.Window"/>.</summary>
+    public (double States, double Share) Visited { get; init; } = (double.PositiveInfinity, 1);
+}

@@ -71,6 +71,10 @@ internal sealed class PilotStatistics
             ? Span[count] + 1
             : (Span[count] * (Paths < 200 ? 2 : 1.6)) + (Span[count] > 0 ? 4 : 1);
 
+    /// <summary>The range of a count at one of <see cref="Times"/>.</summary>
+    public double SpanAt(int time, int count) =>
+        states[time].Max(state => state[count]) - states[time].Min(state => state[count]);
+
     /// <summary>Each path's counts at one of <see cref="Times"/>.</summary>
     public List<double[]> StatesAt(int time) => states[time];
 

@@ -31,6 +31,11 @@ internal sealed class Search
     /// <summary>The direct solver keeps what it has done, so it is reconsidered early.</summary>
     private const double DirectOverrun = 3;
 
+    /// <summary>The graded equation gives no bound, so it must cost less than this share of the direct solver's work.</summary>
+    private const double GradedShare = 0.5;
+
+    private const double SmallCost = 0.12 * Costs.PerSecond;
+
     /// <summary>A solve is given up at this multiple of its predicted work.</summary>
     private const double Overrun = 8;
 
@@ -90,6 +95,12 @@ internal sealed class Search
                 Find(First) is { IsTried: false } opening && opening.Cost <= budget
                     ? Cheapest([new(First, 1), exact])
                     : Next(pending, labels, exact);
+            if (PrefersGraded(next))
+            {
+                if (SolveGraded() is { } graded)
+                    return graded;
+                continue;
+            }
             if (PrefersDirect(next))
             {
                 if (SolveDirectly() is { } solution)
@@ -117,7 +128,7 @@ internal sealed class Search
     /// <summary>The largest of a neighbour's labels goes first, since it often serves every target.</summary>
     private void SolveHinted()
     {
-        if (context.Hints is null || PrefersDirect(Find(First)))
+        if (context.Hints is null || PrefersGraded(Find(First)) || PrefersDirect(Find(First)))
             return;
         bool Fits(Label label) => Array.TrueForAll(label.Counts, count => count < profile.High.Length);
         foreach (var option in context.Hints.Earlier.Where(Fits).Select(Find).OrderByDescending(option => option?.Cost))
@@ -131,6 +142,24 @@ internal sealed class Search
     private bool PrefersDirect(Option? next) =>
         directCost <= budget
         && (next is null || (next.IsExact ? directCost < next.Cost : spent + next.Cost > LabelsShare * directCost));
+
+    /// <summary>The graded equation settles everything too. Unless it costs next to nothing, labels get as much as it may need.</summary>
+    private bool PrefersGraded(Option? next)
+    {
+        double least = context.Graded.Seconds * Costs.PerSecond;
+        double most = Math.Max(least, context.Graded.SecondsIfPeaked * Costs.PerSecond);
+        return least <= Math.Min(budget, GradedShare * directCost)
+            && (next is null || least <= SmallCost + Math.Min(next.Cost, SmallCost) || most <= spent + next.Cost);
+    }
+
+    private Solution? SolveGraded()
+    {
+        var graded = context.Graded;
+        double before = graded.Spent;
+        var solution = graded.TrySolve(Math.Min(budget / Costs.PerSecond, DirectOverrun * graded.Seconds));
+        budget -= (graded.Spent - before) * Costs.PerSecond;
+        return solution;
+    }
 
     private Solution? SolveDirectly()
     {
@@ -205,6 +234,8 @@ internal sealed class Search
             return options[label.Key] = null;
         if (compiled.Layout.Order == 0 && label.Counts.Length < profile.High.Length)
             return options[label.Key] = Find(new Labels(context, profile).All);
+        if (compiled.Layout.Order == 0 && profile.SampledPaths > 0)
+            candidate = candidate with { Visited = DirectCosts.Window(context) };
         double cost = Costs.Solve(candidate, compiled, profile);
         if (
             compiled.Layout.Order > 0
@@ -223,7 +254,7 @@ internal sealed class Search
     private int[] Orders() =>
         context.Options.Order switch
         {
-            null => [2, 4, 6],
+            null => context.Options.PlannerVersion > 0 ? [2, 4, 6, 8] : [2, 4, 6],
             1 => [1],
             2 => [1, 2],
             3 => [2, 3],
@@ -283,6 +314,10 @@ internal sealed class Search
                                 (target, i) => Invariant($"{string.Join('+', target.Names)} {reached[i]:0.0e0}")
                             )
                         );
+
+            // A label that costs next to nothing may count on two more solves.
+            bool isCheap = Costs.Spent(attempt) < 0.25 * SmallCost && orders.Count + 2 <= Orders().Length;
+            double excess = isCheap ? MaxExcessForHigherOrder * MaxExcessForHigherOrder : MaxExcessForHigherOrder;
             if (
                 attempt.IsExact
                 || IsDone
@@ -291,9 +326,7 @@ internal sealed class Search
                     && !pending
                         .Where(
                             (target, i) =>
-                                !IsSettled(target)
-                                && reached[i] < MaxExcessForHigherOrder * Tolerance
-                                && target.Floor < 3 * Tolerance
+                                !IsSettled(target) && reached[i] < excess * Tolerance && target.Floor < 3 * Tolerance
                         )
                         .Any()
                 )

@@ -17,6 +17,7 @@ internal static class FindingText
         "a state set that holds every basin found",
         "no change when solved for twice as long",
         "no change when the state set was doubled, where counts grow without bound",
+        "agreement with a solve on wider bins",
     ];
 
     public static string Of(Evidence evidence)

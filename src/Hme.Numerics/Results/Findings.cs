@@ -24,6 +24,9 @@ internal enum Evidence
 
     /// <summary>The paths that left the state set grow without bound, and a larger set changed nothing.</summary>
     UnboundedGrowth = 256,
+
+    /// <summary>The graded equation gave the same answer with wider bins.</summary>
+    BinsConverged = 512,
 }
 
 /// <summary>Something that the user of a result should act on. <see cref="FindingText"/> words it.</summary>

@@ -41,6 +41,34 @@ public class AutomaticTests
         );
     }
 
+    [Theory]
+    [InlineData(
+        "Off => On; 0.2*Off\nOn => Off; 0.2*On\n=> P; 40 + 900*On\nP => ; 2*P\nOff = 1; On = 0; P = 0",
+        "clock"
+    )]
+    [InlineData("=> M; 6\nM => ; M\nM => M + P; 40*M\nP => ; P\nM = 0; P = 0", "coarse copy")]
+    public void Observers_that_rest_between_far_outputs_still_serve_each(string model, string observer)
+    {
+        var network = ReactionNetwork.Parse(model);
+        double[] times = [15, 40];
+        var options = HardNetworks.Barred(1.3e-2) with { Order = 4 };
+        var resting = Solver.Solve(network, times, options);
+        var exact = Solver.Solve(network, times, new() { Method = SolveMethod.Exact, Tolerance = 1e-4 });
+        Assert.Equal(SolutionStatus.Ok, resting.Status);
+        Assert.Contains(observer, resting.Explanation);
+        Assert.All(times, time =>
+            Assert.InRange(
+                resting.At(time).Marginal("P").Distance(exact.At(time).Marginal("P")),
+                0,
+                resting.ErrorEstimate.Value
+            )
+        );
+
+        // Between the outputs the window shrinks.
+        var window = resting.Account.Window;
+        Assert.InRange(window.Last(sample => sample.Time < 33).States, 1, window.Max(sample => sample.States) / 2);
+    }
+
     [Fact]
     public void A_comb_that_no_fit_shows_is_not_called_converged()
     {
