@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Hme.Numerics.Compilation;
 using static Hme.Numerics.Integration.VectorArithmetic;
 
@@ -44,12 +45,6 @@ internal sealed unsafe class FluxMap
             for (int single = i; !isWide && single < end; single += 2)
                 singles[narrow++] = new(pairs[single], pairs[single + 1], null);
         }
-        LowestDestination = int.MaxValue;
-        for (int i = 1; i < pairs.Count; i += 2)
-        {
-            LowestDestination = Math.Min(LowestDestination, pairs[i] & ~7);
-            HighestDestination = Math.Max(HighestDestination, pairs[i]);
-        }
         Array.Resize(ref vectors, wide);
         Array.Resize(ref singles, narrow);
     }
@@ -57,9 +52,11 @@ internal sealed unsafe class FluxMap
     /// <summary>The numbers that each moment takes in a parcel.</summary>
     public int Length => (8 * vectors.Length) + singles.Length;
 
-    public int LowestDestination { get; }
-
-    public int HighestDestination { get; }
+    public void PrefetchDestinations(double* plane)
+    {
+        foreach (ref readonly var place in Sse.IsSupported ? vectors.AsSpan() : default)
+            Sse.Prefetch1(plane + place.To);
+    }
 
     /// <summary>Adds rate × moment of each source to its destination. It may read a part of a vector on either side of a plane.</summary>
     /// <remarks>Here and below, three moments are taken together: a loop over so few costs as much as its arithmetic.</remarks>

@@ -10,6 +10,9 @@ internal sealed class LinkEnd(Link link)
 
     public FluxBuffer? Mail { get; set; }
 
+    /// <summary>Whether flux that arrives in the same stage passes between tiles too far apart to be in the cache together.</summary>
+    public bool IsFar { get; set; }
+
     public int Offset { get; set; }
 
     /// <summary>Whether the parcel is delivered in the stage that packs it.</summary>
@@ -23,6 +26,7 @@ internal sealed class LinkEnd(Link link)
         Neighbour = null;
         Mail = null;
         IsEarly = false;
+        IsFar = false;
         Lost = 0;
     }
 }

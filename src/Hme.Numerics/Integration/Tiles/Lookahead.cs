@@ -7,7 +7,7 @@ namespace Hme.Numerics.Integration;
 
 /// <summary>
 /// Loads a window that exceeds the cache a little ahead of the arithmetic, so that the two overlap. Planes are loaded a
-/// few strips ahead, on into the next tile, and parcels a tile ahead. A processor drops such requests when many come
+/// few strips ahead, on into the next tile, and parcels and the faces of far tiles a tile ahead. A processor drops such requests when many come
 /// at once. So the kernels ask for the fixed plane and two registers as they go, and the rest is asked for in small portions.
 /// </summary>
 internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
@@ -18,7 +18,7 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
     /// <summary>Far enough to hide the wait for memory, and near enough to stay in the first-level cache.</summary>
     private const int Distance = 128;
 
-    /// <summary>Ranges past this many are left to the processor.</summary>
+    /// <summary>Ranges and faces past this many are left to the processor.</summary>
     private const int MaxRanges = 64;
 
     private const int CacheLine = 64;
@@ -35,14 +35,18 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
     private readonly Planes[] groups = new Planes[6];
     private readonly double*[] rangeStarts = new double*[MaxRanges];
     private readonly double*[] rangeEnds = new double*[MaxRanges];
+    private readonly FluxMap[] faces = new FluxMap[MaxRanges];
+    private readonly double*[] facePlanes = new double*[MaxRanges];
     private int groupCount;
     private int rangeCount;
     private int rangeNumbers;
     private int portion;
+    private int faceCount;
+    private int facesAtOnce;
 
     public bool IsEmpty => groupCount == 0;
 
-    public void Clear() => groupCount = rangeCount = rangeNumbers = 0;
+    public void Clear() => groupCount = faceCount = rangeCount = rangeNumbers = 0;
 
     /// <summary>Notes what a stage will use of the tile at <paramref name="place"/> and of the next.</summary>
     public void Expect(List<Tile> tiles, int place, Registers registers, int stage, bool isEnd)
@@ -68,14 +72,22 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
             groups[groupCount++] = new(tile.TrialRates, next.TrialRates, layout.RatePlanes);
         if (stage == 0)
             AddRange(next.Rates, layout.RatePlanes * stride);
-        else
-            ExpectMail(next, stage);
+        foreach (ref readonly var inflow in stage == 0 ? default : next.LateInflows.AsSpan())
+            AddRange(inflow.Parcel(stage - 1), inflow.Route.Length * moments);
+        foreach (ref readonly var inflow in isEnd ? default : tile.EarlyInflows.AsSpan())
+        {
+            if (inflow.IsFar)
+                AddRange(inflow.Parcel(stage), inflow.Route.Length * moments);
+        }
         foreach (ref readonly var sending in isEnd ? default : tile.Sendings.AsSpan())
         {
             if (sending.IsMailed)
                 AddRange(sending.Parcel(stage), sending.Route.Length * moments);
+            else if (sending.IsFar && sending.Target is { } target)
+                AddFace(sending.Route, target.Pending);
         }
         portion = (int)((long)rangeNumbers * Strip / length);
+        facesAtOnce = ((faceCount * Strip) + length - 1) / length;
     }
 
     /// <summary>The pointer by which a kernel that is at state <paramref name="first"/> reaches what lies ahead of state <paramref name="position"/>.</summary>
@@ -86,7 +98,9 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
     public double* Ahead(int group, int position, int first)
     {
         ref readonly var planes = ref groups[Math.Min(group, groupCount - 1)];
-        position += Math.Min(Distance, length);
+
+        // The mail is added to the trial before a tile's first strip, so that register is loaded a whole tile ahead.
+        position += group == 1 ? length : Math.Min(Distance, length);
         return (position < length ? planes.Present + position : planes.Next + (position & (length - 1))) - first;
     }
 
@@ -102,10 +116,15 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
         }
     }
 
-    /// <summary>Asks for one strip's share of the ranges.</summary>
+    /// <summary>Asks for one strip's share of the ranges and the faces.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void FetchRanges()
     {
+        for (int left = facesAtOnce; left > 0 && faceCount > 0; left--)
+        {
+            faceCount--;
+            faces[faceCount].PrefetchDestinations(facePlanes[faceCount]);
+        }
         for (int left = portion; Sse.IsSupported && left > 0 && rangeCount > 0; )
         {
             double* line = rangeStarts[rangeCount - 1],
@@ -124,20 +143,6 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
             Sse.Prefetch0((byte*)start + (CacheLine * line));
     }
 
-    /// <summary>Mail is added before the stage starts on a tile, so its far destinations are wanted early too.</summary>
-    private void ExpectMail(Tile next, int stage)
-    {
-        int lowest = length;
-        foreach (ref readonly var inflow in next.LateInflows.AsSpan())
-        {
-            AddRange(inflow.Parcel(stage - 1), inflow.Route.Length * moments);
-            if (inflow.Route.HighestDestination >= Distance)
-                lowest = Math.Min(lowest, Math.Max(Distance, inflow.Route.LowestDestination));
-        }
-        for (int m = 0; m < moments && lowest < length; m++)
-            AddRange(next.Pending + (m * stride) + lowest, length - lowest);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AddRange(double* start, int numbers)
     {
@@ -146,6 +151,16 @@ internal sealed unsafe class Lookahead(Tiling tiling, MomentLayout layout)
         rangeStarts[rangeCount] = start;
         rangeEnds[rangeCount++] = start + numbers;
         rangeNumbers += numbers + 7;
+    }
+
+    /// <summary>The states of a far tile to which flux will be added.</summary>
+    private void AddFace(FluxMap route, double* register)
+    {
+        for (int m = 0; m < moments && faceCount < MaxRanges; m++)
+        {
+            faces[faceCount] = route;
+            facePlanes[faceCount++] = register + (m * stride);
+        }
     }
 
     /// <summary>The same planes in two tiles.</summary>

@@ -12,6 +12,9 @@ namespace Hme.Numerics.Integration;
 /// </remarks>
 internal sealed class TileConnections(CompiledPlan compiled, GridIndex? id)
 {
+    /// <summary>Once a stage has passed this many numbers of each register, a tile is leaving the second-level cache.</summary>
+    private const int NearNumbers = 12_000;
+
     private readonly Dictionary<GridIndex, Known> known = [];
     private readonly List<Known> sorted = [];
     private readonly FluxBuffer own = new();
@@ -160,6 +163,7 @@ internal sealed class TileConnections(CompiledPlan compiled, GridIndex? id)
 
     private void ConnectEarly(Known source, Known target, LinkEnd port)
     {
+        port.IsFar = (long)Math.Abs(target.Place - source.Place) * source.Tile!.Size > NearNumbers;
         if (target.Place <= source.Place)
         {
             port.Neighbour = target.Tile;

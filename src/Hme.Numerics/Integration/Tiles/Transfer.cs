@@ -14,6 +14,7 @@ internal readonly unsafe struct Transfer
         int channel = port.Link.Channel;
         Route = port.Link.Route;
         Target = port.Neighbour;
+        IsFar = port.IsFar;
         Rates = stride * (channel == TileLinks.EventChannel ? WorkPlanes.Ones : planes.RateOf(channel));
         Moments = stride * (channel == TileLinks.EventChannel ? WorkPlanes.First : planes.MomentsOf(channel));
         if (port.Mail is null)
@@ -21,6 +22,9 @@ internal readonly unsafe struct Transfer
         even = port.Mail.Of(0) + port.Offset;
         odd = port.IsEarly ? even : port.Mail.Of(1) + port.Offset;
     }
+
+    /// <summary>See <see cref="LinkEnd.IsFar"/>.</summary>
+    public bool IsFar { get; }
 
     public FluxMap Route { get; }
 
