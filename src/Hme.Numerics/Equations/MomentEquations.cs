@@ -49,14 +49,14 @@ internal sealed class MomentEquations
             jumps[i] = new JumpMoment?[layout.Moments.Length];
     }
 
-    public static Tape Write(MomentLayout layout, int stride, ReactionSubset which, bool prefetches)
+    public static Tape Write(MomentLayout layout, int stride, ReactionSubset which, IdleReactions idle, bool prefetches)
     {
         var equations = new MomentEquations(layout, stride);
         var (tape, count) = (equations.tape, layout.Moments.Length);
         int channels = which.HasFlag(ReactionSubset.Slow) ? layout.Channels.Count : 0;
         for (int j = 0; j < layout.ChannelOf.Length; j++)
         {
-            if (which.HasFlag(layout.ChannelOf[j] < 0 ? ReactionSubset.Fast : ReactionSubset.Slow))
+            if (!idle.Holds(j) && which.HasFlag(layout.ChannelOf[j] < 0 ? ReactionSubset.Fast : ReactionSubset.Slow))
                 equations.AddReaction(j);
         }
 
@@ -71,7 +71,7 @@ internal sealed class MomentEquations
                 continue;
             shared = planes.MomentsOf(channel);
             if (planes.ConstantRateOf(channel) is null)
-                Store(planes.RateOf(channel), equations.jumps[1 + channel][0]!.Rate.Sum(tape, _ => tape.One));
+                Store(planes.RateOf(channel), equations.jumps[1 + channel][0]?.Rate.Sum(tape, _ => tape.One) ?? tape.Zero);
         }
 
         // One moment at a time, each value stored as soon as it is made, so that few are held in registers at once.

@@ -23,7 +23,8 @@ internal sealed class CompiledPlan
         Layout = new(plan, Partition);
         Tiling = new(Layout, TileShapes.Tile(Layout));
         BlockShape = TileShapes.Block(Tiling.Sides, plan.StatesPerBlock);
-        Links = new(Layout, Tiling);
+        FlatAxes = new(Layout, Tiling);
+        Links = new(Layout, Tiling, FlatAxes);
         Kernel = new(Layout, Tiling, vectors ?? VectorSet.Widest);
         DerivativeCost =
             (
@@ -39,6 +40,8 @@ internal sealed class CompiledPlan
     public MomentLayout Layout { get; }
 
     public Tiling Tiling { get; }
+
+    public FlatAxes FlatAxes { get; }
 
     public TileLinks Links { get; }
 

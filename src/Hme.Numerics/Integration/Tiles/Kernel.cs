@@ -3,12 +3,13 @@ using Hme.Numerics.Equations;
 
 namespace Hme.Numerics.Integration;
 
-/// <summary>A plan's generated code. Each loop is compiled when it is first needed.</summary>
-internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vectors)
+/// <summary>A plan's generated code, for tiles in which some reactions are idle or for any tile. Each loop is compiled when it is first needed.</summary>
+internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vectors, IdleReactions idle = default)
 {
     private readonly VectorLoop?[] derivatives = new VectorLoop[8];
     private readonly VectorLoop?[] arrivals = new VectorLoop[2];
     private readonly Lock gate = new();
+    private readonly Dictionary<long, Kernel> variants = [];
     private VectorLoop? survey;
 
     public VectorLoop Diagnostics => survey ?? Compile(ref survey, WriteDiagnostics);
@@ -21,6 +22,18 @@ internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vecto
     public VectorLoop Derivative(ReactionSubset which, bool prefetches = false) =>
         derivatives[Place(which, prefetches)] ?? CompileDerivative(which, prefetches);
 
+    public Kernel Without(IdleReactions reactions)
+    {
+        if (reactions == idle)
+            return this;
+        lock (gate)
+        {
+            return variants.TryGetValue(reactions.Bits, out var known)
+                ? known
+                : variants[reactions.Bits] = new(layout, tiling, vectors, reactions);
+        }
+    }
+
     private static int Place(ReactionSubset which, bool prefetches) => (2 * (int)which) + (prefetches ? 1 : 0);
 
     private VectorLoop CompileArrivals(bool prefetches) =>
@@ -30,7 +43,7 @@ internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vecto
         which == ReactionSubset.Fast && layout.Channels.Count == 0
             ? derivatives[Place(which, prefetches)] = Derivative(ReactionSubset.All, prefetches)
             : Compile(ref derivatives[Place(which, prefetches)], () =>
-                MomentEquations.Write(layout, tiling.Stride, which, prefetches)
+                MomentEquations.Write(layout, tiling.Stride, which, idle, prefetches)
             );
 
     private VectorLoop Compile(ref VectorLoop? loop, Func<Tape> write)
@@ -54,7 +67,7 @@ internal sealed class Kernel(MomentLayout layout, Tiling tiling, VectorSet vecto
             for (int channel = 0; channel < layout.Channels.Count; channel++)
             {
                 int shift = tiling.InnerShift(channel);
-                if (shift == 0)
+                if (shift == 0 || idle.Closes(layout, channel))
                     continue;
                 var share = tape.Plane(KernelBuffers.Shape, (tiling.Sides.Length + channel) * stride);
                 if (

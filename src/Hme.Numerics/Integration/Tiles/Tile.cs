@@ -36,12 +36,16 @@ internal sealed unsafe class Tile
         Rates = Spare + Size;
         TrialRates = Rates + rates;
         Fixed = TrialRates + rates;
+        Kernel = compiled.Kernel.Without(compiled.FlatAxes.IdleIn(cell));
         Origin = new int[compiled.Partition.Axes];
         compiled.Tiling.LabelOf(cell, 0, Origin);
         FillTables();
     }
 
     public GridIndex Cell { get; }
+
+    /// <summary>The derivatives and arrivals, without the reactions that are idle here.</summary>
+    public Kernel Kernel { get; }
 
     /// <summary>The label of the first state.</summary>
     public int[] Origin { get; }

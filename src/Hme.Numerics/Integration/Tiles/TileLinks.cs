@@ -18,11 +18,13 @@ internal sealed class TileLinks
     private readonly Dictionary<string, FluxMap> routes = [];
     private readonly MomentLayout layout;
     private readonly Tiling tiling;
+    private readonly FlatAxes flatAxes;
     private readonly List<Link> pattern = [];
     private readonly int clockAxis = -1;
 
-    public TileLinks(MomentLayout layout, Tiling tiling)
+    public TileLinks(MomentLayout layout, Tiling tiling, FlatAxes flatAxes)
     {
+        this.flatAxes = flatAxes;
         (this.layout, this.tiling) = (layout, tiling);
         if (layout.Plan.Clock is { } clock)
             clockAxis = Array.IndexOf(layout.Partition.Counts[clock.Species].Label, 1);
@@ -51,8 +53,11 @@ internal sealed class TileLinks
     public List<Link> OfReactions(GridIndex tile, double segmentStart)
     {
         var links = new List<Link>(pattern.Count);
+        var idle = flatAxes.IdleIn(tile);
         foreach (var link in pattern)
         {
+            if (idle.Closes(layout, link.Channel))
+                continue;
             var target = (int[])tile.Coordinates.Clone();
             for (int axis = 0; axis < target.Length; axis++)
                 target[axis] += link.Target.Coordinates[axis];
@@ -60,7 +65,7 @@ internal sealed class TileLinks
         }
         for (int channel = 0; channel < layout.Channels.Count; channel++)
         {
-            if (!Tiling.IsRegular(layout, channel))
+            if (!Tiling.IsRegular(layout, channel) && !idle.Closes(layout, channel))
                 Trace(tile, channel, segmentStart, links);
         }
         return links;

@@ -85,14 +85,14 @@ internal sealed unsafe class TileWorkspace
         if (lookahead.IsEmpty)
         {
             FormSums();
-            compiled.Kernel.Derivative(which).Run(buffers, length);
-            compiled.Kernel.Arrivals(prefetches: false)?.Run(buffers, length);
+            tile.Kernel.Derivative(which).Run(buffers, length);
+            tile.Kernel.Arrivals(prefetches: false)?.Run(buffers, length);
         }
         else
         {
             AdvanceInStrips(
-                compiled.Kernel.Derivative(which, prefetches: true),
-                compiled.Kernel.Arrivals(prefetches: true)
+                tile.Kernel.Derivative(which, prefetches: true),
+                tile.Kernel.Arrivals(prefetches: true)
             );
         }
         exchange.Post(tile, target, Stage, Stage == round!.Stages - 1);
@@ -104,7 +104,7 @@ internal sealed unsafe class TileWorkspace
     {
         Point(tile, source, target, fraction);
         uniforms[MomentLayout.Gain] = gain;
-        compiled.Kernel.Derivative(which).Run(buffers, length);
+        tile.Kernel.Derivative(which).Run(buffers, length);
     }
 
     /// <summary>Sends some moments whole, along the links of the events.</summary>
