@@ -71,7 +71,10 @@ internal sealed class MomentEquations
                 continue;
             shared = planes.MomentsOf(channel);
             if (planes.ConstantRateOf(channel) is null)
-                Store(planes.RateOf(channel), equations.jumps[1 + channel][0]?.Rate.Sum(tape, _ => tape.One) ?? tape.Zero);
+                Store(
+                    planes.RateOf(channel),
+                    equations.jumps[1 + channel][0]?.Rate.Sum(tape, _ => tape.One) ?? tape.Zero
+                );
         }
 
         // One moment at a time, each value stored as soon as it is made, so that few are held in registers at once.

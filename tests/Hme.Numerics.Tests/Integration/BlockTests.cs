@@ -19,6 +19,7 @@ public class BlockTests
         e: C => A + 2 X; 0.1*C
         f: X => ; X
         g: => Clock; 1
+        h: Clock => A; 0.5*Clock
         A = 0; B = 0; C = 0; X = 10; Clock = 0
         """;
 
@@ -66,6 +67,25 @@ public class BlockTests
         new ScalarKernel(compiled, window.Labels, [100]).Derivative(window.Moments, expected);
 
         Assert.Equal(expected, window.Derivative(), (a, b) => Math.Abs(a - b) < 1e-8);
+    }
+
+    [Fact]
+    public void Tiles_that_leave_out_idle_reactions_match_the_scalar_equations()
+    {
+        var compiled = new CompiledPlan(
+            new Plan(ReactionNetwork.Load(Repository.Example("gene.ant")), [1], ["Goff", "M"])
+            {
+                Order = 2,
+                Widths = [1, 600],
+            }
+        );
+        var random = new Random(1);
+        using var window = new FilledWindow(compiled, [2, 300], [100], _ => [1, random.NextDouble(), 9]);
+        var expected = new double[window.Moments.Length];
+        new ScalarKernel(compiled, window.Labels, [100]).Derivative(window.Moments, expected);
+
+        Assert.NotEqual(compiled.FlatAxes.IdleIn(new(0, 0)), compiled.FlatAxes.IdleIn(new(1, 0)));
+        Assert.Equal(expected, window.Derivative(), (a, b) => Math.Abs(a - b) < 1e-7);
     }
 
     /// <summary>A round that fills a box with random moments, but for some holes.</summary>

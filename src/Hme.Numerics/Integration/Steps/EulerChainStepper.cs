@@ -25,7 +25,7 @@ internal sealed unsafe class EulerChainStepper(double step, int stages) : Steppe
     public override Registers Uses(int stage) =>
         Registers.Trial
         | (stage == 0 || stage == third || stage == stages ? Registers.State : Registers.None)
-        | (stage > 0 && stage % third == 0 ? Registers.Error : Registers.None);
+        | (stage > third && stage % third == 0 ? Registers.Error : Registers.None);
 
     public override void Stage(Tile tile, TileWorkspace workspace)
     {
@@ -33,7 +33,7 @@ internal sealed unsafe class EulerChainStepper(double step, int stages) : Steppe
         if (stage == 0)
             workspace.Sum(new(tile.Trial, 1, tile.State, 0, tile.State));
         else if (stage == third)
-            workspace.Sum(new(tile.Error, -1, tile.State, 3, tile.Trial));
+            workspace.Sum(new(tile.Error, -1, tile.State, 3, tile.Trial) { IsForLater = true });
         else if (stage == 2 * third)
             workspace.Sum(new(tile.Error, 1, tile.Error, -3, tile.Trial));
         workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, stage / (stages - 1.0));

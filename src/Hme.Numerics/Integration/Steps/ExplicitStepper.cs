@@ -24,10 +24,8 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
     public override Registers Uses(int stage) =>
         stage switch
         {
-            0 => Registers.Trial | Registers.State,
-            1 => Registers.Trial | Registers.State | Registers.Error,
+            0 or 1 or 5 => Registers.Trial | Registers.State,
             2 => Registers.Trial,
-            5 => Registers.Trial | Registers.State | Registers.Spare,
             Stages => Registers.Trial | Registers.Error | Registers.Spare,
             _ => Registers.Trial | Registers.Error,
         };
@@ -41,20 +39,16 @@ internal sealed unsafe class ExplicitStepper(double step) : Stepper
         }
         else if (stage == 5)
         {
-            workspace.Sum(new(tile.Spare, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial));
+            workspace.Sum(new(tile.Spare, 1.0 / 25, tile.State, 9.0 / 25, tile.Trial) { IsForLater = true });
             workspace.Sum(new(tile.Trial, 0.6, tile.State, 0.4, tile.Trial));
+        }
+        else if (stage == 1)
+        {
+            workspace.Sum(new(tile.Error, Embedded[0], tile.State, Embedded[1], tile.Trial) { IsForLater = true });
         }
         else if (Embedded[stage] != 0)
         {
-            workspace.Sum(
-                new(
-                    tile.Error,
-                    stage == 1 ? Embedded[0] : 1,
-                    stage == 1 ? tile.State : tile.Error,
-                    Embedded[stage],
-                    tile.Trial
-                )
-            );
+            workspace.Sum(new(tile.Error, 1, tile.Error, Embedded[stage], tile.Trial));
         }
         workspace.Advance(tile, ReactionSubset.All, tile.Trial, tile.Trial, LastGain, Sixths[stage] / 6.0);
     }

@@ -23,7 +23,7 @@ internal abstract class Stepper
             _ => null,
         };
 
-    /// <summary>The registers that a stage reads or writes; past the last stage, those of the step's end.</summary>
+    /// <summary>The registers that a stage needs in the cache; past the last stage, those of the step's end.</summary>
     public virtual Registers Uses(int stage) => Registers.All;
 
     public abstract void Stage(Tile tile, TileWorkspace workspace);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using static Hme.Numerics.Integration.VectorArithmetic;
 
 namespace Hme.Numerics.Integration;
@@ -17,6 +18,12 @@ internal readonly unsafe struct StageSum(
     double* w = null
 )
 {
+    /// <summary>
+    /// Whether a sum of two terms is kept for a later stage. Taken in strips, it is then written past the cache, so that
+    /// the target is never loaded. The locked instructions that hand a stage to another thread make such writes visible.
+    /// </summary>
+    public bool IsForLater { get; init; }
+
     /// <summary>Applies it to the same <paramref name="length"/> numbers, a multiple of 8, in each of several planes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(nint first, nint length, int planes = 1, nint stride = 0)
@@ -28,6 +35,16 @@ internal readonly unsafe struct StageSum(
             double* to = target + first,
                 fromX = x + first,
                 fromY = y + first;
+            if (IsForLater && stride > 0 && Avx.IsSupported)
+            {
+                for (nint i = 0; i < length; i += 8)
+                {
+                    var sum = Vector512.MultiplyAddEstimate(ofX, Eight(fromX + i), ofY * Eight(fromY + i));
+                    Avx.StoreAlignedNonTemporal(to + i, sum.GetLower());
+                    Avx.StoreAlignedNonTemporal(to + i + 4, sum.GetUpper());
+                }
+                continue;
+            }
             if (z == null)
             {
                 for (nint i = 0; i < length; i += 8)

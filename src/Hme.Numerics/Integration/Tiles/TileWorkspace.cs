@@ -90,10 +90,7 @@ internal sealed unsafe class TileWorkspace
         }
         else
         {
-            AdvanceInStrips(
-                tile.Kernel.Derivative(which, prefetches: true),
-                tile.Kernel.Arrivals(prefetches: true)
-            );
+            AdvanceInStrips(tile.Kernel.Derivative(which, prefetches: true), tile.Kernel.Arrivals(prefetches: true));
         }
         exchange.Post(tile, target, Stage, Stage == round!.Stages - 1);
     }
