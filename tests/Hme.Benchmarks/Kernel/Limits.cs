@@ -72,7 +72,7 @@ internal static unsafe class Limits
     {
         var numbers = new AlignedBuffer(Numbers);
         new Span<double>(numbers.Start, Numbers).Fill(1);
-        HugePages.Advise(numbers.Start, Numbers);
+        HugePages.Advise(numbers);
         return numbers;
     }
 

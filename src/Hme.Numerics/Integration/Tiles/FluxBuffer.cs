@@ -23,6 +23,7 @@ internal sealed unsafe class FluxBuffer
             return;
         half = (Length + (Length / 4) + 7) & ~7;
         buffer = new(2 * half);
+        HugePages.Advise(buffer);
     }
 
     public double* Of(int stage) => buffer.Start + ((stage & 1) * half);

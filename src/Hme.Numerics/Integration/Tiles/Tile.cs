@@ -26,7 +26,7 @@ internal sealed unsafe class Tile
     {
         (this.compiled, Cell) = (compiled, cell);
         memory = new(Length(compiled));
-        HugePages.Advise(memory.Start, memory.Length);
+        HugePages.Advise(memory);
         Size = RegisterSize(compiled);
         int rates = compiled.Layout.RatePlanes * compiled.Tiling.Stride;
         State = memory.Start;

@@ -165,11 +165,21 @@ internal sealed unsafe class TileWorkspace
     /// follow at the distance of the longest move. Those of the first states come last, since their masked lanes read
     /// the end of another plane, which must not be left over from another tile.
     /// </summary>
+    /// <remarks>
+    /// Slabs have the same offsets but for the outer one, and away from the tile's ends the same masks. So the first
+    /// such slab's planes of <see cref="KernelBuffers.Shape"/> serve for all, and stay in the cache.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AdvanceInStrips(VectorLoop derivative, VectorLoop? arrivals)
     {
-        int lag = compiled.Tiling.LongestShift,
-            arrived = lag;
+        var tiling = compiled.Tiling;
+        int lag = tiling.LongestShift,
+            arrived = lag,
+            wholeSlabs = -Math.Max(8, tiling.Slab);
+        double* shape = tiling.Shape.Start,
+            outerOrigin = uniforms + MomentLayout.Origin + tiling.OuterAxis;
+        double origin = *outerOrigin,
+            slabsPerState = 1.0 / tiling.Slab;
         for (int first = 0; first < length; first += Lookahead.Strip)
         {
             int end = Math.Min(length, first + Lookahead.Strip),
@@ -179,15 +189,19 @@ internal sealed unsafe class TileWorkspace
                 sums[i].Apply(first, end - first, moments, stride);
             buffers[KernelBuffers.FixedAhead] = lookahead.Ahead(0, first, first);
             buffers[KernelBuffers.Ahead] = lookahead.Ahead(1, first, first);
+            buffers[KernelBuffers.Shape] = shape - (first & wholeSlabs);
+            *outerOrigin = origin + ((first & wholeSlabs) * slabsPerState);
             derivative.Run(buffers, first, end);
             lookahead.FetchRanges();
             if (arrivals is null || ready <= arrived)
                 continue;
             buffers[KernelBuffers.Ahead] = lookahead.Ahead(2, arrived + lag, arrived);
+            buffers[KernelBuffers.Shape] = ready > length - lag ? shape : shape - ((arrived - lag) & wholeSlabs);
             arrivals.Run(buffers, arrived, ready);
             arrived = ready;
         }
         buffers[KernelBuffers.Ahead] = lookahead.Ahead(2, length + lag, 0);
+        buffers[KernelBuffers.Shape] = shape;
         arrivals?.Run(buffers, 0, lag);
         FormSums(moments * stride);
     }

@@ -25,6 +25,8 @@ internal sealed unsafe class Tiling
                 widest = steps[axis] == 0 && (widest < 0 || sides[axis] > sides[widest]) ? axis : widest;
             axes[placed] = widest;
             steps[widest] = States;
+            if (sides[widest] > 1)
+                (OuterAxis, Slab) = (widest, States);
             States *= sides[widest];
         }
 
@@ -63,6 +65,12 @@ internal sealed unsafe class Tiling
 
     /// <summary>The distance from one plane to the next.</summary>
     public int Stride { get; }
+
+    /// <summary>The axis that runs slowest within a tile.</summary>
+    public int OuterAxis { get; }
+
+    /// <summary>The states that share a value on that axis; a power of two.</summary>
+    public int Slab { get; } = 1;
 
     /// <summary>The farthest that any move within the tile reaches in memory, in whole vectors.</summary>
     public int LongestShift { get; }
