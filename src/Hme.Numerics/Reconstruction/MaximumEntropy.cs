@@ -1,3 +1,5 @@
+using Hme.Numerics.Sparse;
+
 namespace Hme.Numerics.Reconstruction;
 
 /// <summary>Fits a distribution on the whole numbers to one variable's moments, starting from the fit before.</summary>
@@ -108,9 +110,7 @@ internal sealed class MaximumEntropy(int order)
                 (1L << Level) / deviation
             );
         }
-        total = 0;
-        foreach (double value in values)
-            total += value;
+        total = Vectors.Sum(values);
         return values;
     }
 

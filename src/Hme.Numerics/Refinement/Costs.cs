@@ -10,7 +10,7 @@ internal static class Costs
     public const double PerSecond = 3e10;
 
     /// <summary>Compiling a plan and starting it.</summary>
-    private const double Setup = 0.012 * PerSecond;
+    private const double Setup = 0.001 * PerSecond;
 
     /// <summary>Whole tiles hold this many times the states that carry probability.</summary>
     private const double TilePadding = 2.7;
@@ -25,6 +25,11 @@ internal static class Costs
     private const double Thinned = 80;
 
     private const double Fit = 4e-6 * PerSecond;
+
+    /// <summary>The likeliest states are fitted closely, and at every count.</summary>
+    private const double FineFit = 8e-6 * PerSecond;
+
+    private const double FinelyFitted = 200;
 
     public static double Simulation(Problem problem, PilotStatistics profile, long runs) =>
         runs
@@ -120,10 +125,8 @@ internal static class Costs
     }
 
     private static double Fits(CompiledPlan compiled, double states) =>
-        states
-        * (
-            compiled.Layout.Order == 0
-                ? 200 * compiled.Plan.Reported.Length
-                : 0.3 * Fit * (compiled.Partition.FastCount + (compiled.Plan.Joint.Length * 200))
-        );
+        compiled.Layout.Order == 0
+            ? 200 * states * compiled.Plan.Reported.Length
+            : (0.3 * Fit * states * (compiled.Partition.FastCount + (compiled.Plan.Joint.Length * 200)))
+                + (FineFit * Math.Min(states, FinelyFitted) * compiled.Partition.FastCount);
 }

@@ -20,18 +20,23 @@ internal sealed class GradedEquation
     /// <summary>From this spacing on, a Poisson distribution is resolved.</summary>
     private const double PeakSpacing = 0.7;
 
+    /// <summary>A larger estimate shows such a peak.</summary>
+    private const double UnresolvedPeak = 0.05;
+
     /// <summary>Each spacing is expected to cut the error by this factor.</summary>
     private const double GainPerSpacing = 4;
 
     /// <summary>A peak that neither solve resolves leaves an error near their gap.</summary>
     private const double GapMargin = 2;
 
-    /// <summary>The shares of the tolerance for what is lost, for the probability at the rims, and for the steps.</summary>
+    /// <summary>The shares of the tolerance for what is lost, and for the probability at the rims.</summary>
     private const double LossShare = 0.05;
 
     private const double RimShare = 0.2;
-    private const double StepShare = 0.2;
     private const int MostWidenings = 4;
+
+    /// <summary>The pilot's paths would have shown so large a loss, so it is no true one.</summary>
+    private const double MostLoss = 0.1;
 
     /// <summary>Bins let more cross a barrier than truly does. Over more relaxation times than this, all spacings might agree on the wrong shares.</summary>
     private const double MostRelaxations = 200;
@@ -39,10 +44,13 @@ internal sealed class GradedEquation
     /// <summary>For each graded axis, one solve costs this share of the direct solver's work on as many states, which includes their growth.</summary>
     private const double ShareOfDirect = 0.3;
 
+    /// <summary>For each state.</summary>
+    private const double SecondsPerOutput = 1.5e-8;
+
     private readonly SolveContext context;
     private readonly WorkMeter work;
     private readonly GradedRanges? ranges;
-    private Level? coarser;
+    private GradedSolution? coarser;
     private int next;
     private int widenings;
 
@@ -99,39 +107,19 @@ internal sealed class GradedEquation
         && Array.TrueForAll(context.Problem.Reported, name => context.Network.IndexOf(name) >= 0)
         && context.Pilot.SampledPaths > 0;
 
-    private static Level Solve(SolveContext context, GradedAxis[] axes, WorkMeter work)
-    {
-        var problem = context.Problem;
-        var chain = new GradedChain(context.Network, axes, problem.Start, work);
-        var marginals = new Distribution[problem.Times.Length][];
-        void Record(int output, double[] weights)
-        {
-            marginals[output] = new Distribution[axes.Length];
-            for (int i = 0; i < axes.Length; i++)
-                marginals[output][i] = chain.Marginal(i, weights);
-        }
-        var result = chain.Solve(problem.Times, StepShare * context.Options.Tolerance, Record);
-        var snapshots = new Snapshot[marginals.Length];
-        for (int t = 0; t < snapshots.Length; t++)
-        {
-            var reported = Array.ConvertAll(problem.Reported, name => marginals[t][context.Network.IndexOf(name)]);
-            snapshots[t] = new(problem.Times[t], reported, null, null);
-        }
-        return new(
-            snapshots,
-            marginals,
-            chain.Size,
-            Math.Abs(result.End[^1]),
-            chain.Losses(result.Occupation),
-            result.Error
-        );
-    }
-
     private bool IsSafe(GradedRanges found)
     {
         double fastest = 0;
         for (int i = 0; i < found.IsGraded.Length; i++)
-            fastest = found.IsGraded[i] ? Math.Max(fastest, context.Pilot.Decay(i)) : fastest;
+        {
+            if (!found.IsGraded[i])
+                continue;
+            fastest = Math.Max(fastest, context.Pilot.Decay(i));
+
+            // No distribution has a lower peak than an even one.
+            if (context.Pilot.Comb(i, context.Problem.End, 1 / context.Pilot.Width(i), 1) > Tolerance)
+                return false;
+        }
         return Array.IndexOf(found.IsGraded, true) >= 0
             && (fastest * context.Problem.End <= MostRelaxations || context.MeanField.HasOneAttractor);
     }
@@ -146,12 +134,11 @@ internal sealed class GradedEquation
             states *= length;
             longest = Math.Max(longest, length);
         }
-        return states > ExactEquation.MaxStates(context) / 2
-            ? double.PositiveInfinity
-            : ShareOfDirect
-                * Array.FindAll(ranges!.IsGraded, graded => graded).Length
-                * states
-                * DirectCosts.ByFactors(states / longest, context.Problem.Times.Length);
+        int outputs = context.Problem.Times.Length;
+        int binned = Array.FindAll(ranges!.IsGraded, graded => graded).Length;
+        double perState =
+            (ShareOfDirect * binned * DirectCosts.ByFactors(states / longest, outputs)) + (SecondsPerOutput * outputs);
+        return states > ExactEquation.MaxStates(context) / 2 ? double.PositiveInfinity : states * perState;
     }
 
     /// <summary>Solves once, and then either answers, or widens the axes, or goes on to narrower bins.</summary>
@@ -160,58 +147,58 @@ internal sealed class GradedEquation
         context.Report("Solving in bins", (double)next / Spacings.Length, coarser?.States ?? 0);
         var axes = ranges!.Axes(Spacings[next]);
         double before = Spent;
-        var level = Solve(context, axes, work);
-        double estimate = coarser is null ? 1 : (GapMargin * Gap(coarser, level)) + level.Lost + level.StepError;
+        var solved = GradedSolution.Of(context, axes, work);
+        double estimate = coarser is null ? 1 : (GapMargin * solved.Gap(coarser)) + solved.Lost + solved.StepError;
         context.Log.Add(
             Invariant(
-                $"graded equation, spacing {Spacings[next]}: {level.States} states, work {Spent - before:G2} s, lost {level.Lost:0.0e0}; estimate {estimate:0.0e0}"
+                $"graded equation, spacing {Spacings[next]}: {solved.States} states, work {Spent - before:G2} s, lost {solved.Lost:0.0e0}; estimate {estimate:0.0e0}"
             )
         );
 
         // Where fast reactions make a ridge across the bins, the projection may be unstable.
-        if (!(level.Lost <= 1))
+        if (!(solved.Lost <= MostLoss))
             throw new OverBudgetException(BudgetKind.Precision);
-        double[] rims = AtRims(level);
+        double[] rims = AtRims(solved);
         bool isConverged = estimate + Math.Min(rims.Sum(), RimShare * Tolerance) <= Tolerance;
         bool loses =
-            level.Lost > Math.Max(LossShare * Tolerance, coarser is null ? Tolerance : 0.1 * estimate)
-            || (isConverged && LossCarriesMean(level));
+            solved.Lost > Math.Max(LossShare * Tolerance, coarser is null ? Tolerance : 0.1 * estimate)
+            || (isConverged && LossCarriesMean(solved));
         if (loses || (isConverged && rims.Sum() > RimShare * Tolerance))
         {
-            ranges.Widen(loses ? level.Losses : rims);
+            ranges.Widen(loses ? solved.Losses : rims);
             Seconds = ++widenings > MostWidenings || ranges.AreTooWide ? double.PositiveInfinity : Seconds;
             return null;
         }
         if (isConverged)
         {
             Seconds = double.PositiveInfinity;
-            return Checked(level, axes, estimate + rims.Sum());
+            return Checked(solved, axes, estimate + rims.Sum());
         }
-        int needed = coarser is null
-            ? 1
-            : 1 + (int)Math.Max(0, Math.Log(Math.Min(1, estimate) / Tolerance, GainPerSpacing));
-        coarser = level;
-        Seconds = next + 1 < Spacings.Length && double.IsFinite(estimate) ? 0 : double.PositiveInfinity;
-        for (int k = ++next; k < Math.Min(next + needed, Spacings.Length); k++)
-            Seconds += Predict(Spacings[k]);
+        GoOn(coarser is null ? null : estimate);
+        coarser = solved;
         return null;
     }
 
-    private static double Gap(Level coarse, Level fine)
+    /// <summary>Chooses the next spacing, and predicts the work until the tolerance is met.</summary>
+    private void GoOn(double? estimate)
     {
-        double gap = 0;
-        for (int t = 0; t < fine.Snapshots.Length; t++)
-        {
-            for (int k = 0; k < fine.Snapshots[t].Marginals.Count; k++)
-                gap = Math.Max(gap, coarse.Snapshots[t].Marginals[k].Gap(fine.Snapshots[t].Marginals[k]));
-        }
-        return gap;
+        int solves = estimate is { } known
+            ? 1 + (int)Math.Max(0, Math.Log(Math.Min(1, known) / Tolerance, GainPerSpacing))
+            : 1;
+        next++;
+
+        // Narrower bins gain little until they resolve the peak.
+        if (estimate > UnresolvedPeak && Array.IndexOf(Spacings, PeakSpacing) is var resolving && next < resolving)
+            (next, solves) = (resolving, 2);
+        Seconds = next < Spacings.Length && estimate is not double.NaN ? 0 : double.PositiveInfinity;
+        for (int k = next; k < Math.Min(next + solves, Spacings.Length); k++)
+            Seconds += Predict(Spacings[k]);
     }
 
-    private double[] AtRims(Level level)
+    private double[] AtRims(GradedSolution solved)
     {
         var rims = new double[2 * ranges!.IsGraded.Length];
-        foreach (var marginals in level.Marginals)
+        foreach (var marginals in solved.Marginals)
         {
             for (int i = 0; i < marginals.Length; i++)
             {
@@ -223,15 +210,15 @@ internal sealed class GradedEquation
         return rims;
     }
 
-    private bool LossCarriesMean(Level level) =>
+    private bool LossCarriesMean(GradedSolution solved) =>
         !context.HasExactMoments
-        && level.Snapshots[^1].Marginals.Any(marginal => RareStates.CarryMean(marginal, level.Lost, Tolerance));
+        && solved.Snapshots[^1].Marginals.Any(marginal => RareStates.CarryMean(marginal, solved.Lost, Tolerance));
 
     /// <summary>Returns null if there may be an error that all spacings share: an unseen basin, a comb, or a distance from the paths.</summary>
-    private Solution? Checked(Level level, GradedAxis[] axes, double estimate)
+    private Solution? Checked(GradedSolution solved, GradedAxis[] axes, double estimate)
     {
         var check = context.ClosureCheck;
-        double mismatch = check.Mismatch(context, level.Snapshots);
+        double mismatch = check.Mismatch(context, solved.Snapshots);
         var slow = new List<string>();
         var binned = new List<string>();
         for (int i = 0; i < axes.Length; i++)
@@ -241,12 +228,12 @@ internal sealed class GradedEquation
             if (!axes[i].IsGraded)
                 continue;
             binned.Add(name);
-            for (int t = 0; t < level.Snapshots.Length; t++)
+            for (int t = 0; t < solved.Snapshots.Length; t++)
             {
-                if (level.Marginals[t][i] is { StandardDeviation: > 0.01 } marginal)
+                if (solved.Marginals[t][i] is { StandardDeviation: > 0.01 } marginal)
                     mismatch = Math.Max(
                         mismatch,
-                        check.Paths.Comb(i, level.Snapshots[t].Time, Vectors.Largest(marginal.Probabilities), 1)
+                        check.Paths.Comb(i, solved.Snapshots[t].Time, Vectors.Largest(marginal.Probabilities), 1)
                     );
             }
         }
@@ -256,19 +243,19 @@ internal sealed class GradedEquation
         {
             ErrorEstimate = estimate + mismatch,
             Evidence = Evidence.BinsConverged | check.Evidence,
-            LostProbability = level.Lost,
+            LostProbability = solved.Lost,
             Slow = [.. slow],
             Order = GradedAxis.NodesPerBin - 1,
-            SlowStates = level.States,
+            SlowStates = solved.States,
             Steps = 1,
         };
-        return new Solution(level.Snapshots, account).RepeatedBy(
+        return new Solution(solved.Snapshots, account).RepeatedBy(
             (model, start) =>
             {
                 var again = context.Again(model, start);
                 return new(
                     MeanFieldSurvey
-                        .WithinBudget(() => Solve(again, axes, again.Meter(double.PositiveInfinity)))
+                        .WithinBudget(() => GradedSolution.Of(again, axes, again.Meter(double.PositiveInfinity)))
                         ?.Snapshots
                         ?? throw Automatic.NotRepeated(),
                     account
@@ -276,20 +263,4 @@ internal sealed class GradedEquation
             }
         );
     }
-
-    /// <summary>One solve.</summary>
-    /// <param name="Snapshots">What is reported.</param>
-    /// <param name="Marginals">For each time, the distribution of every species.</param>
-    /// <param name="States">The size of its chain.</param>
-    /// <param name="Lost">The probability that left the axes.</param>
-    /// <param name="Losses">See <see cref="GradedChain.Losses"/>.</param>
-    /// <param name="StepError">The error of the exponential.</param>
-    private sealed record Level(
-        Snapshot[] Snapshots,
-        Distribution[][] Marginals,
-        int States,
-        double Lost,
-        double[] Losses,
-        double StepError
-    );
 }

@@ -32,8 +32,12 @@ internal sealed class Search
     private const double DirectOverrun = 3;
 
     /// <summary>The graded equation gives no bound, so it must cost less than this share of the direct solver's work.</summary>
-    private const double GradedShare = 0.5;
+    private const double GradedShare = 0.6;
 
+    /// <summary>A label that misses goes through more orders than were predicted, so none counts as cheaper than this.</summary>
+    private const double MissedLabel = 0.02 * Costs.PerSecond;
+
+    /// <summary>Work that a user hardly waits for.</summary>
     private const double SmallCost = 0.12 * Costs.PerSecond;
 
     /// <summary>A solve is given up at this multiple of its predicted work.</summary>
@@ -88,6 +92,7 @@ internal sealed class Search
         Targets.ForEach(target => target.BaseLabels.Add(First));
         bool mayFallBack = context.Options.Method == SolveMethod.Hybrid;
         SolveHinted();
+        SolveByMomentsAlone(labels);
         while (!IsDone && !context.Deadline.IsCancellationRequested)
         {
             var pending = Targets.FindAll(target => !IsSettled(target));
@@ -138,18 +143,33 @@ internal sealed class Search
         }
     }
 
+    /// <summary>Where no count is a mere handful, moments alone often do, at a small part of any other plan's cost.</summary>
+    private void SolveByMomentsAlone(Labels labels)
+    {
+        var least = labels.Least;
+        if (IsDone || context.Options.PlannerVersion == 0 || least.Key == First.Key || !labels.AreAllAmple(First))
+            return;
+        if (
+            Find(least) is { IsTried: false, IsExact: false } option
+            && option.Cost < Math.Min(budget, 0.25 * SmallCost)
+        )
+            SolveAtRisingOrders(option, Targets.FindAll(target => !IsSettled(target)), isBase: false);
+    }
+
     /// <summary>The direct solver settles everything, so labels that may fail get no more than a share of its cost.</summary>
     private bool PrefersDirect(Option? next) =>
         directCost <= budget
         && (next is null || (next.IsExact ? directCost < next.Cost : spent + next.Cost > LabelsShare * directCost));
 
-    /// <summary>The graded equation settles everything too. Unless it costs next to nothing, labels get as much as it may need.</summary>
+    /// <summary>The graded equation settles everything too. Labels get a share of a small cost, and otherwise as much as it may need.</summary>
     private bool PrefersGraded(Option? next)
     {
         double least = context.Graded.Seconds * Costs.PerSecond;
         double most = Math.Max(least, context.Graded.SecondsIfPeaked * Costs.PerSecond);
-        return least <= Math.Min(budget, GradedShare * directCost)
-            && (next is null || least <= SmallCost + Math.Min(next.Cost, SmallCost) || most <= spent + next.Cost);
+        bool isSmall = least <= SmallCost + Math.Min(next?.Cost ?? 0, SmallCost);
+        return least <= budget
+            && most <= GradedShare * directCost
+            && (next is null || (isSmall ? LabelsShare * least : most) <= spent + next.Cost);
     }
 
     private Solution? SolveGraded()
@@ -212,7 +232,7 @@ internal sealed class Search
             if (
                 Find(proposal.Label) is { IsTried: false } option
                 && option.Cost <= budget
-                && option.Cost / (option.IsExact ? ExactPromise : proposal.Promise) is var price
+                && (option.Cost + MissedLabel) / (option.IsExact ? ExactPromise : proposal.Promise) is var price
                 && price < best.Price
             )
                 best = (option, price);
@@ -285,8 +305,8 @@ internal sealed class Search
         }
     }
 
-    /// <summary>Solves one label at rising orders, for as long as that is likely to settle a target.</summary>
-    private void SolveAtRisingOrders(Option option, List<Target> pending)
+    /// <summary>Solves one label at rising orders, for as long as that is likely to settle a target. Finer labels may be built on it if it <paramref name="isBase"/>.</summary>
+    private void SolveAtRisingOrders(Option option, List<Target> pending, bool isBase = true)
     {
         option.IsTried = true;
         var (label, orders) = (option.Candidate.Label, new List<Attempt>());
@@ -302,6 +322,7 @@ internal sealed class Search
             )
                 break;
             orders.Add(attempt);
+            List<double> lower = [.. reached];
             for (int i = 0; i < pending.Count; i++)
                 reached[i] = pending[i].Judge(label, orders, context);
             Log[^1] +=
@@ -318,25 +339,18 @@ internal sealed class Search
             // A label that costs next to nothing may count on two more solves.
             bool isCheap = Costs.Spent(attempt) < 0.25 * SmallCost && orders.Count + 2 <= Orders().Length;
             double excess = isCheap ? MaxExcessForHigherOrder * MaxExcessForHigherOrder : MaxExcessForHigherOrder;
-            if (
-                attempt.IsExact
-                || IsDone
-                || (
-                    orders.Count > 1
-                    && !pending
-                        .Where(
-                            (target, i) =>
-                                !IsSettled(target) && reached[i] < excess * Tolerance && target.Floor < 3 * Tolerance
-                        )
-                        .Any()
-                )
-            )
+            bool MaySettle(int i) =>
+                !IsSettled(pending[i])
+                && reached[i] < excess * Tolerance
+                && (orders.Count < 3 || reached[i] < UsefulGain * lower[i])
+                && pending[i].Floor < 3 * Tolerance;
+            if (attempt.IsExact || IsDone || (orders.Count > 1 && !Enumerable.Range(0, pending.Count).Any(MaySettle)))
                 break;
         }
 
         // A label that settles a slow species has mended the closure, so every target goes on from it. So does a target that gained tenfold.
         bool mends = pending.Exists(target => IsSettled(target) && Array.TrueForAll(target.Parts, First.Holds));
-        for (int i = 0; i < pending.Count && !ReferenceEquals(label, First); i++)
+        for (int i = 0; i < pending.Count && isBase && !ReferenceEquals(label, First); i++)
         {
             pending[i].Misses += label.Tagged >= 0 || label.Timed >= 0 ? 1 : 0;
             if (mends || reached[i] < DecisiveGain * Math.Min(1, before[i]))

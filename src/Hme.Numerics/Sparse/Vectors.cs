@@ -77,9 +77,13 @@ internal static unsafe class Vectors
             x[i] *= factor;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Sum(ReadOnlySpan<double> x)
     {
-        double sum = 0;
+        var sums = Vector256<double>.Zero;
+        for (; x.Length >= 4; x = x[4..])
+            sums += Vector256.Create(x);
+        double sum = sums[0] + sums[1] + (sums[2] + sums[3]);
         foreach (double value in x)
             sum += value;
         return sum;

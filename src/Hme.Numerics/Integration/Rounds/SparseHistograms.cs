@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Hme.Numerics.Integration;
 
 /// <summary>Sparse histograms in fixed point, so that the order of addition changes no bit.</summary>
@@ -16,13 +19,20 @@ internal sealed class SparseHistograms
         Page(output, row, index >> PageBits)[index & (PageSize - 1)] += Count(probability);
 
     /// <summary>Adds <paramref name="weight"/> × <paramref name="values"/> at consecutive points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int output, long row, long first, ReadOnlySpan<double> values, double weight)
     {
         while (!values.IsEmpty)
         {
             var page = Page(output, row, first >> PageBits).AsSpan((int)(first & (PageSize - 1)));
             int count = Math.Min(page.Length, values.Length);
-            for (int i = 0; i < count; i++)
+            int i = 0;
+            for (; i + 8 <= count; i += 8)
+            {
+                var counts = Vector512.Round(Vector512.Create(values[i..]) * weight * (1 / Unit));
+                (Vector512.Create<long>(page[i..]) + Vector512.ConvertToInt64Native(counts)).CopyTo(page[i..]);
+            }
+            for (; i < count; i++)
                 page[i] += Count(values[i] * weight);
             values = values[count..];
             first += count;
