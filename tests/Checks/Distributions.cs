@@ -59,6 +59,22 @@ internal static class Distributions
             .Where(entry => species is null || entry.Key.Species == species)
             .Max(entry => solution.At(entry.Key.Time).Marginal(entry.Key.Species).Distance(entry.Value));
 
+    /// <summary>
+    /// The largest gap between the cumulative distributions at the counts that the reference lists. So a reference may give
+    /// the probability of several counts to the last of them.
+    /// </summary>
+    public static double DistanceAtSteps(Distribution answer, Distribution reference)
+    {
+        double gap = 0;
+        double largest = 0;
+        for (long count = Math.Min(answer.Min, reference.Min); count <= reference.Max; count++)
+        {
+            gap += answer.Probability(count) - reference.Probability(count);
+            largest = reference.Probability(count) > 0 ? Math.Max(largest, Math.Abs(gap)) : largest;
+        }
+        return largest;
+    }
+
     public static double[] Times(Dictionary<(double Time, string Species), Distribution> reference) =>
         [.. reference.Keys.Select(key => key.Time).Distinct()];
 

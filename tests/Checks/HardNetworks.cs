@@ -149,6 +149,6 @@ internal static class HardNetworks
         return new SolveContext(problem, options, new ThreadEngine(1), null, default, default).Graded.TrySolve(1);
     }
 
-    private static double Distance(Solution solution, IEnumerable<Snapshot> exact) =>
+    public static double Distance(Solution solution, IEnumerable<Snapshot> exact) =>
         exact.SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species)))).Max();
 }

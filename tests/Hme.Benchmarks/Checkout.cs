@@ -14,6 +14,13 @@ internal static class Checkout
 
     public static string Example(string name) => Path.Combine(Root, "examples", $"{name}.ant");
 
+    /// <summary>Where a model's sampled reference is kept, if it has one.</summary>
+    public static string OwnReference(string name) => Path.Combine(Root, "tests", "References", $"{name}.csv");
+
+    /// <summary>A model's best reference, or null.</summary>
+    public static string? Reference(string name) =>
+        File.Exists(OwnReference(name)) ? OwnReference(name) : Shared($"reference/{name}.csv");
+
     public static string Artifact(string name) =>
         Path.Combine(Directory.CreateDirectory(Path.Combine(Root, "artifacts", "benchmarks")).FullName, name);
 

@@ -29,7 +29,9 @@ internal static class Command
         var result = Distributions.Read(marginals);
         return Distributions
             .Read(reference)
-            .Max(entry => result.GetValueOrDefault(entry.Key)?.Distance(entry.Value) ?? 1);
+            .Max(entry =>
+                result.TryGetValue(entry.Key, out var answer) ? Distributions.DistanceAtSteps(answer, entry.Value) : 1
+            );
     }
 
     public static string Shared(string path) =>

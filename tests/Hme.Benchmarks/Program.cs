@@ -11,7 +11,7 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
     ["limits"] = ("the kernel against this machine's peak arithmetic and memory bandwidth", _ => Limits.Run()),
     ["startup"] = ("a small solve against an empty .NET program", _ => Startup.Run()),
     ["compare"] = (
-        "[MODEL...]: whole solves against Gillespie in C++ and the master equation in SciPy",
+        "[SOURCE] [MODEL...]: whole solves against Gillespie in C++, SciPy, and pacmensl from its source",
         Comparison.Run
     ),
     ["accuracy"] = ("method, estimate, true error and time for every model with a reference", _ => AccuracyTable.Run()),
@@ -19,7 +19,11 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
         "[default|barred|near|graded [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
         Honesty.Run
     ),
-    ["peer"] = ("SOURCE [SECONDS [MODEL...]]: whole solves against pacmensl, built from its source", Peer.Run),
+    ["reference"] = ("toggle|virus PATHS: samples the model's reference in tests/References anew", References.Run),
+    ["peer"] = (
+        "SOURCE [SECONDS [MODEL...]]: the networks of its paper against pacmensl, built from its source",
+        Peer.Run
+    ),
     ["planner"] = ("the default against the best method that a flag can force", _ => Planner.Run()),
     ["far"] = ("far end times and limits, against their references and against a near time", _ => FarTimes.Run()),
     ["corners"] = ("many outputs, long chains, many periods and falling counts, against gene.ant", _ =>

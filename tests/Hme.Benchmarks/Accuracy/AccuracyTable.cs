@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Hme.Benchmarks;
 
-/// <summary>Prints the table of docs/accuracy.md: the examples by the hybrid method, and the published models with default options.</summary>
+/// <summary>Prints the table of docs/accuracy.md: the examples and the published models, with default options.</summary>
 internal static class AccuracyTable
 {
     public static void Run()
@@ -13,13 +13,7 @@ internal static class AccuracyTable
             "| model | tolerance | method chosen | estimate | true error | seconds | `--method simulation` |\n| --- | --- | --- | --- | --- | --- | --- |"
         );
         foreach (string name in (string[])["conversion", "gene", "switch", "enzyme", "toggle", "virus"])
-            Row(
-                name,
-                Checkout.Example(name),
-                Path.Combine(references, $"{name}.csv"),
-                name == "virus" ? 5e-3 : 1e-3,
-                ["--method", "hybrid"]
-            );
+            Row(name, Checkout.Example(name), Checkout.Reference(name)!, 1e-3, []);
         foreach (
             string reference in Directory.GetFiles(Path.Combine(references, "published")).Order(StringComparer.Ordinal)
         )
@@ -52,19 +46,19 @@ internal static class AccuracyTable
             folder,
             .. options,
         ];
-        string sampling = options.Contains("hybrid")
-            ? ""
-            : $"{Usage.Of(Checkout.Hme, [.. command, "--method", "simulation"]).Require().CpuSeconds:F1}";
+        string sampling =
+            tolerance < 1e-2
+                ? ""
+                : $"{Usage.Of(Checkout.Hme, [.. command, "--method", "simulation"]).Require().CpuSeconds:F2}";
         var usage = Usage.Of(Checkout.Hme, command).Require();
-        var result = Distributions.Read(Path.Combine(folder, "marginals.csv"));
         var summary = JsonDocument.Parse(File.ReadAllText(Path.Combine(folder, "summary.json"))).RootElement;
         string method = summary.GetProperty("method").GetString()!;
         if (method == "hybrid")
             method =
                 $"slow: {(summary.GetProperty("slow").GetArrayLength() == 0 ? "none" : string.Join(", ", summary.GetProperty("slow").EnumerateArray()))}; order {summary.GetProperty("order")}";
-        double error = reference.Max(entry => result[entry.Key].Distance(entry.Value));
+        double error = Command.ErrorFrom(referencePath);
         Console.WriteLine(
-            $"| {name} | {tolerance:0e0} | {method} | {summary.GetProperty("errorEstimate").GetDouble():0.0e0} | {error:0.0e0} | {usage.CpuSeconds:F1} | {sampling} |"
+            $"| {name} | {tolerance:0e0} | {method} | {summary.GetProperty("errorEstimate").GetDouble():0.0e0} | {error:0.0e0} | {usage.CpuSeconds:F2} | {sampling} |"
         );
     }
 }

@@ -1,12 +1,15 @@
 namespace Hme.Benchmarks;
 
-/// <summary>Compares the default with each method that a flag can force, in one process so that start-up does not count.</summary>
+/// <summary>Compares the default with the plans that flags can force, in one process so that start-up does not count.</summary>
 internal static class Planner
 {
     private const int Seeds = 100;
 
-    /// <summary>Shorter times are mostly the compiling of a kernel, and count as this.</summary>
+    /// <summary>The default spends about this on its first try of the exact equation and on its pilot, so shorter times are also counted apart.</summary>
     private const double LeastSeconds = 0.05;
+
+    /// <summary>A run shorter than this is repeated, and the fastest counts.</summary>
+    private const double RepeatBelow = 1;
 
     public static void Run()
     {
@@ -23,48 +26,86 @@ internal static class Planner
                     return ($"{family} {seed}", text, times, seed % 2 == 0 ? 1e-2 : 1e-3);
                 }),
         ];
-        int within = 0;
+        var results = new List<(double Usual, double Method, double Any)>();
         foreach (var (name, text, times, tolerance) in questions)
         {
             var network = ReactionNetwork.Parse(text);
             var options = new SolveOptions { Tolerance = tolerance, Threads = 1 };
-            double usual = Seconds(network, times, options);
+            var (usual, answer) = Measure(network, times, options, null);
 
             // A plan that is no faster than the default does not matter, so it is not waited for.
-            var limited = options with { TimeLimit = TimeSpan.FromSeconds(Math.Min(usual, 300)) };
-            var (method, best) = ((SolveMethod[])[SolveMethod.Exact, SolveMethod.Hybrid, SolveMethod.Simulation])
-                .Select(method =>
-                    (
-                        method,
-                        Seconds: usual > 2 * LeastSeconds
-                            ? Seconds(network, times, limited with { Method = method })
-                            : usual
-                    )
-                )
-                .MinBy(forced => forced.Seconds);
-            if (usual <= 2 * best)
-                within++;
-            else
-                Console.WriteLine($"{name}: {usual:F2} s by default, and {best:F2} s by {method}");
+            var limited = options with { TimeLimit = TimeSpan.FromSeconds(Math.Clamp(0.6 * usual, 0.001, 10)) };
+            var plans = Forced(network, limited)
+                .Select(plan => (plan, Measure(network, times, plan, answer).Seconds))
+                .ToList();
+            var (fastest, best) = plans.MinBy(forced => forced.Seconds);
+            results.Add((usual, plans.Where(forced => forced.plan.Slow is null).Min(forced => forced.Seconds), best));
+            string how = fastest.Slow is null ? $"{fastest.Method}" : $"{fastest.Slow[0]} slow, order {fastest.Order}";
+            if (usual > 2 * Math.Max(best, LeastSeconds))
+                Console.WriteLine($"{name}: {usual:F3} s by default, and {best:F3} s by {how}");
         }
         Console.WriteLine(
-            $"For {within} of {questions.Count} questions the default costs at most twice the best forced method."
+            $"| of {results.Count} questions, within twice the best | as timed | with {LeastSeconds} s as the least time |\n| --- | --- | --- |"
         );
+        Row("`--method`", results.ConvertAll(result => (result.Usual, result.Method)));
+        Row("`--method` or `--slow`", results.ConvertAll(result => (result.Usual, result.Any)));
     }
 
-    /// <summary>CPU seconds; infinite without an answer that is ok.</summary>
-    private static double Seconds(ReactionNetwork network, double[] times, SolveOptions options)
+    private static void Row(string name, List<(double Usual, double Best)> results) =>
+        Console.WriteLine(
+            $"| {name} | {results.Count(r => r.Usual <= 2 * r.Best)} | {results.Count(r => r.Usual <= 2 * Math.Max(r.Best, LeastSeconds))} |"
+        );
+
+    /// <summary>Each method, and fixed partitions at each even order: nothing, each species, and all.</summary>
+    private static IEnumerable<SolveOptions> Forced(ReactionNetwork network, SolveOptions options)
     {
-        var before = Environment.CpuUsage.TotalTime;
-        try
+        foreach (var method in (SolveMethod[])[SolveMethod.Exact, SolveMethod.Hybrid, SolveMethod.Simulation])
+            yield return options with
+            {
+                Method = method,
+            };
+        yield return options with
         {
-            return Solver.Solve(network, times, options).Status == SolutionStatus.Ok
-                ? Math.Max(LeastSeconds, (Environment.CpuUsage.TotalTime - before).TotalSeconds)
-                : double.PositiveInfinity;
-        }
-        catch (SolveException)
+            Slow = ["all"],
+        };
+        foreach (string slow in network.SpeciesNames.Prepend("none"))
         {
-            return double.PositiveInfinity;
+            foreach (int order in (int[])[2, 4, 6])
+                yield return options with
+                {
+                    Slow = [slow],
+                    Order = order,
+                };
         }
+    }
+
+    /// <summary>CPU seconds; infinite without an answer that is ok. A fixed partition states no error, so it must agree with the default.</summary>
+    private static (double Seconds, Solution? Answer) Measure(
+        ReactionNetwork network,
+        double[] times,
+        SolveOptions options,
+        Solution? usual
+    )
+    {
+        (double Seconds, Solution? Answer) best = (double.PositiveInfinity, null);
+        for (int run = 0; run == 0 || (run < 3 && best.Seconds < RepeatBelow); run++)
+        {
+            var before = Environment.CpuUsage.TotalTime;
+            try
+            {
+                var solution = Solver.Solve(network, times, options);
+                double seconds = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+                bool isRight =
+                    solution.Status == SolutionStatus.Ok
+                    || (
+                        options.Slow is not null
+                        && usual is not null
+                        && HardNetworks.Distance(solution, usual.Snapshots) <= options.Tolerance
+                    );
+                best = isRight && seconds < best.Seconds ? (seconds, solution) : best;
+            }
+            catch (Exception failure) when (failure is SolveException or ModelException) { }
+        }
+        return best;
     }
 }

@@ -17,35 +17,40 @@ internal static class Comparison
             new("switch", [2, 20], 1e-3),
             new("enzyme", [100, 600], 1e-3),
             new("toggle", [5, 30], 1e-3),
-            new("virus", [50, 200], 5e-3),
+            new("virus", [50, 200], 1e-3),
         ];
 
-    public static void Run(string[] models)
+    /// <param name="arguments">Any models, and the folder of pacmensl's source.</param>
+    public static void Run(string[] arguments)
     {
+        string? source = Array.Find(arguments, argument => Contests.All(contest => contest.Model != argument));
+        string[] models = Array.FindAll(arguments, argument => argument != source);
         var (gains, samplers, plot) = (new List<double>(), new List<double>(), NewPlot());
         Console.WriteLine(
-            "| model | hybrid | `--slow all` | `--method simulation` | Gillespie, C++ | projection, SciPy | ratio | time per path, ours / C++ |"
+            "| model | HME | `--method simulation` | Gillespie, C++ | projection, SciPy | pacmensl | ratio | time per path, ours / C++ |"
         );
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var contest in Contests.Where(contest => models.Length == 0 || models.Contains(contest.Model)))
         {
-            var (hybrid, own, baseline, projection) = (
-                contest.Hybrid(contest.Tolerance),
+            var (solved, own, baseline, projection) = (
+                contest.Own(contest.Tolerance),
                 contest.OwnPathSeconds(),
                 contest.BaselinePathSeconds(),
                 contest.Projection()
             );
-            gains.Add(Math.Min(contest.Scaled(baseline).Seconds, projection.Seconds) / hybrid.Seconds);
+            double fastest = Math.Min(contest.Scaled(baseline).Seconds, projection.Seconds);
+            var peer = contest.Pacmensl(source, fastest);
+            gains.Add(Math.Min(fastest, peer.Seconds) / solved.Seconds);
             samplers.Add(own / baseline);
             string ratios = double.IsFinite(gains[^1]) ? $"{gains[^1]:N0} | {samplers[^1]:F2}" : " | ";
             Console.WriteLine(
-                $"| {contest.Model} | {hybrid} | {contest.AllSlow()} | {contest.Scaled(own, Numerics.Simulation.Ensemble.Noise)} | {contest.Scaled(baseline)} | {projection} | {ratios} |"
+                $"| {contest.Model} | {solved} | {contest.Scaled(own, Numerics.Simulation.Ensemble.Noise)} | {contest.Scaled(baseline)} | {projection} | {peer} | {ratios} |"
             );
-            AddCurve(plot, contest, hybrid);
+            AddCurve(plot, contest, solved);
         }
         if (gains.TrueForAll(double.IsFinite))
             Console.WriteLine(
-                $"\nGeometric means: {Math.Exp(gains.Average(Math.Log)):F0} times ahead of the cheaper baseline; {Math.Exp(samplers.Average(Math.Log)):F2} times the C++ time per path."
+                $"\nGeometric means: {Math.Exp(gains.Average(Math.Log)):F0} times ahead of the fastest baseline; {Math.Exp(samplers.Average(Math.Log)):F2} times the C++ time per path."
             );
         Console.WriteLine(
             "Simulation times are scaled from a timed sample: to (0.87 / KS)² paths for C++, and to the (1.63 / KS)² that our method runs."
@@ -110,7 +115,7 @@ internal static class Comparison
         {
             // After one tolerance is missed, a tighter one gives the same answer.
             if (points is not [.., { Entry.Note.Length: > 0 }])
-                points.Add((tolerance, tolerance == contest.Tolerance ? measured : contest.Hybrid(tolerance)));
+                points.Add((tolerance, tolerance == contest.Tolerance ? measured : contest.Own(tolerance)));
         }
         Console.Error.WriteLine(
             $"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}"

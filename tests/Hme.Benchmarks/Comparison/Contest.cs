@@ -19,12 +19,13 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     /// <summary>Half of all samples of (this / KS)² paths are within KS of the truth.</summary>
     private const double MedianNoise = 0.87;
 
-    /// <summary>Seconds after which the exact equation, or a tolerance tighter than the table's, is given up.</summary>
+    /// <summary>Seconds after which a tolerance tighter than the table's is given up.</summary>
     private const string Limit = "60";
 
-    private readonly Dictionary<(double Time, string Species), Distribution>? reference = Checkout.Shared(
-        $"reference/{model}.csv"
-    )
+    /// <summary>The baselines that solve the master equation are not run on a box of more states, which would not fit in memory.</summary>
+    private const double MostStates = 5e7;
+
+    private readonly Dictionary<(double Time, string Species), Distribution>? reference = Checkout.Reference(model)
         is { } path
         ? Distributions.Read(path)
         : null;
@@ -35,10 +36,27 @@ internal sealed class Contest(string model, double[] times, double tolerance)
 
     public double Tolerance => tolerance;
 
-    public Entry Hybrid(double wanted) =>
-        Solve("--method", "hybrid", "--tolerance", $"{wanted}", "--time-limit", wanted < tolerance ? Limit : "300");
+    /// <summary>Our default options; the middle one of five runs, if they are short.</summary>
+    public Entry Own(double wanted)
+    {
+        Entry Once() => Solve("--tolerance", $"{wanted}", "--time-limit", wanted < tolerance ? Limit : "300");
+        var first = Once();
+        return first.Seconds > 2
+            ? first
+            : Enumerable.Range(0, 4).Select(_ => Once()).Append(first).OrderBy(run => run.Seconds).ElementAt(2);
+    }
 
-    public Entry AllSlow() => Solve("--slow", "all", "--time-limit", Limit, "--max-states", "5000000");
+    /// <summary>pacmensl, for no longer than the best other baseline took.</summary>
+    public Entry Pacmensl(string? source, double seconds) =>
+        source is null || reference is null ? Entry.Absent("absent")
+        : BoxStates(Box()) is > MostStates and var states ? Entry.Absent($"{states:0e0} states")
+        : Peer.Pacmensl(
+            source,
+            Checkout.Example(model),
+            Horizon(1),
+            $"{Math.Ceiling(Math.Min(300, seconds))}",
+            Checkout.Reference(model)
+        );
 
     /// <summary>Our sampler's time for each path, on one thread, start-up included.</summary>
     public double OwnPathSeconds() =>
@@ -78,21 +96,11 @@ internal sealed class Contest(string model, double[] times, double tolerance)
         if (Checkout.Shared("baselines/fsp.py") is not { } script || reference is null)
             return Entry.Absent("absent");
 
-        // Stiff reactions pump probability through any edge that they can reach, so their box must hold the whole reference.
-        long Edge(Distribution d) => IsStiff ? d.Max + (d.Max / 10) : d.Quantile(1 - (tolerance / 1000));
-        var box = reference
-            .GroupBy(entry => entry.Key.Species)
-            .ToDictionary(group => group.Key, group => group.Max(entry => Edge(entry.Value)));
-        var network = ReactionNetwork.Load(Checkout.Example(model));
-        var partition = new Numerics.Partitioning.Partition(
-            new(network, times, [.. box.Keys.OrderBy(name => box[name])])
-        );
-        double states = Enumerable
-            .Range(0, partition.Axes)
-            .Aggregate(1.0, (product, axis) => product * (1 + box[partition.Names[partition.Leader(axis)]]));
-        if (states > 5e6)
+        var box = Box();
+        if (BoxStates(box) is > MostStates and var states)
             return Entry.Absent($"{states:0e0} states");
 
+        var network = ReactionNetwork.Load(Checkout.Example(model));
         string largest = string.Join(',', network.Species.Select(s => $"{s.Name}={Math.Max(box[s.Name], s.Initial)}"));
         var usage = Usage.Of(
             script,
@@ -107,6 +115,25 @@ internal sealed class Contest(string model, double[] times, double tolerance)
         );
         File.WriteAllText(Checkout.Artifact("fsp.csv"), usage.Output);
         return new(usage.ReportedSeconds, usage.Megabytes, Error(Checkout.Artifact("fsp.csv")));
+    }
+
+    /// <summary>Stiff reactions pump probability through any edge that they can reach, so their box must hold the whole reference.</summary>
+    private Dictionary<string, long> Box()
+    {
+        long Edge(Distribution d) => IsStiff ? d.Max + (d.Max / 10) : d.Quantile(1 - (tolerance / 1000));
+        return reference!
+            .GroupBy(entry => entry.Key.Species)
+            .ToDictionary(group => group.Key, group => group.Max(entry => Edge(entry.Value)));
+    }
+
+    private double BoxStates(Dictionary<string, long> box)
+    {
+        var partition = new Numerics.Partitioning.Partition(
+            new(ReactionNetwork.Load(Checkout.Example(model)), times, [.. box.Keys.OrderBy(name => box[name])])
+        );
+        return Enumerable
+            .Range(0, partition.Axes)
+            .Aggregate(1.0, (product, axis) => product * (1 + box[partition.Names[partition.Leader(axis)]]));
     }
 
     /// <summary>Whether a path takes more than 10⁸ jumps at its starting pace.</summary>
@@ -146,7 +173,5 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     }
 
     private double Error(string marginals) =>
-        reference is not null && Distributions.Read(marginals) is var result
-            ? reference.Max(entry => result.GetValueOrDefault(entry.Key)?.Distance(entry.Value) ?? 1)
-            : double.NaN;
+        Checkout.Reference(model) is { } path ? Command.Distance(marginals, path) : double.NaN;
 }

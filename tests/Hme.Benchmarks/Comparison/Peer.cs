@@ -2,9 +2,12 @@ using System.Globalization;
 
 namespace Hme.Benchmarks;
 
-/// <summary>Against pacmensl, on the three networks of its paper and on our models, at a tolerance of 1e-3.</summary>
+/// <summary>Against pacmensl, on the three networks of its paper, at a tolerance of 1e-3.</summary>
 internal static class Peer
 {
+    /// <summary>On a virtual machine the kernel ends a process before it has been given all its seconds.</summary>
+    private const double LimitMargin = 1.2;
+
     private static readonly string[] GrowthFactors = ["0.25", "1"];
 
     /// <param name="arguments">The folder of pacmensl's source, the CPU seconds after which a run is given up, and any models.</param>
@@ -16,7 +19,6 @@ internal static class Peer
             (Command.Shared("peer/repressilator.ant"), "10"),
             (Command.Shared("peer/hog.ant"), "180"),
             (Command.Shared("peer/lambda.ant"), "300"),
-            .. Comparison.Contests.Select(c => (Command.Shared($"models/{c.Model}.ant"), string.Join(',', c.Times))),
         ];
         Console.WriteLine("| network | HME | pacmensl, at its best | ratio |\n| --- | --- | --- | --- |");
         foreach (var (model, times) in questions)
@@ -24,7 +26,7 @@ internal static class Peer
             string name = Path.GetFileNameWithoutExtension(model);
             if (arguments.Length > 2 && !arguments.Contains(name))
                 continue;
-            string? reference = Checkout.Shared($"reference/{name}.csv") ?? Tighter(model, times, limit);
+            string? reference = Tighter(model, times);
             var usage = Command.Run("solve", model, "--time", times, "--tolerance", "1e-3", "--time-limit", "300");
             var ours =
                 usage.ExitCode == 0
@@ -38,16 +40,14 @@ internal static class Peer
         }
     }
 
-    /// <summary>Our exact equation at a hundredth of the tolerance, or null if that takes too long.</summary>
-    private static string? Tighter(string model, string times, string limit) =>
-        Command
-            .Run("solve", model, "--time", times, "--method", "exact", "--tolerance", "1e-5", "--time-limit", limit)
-            .ExitCode == 0
+    /// <summary>Our exact equation with every count slow, which works to 1e-7; null if it cannot be solved.</summary>
+    private static string? Tighter(string model, string times) =>
+        Command.Run("solve", model, "--time", times, "--slow", "all").ExitCode == 0
             ? Command.Save("tighter.csv", File.ReadAllText(Path.Combine(Command.Folder, "marginals.csv")))
             : null;
 
     /// <summary>Each setting gets as long as the best before it. Its Krylov integrator cannot follow laws that read the clock.</summary>
-    private static Entry Pacmensl(string source, string model, string times, string limit, string? reference)
+    public static Entry Pacmensl(string source, string model, string times, string limit, string? reference)
     {
         var best = Entry.Absent($"over {limit} s");
         string[] solvers = ReactionNetwork.Load(model).ReadsTime ? ["cvode"] : ["krylov", "cvode"];
@@ -60,7 +60,7 @@ internal static class Peer
                 "--growth",
                 growth,
                 "--cpu-limit",
-                double.IsFinite(best.Seconds) ? $"{1 + (int)best.Seconds}" : limit,
+                $"{Math.Ceiling(LimitMargin * Math.Min(best.Seconds, double.Parse(limit, CultureInfo.InvariantCulture)))}",
             ];
             var usage = Usage.Of(
                 Command.Shared("baselines/pacmensl.py"),

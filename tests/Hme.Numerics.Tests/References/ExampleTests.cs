@@ -75,16 +75,35 @@ public class ExampleTests
     }
 
     [Theory]
-    [InlineData("conversion", 1e-3, 0)]
-    [InlineData("gene", 1e-3, 0)]
-    [InlineData("switch", 1e-3, 0)]
-    [InlineData("enzyme", 1e-3, 0)]
-    [InlineData("toggle", 1e-3, 3.7e-3)]
-    [InlineData("virus", 5e-3, 1.03e-2)]
-    public void The_hybrid_method_reaches_its_tolerance(string name, double tolerance, double noise)
+    [InlineData("toggle", 7.3e-4)]
+    [InlineData("virus", 5.2e-4)]
+    public void A_thousandth_is_confirmed_by_millions_of_paths(string name, double noise)
     {
         if (name == "virus")
-            Repository.FullRunOnly("takes half a minute");
+            Repository.FullRunOnly("takes a quarter of a minute");
+        var reference = Distributions.Read(Path.Combine(Repository.Root, "tests", "References", $"{name}.csv"));
+        var network = ReactionNetwork.Load(Repository.Example($"{name}.ant"));
+        var solution = Solver.Solve(network, Distributions.Times(reference), new() { Tolerance = 1e-3 });
+        Assert.Equal(SolutionStatus.Ok, solution.Status);
+        Assert.All(reference, entry =>
+            Assert.InRange(
+                Distributions.DistanceAtSteps(solution.At(entry.Key.Time).Marginal(entry.Key.Species), entry.Value),
+                0,
+                1e-3 + noise
+            )
+        );
+    }
+
+    [Theory]
+    [InlineData("conversion", 1e-3, 0)]
+    [InlineData("gene", 1e-3, 0)]
+    [InlineData("gene", 1e-5, 0)]
+    [InlineData("switch", 1e-3, 0)]
+    [InlineData("enzyme", 1e-3, 0)]
+    [InlineData("enzyme", 1e-4, 0)]
+    [InlineData("toggle", 1e-3, 3.7e-3)]
+    public void The_hybrid_method_reaches_its_tolerance(string name, double tolerance, double noise)
+    {
         var (solution, reference) = Solve(name, new() { Method = SolveMethod.Hybrid, Tolerance = tolerance });
         Assert.Equal(SolutionStatus.Ok, solution.Status);
         Assert.NotEqual(SolutionMethod.Simulation, solution.Method);
