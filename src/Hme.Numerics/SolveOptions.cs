@@ -93,7 +93,7 @@ public sealed record SolveOptions
     /// <summary>Keeps refinement from the exact equation, so that the error estimate can be tested on small models.</summary>
     internal bool ForbidsExact { get; init; }
 
-    /// <summary>A job that release 0.1.0 stored has 0. It keeps to the plans of that release, so that its checkpoints serve.</summary>
+    /// <summary>Selects the <see cref="Refinement.PlannerRules"/>. A job that release 0.1.0 stored has 0.</summary>
     internal int PlannerVersion { get; init; } = 1;
 
     /// <summary>Replaces the refinement's budget of work, unless it is 0.</summary>

@@ -9,9 +9,6 @@ internal static class Costs
     /// <summary>About what one core does in a second.</summary>
     public const double PerSecond = 3e10;
 
-    /// <summary>Compiling a plan and starting it.</summary>
-    private const double Setup = 0.001 * PerSecond;
-
     /// <summary>Whole tiles hold this many times the states that carry probability.</summary>
     private const double TilePadding = 2.7;
 
@@ -26,9 +23,7 @@ internal static class Costs
 
     private const double Fit = 4e-6 * PerSecond;
 
-    /// <summary>The likeliest states are fitted closely, and at every count.</summary>
-    private const double FineFit = 8e-6 * PerSecond;
-
+    /// <summary>About so many of the likeliest states cost <see cref="PlannerRules.FineFit"/>.</summary>
     private const double FinelyFitted = 200;
 
     public static double Simulation(Problem problem, PilotStatistics profile, long runs) =>
@@ -39,8 +34,10 @@ internal static class Costs
         );
 
     /// <summary>What a finished or abandoned attempt took.</summary>
-    public static double Spent(Attempt attempt) =>
-        Setup + attempt.Work + (attempt.State.Outputs.Length * Fits(attempt.Compiled, attempt.State.Totals.PeakStates));
+    public static double Spent(Attempt attempt, PlannerRules rules) =>
+        rules.Setup
+        + attempt.Work
+        + (attempt.State.Outputs.Length * Fits(attempt.Compiled, attempt.State.Totals.PeakStates, rules));
 
     /// <summary>The window's peak size. Its corners are empty, the more so the more wide axes it has.</summary>
     public static double States(Candidate candidate, CompiledPlan compiled)
@@ -55,7 +52,7 @@ internal static class Costs
         return Math.Max(Math.Min(states, TilePadding * candidate.Visited.States), compiled.StatesPerTile);
     }
 
-    public static double Solve(Candidate candidate, CompiledPlan compiled, PilotStatistics profile)
+    public static double Solve(Candidate candidate, CompiledPlan compiled, PilotStatistics profile, PlannerRules rules)
     {
         double end = compiled.Plan.Times[^1],
             slow = 0,
@@ -93,9 +90,9 @@ internal static class Costs
             states
             * Math.Min(UsualShare, candidate.Visited.Share)
             * Math.Min(1, UnobservedShare + candidate.ObservedShare);
-        return Setup
+        return rules.Setup
             + (followed * derivatives * compiled.DerivativeCost)
-            + (compiled.Plan.Times.Length * Fits(compiled, states));
+            + (compiled.Plan.Times.Length * Fits(compiled, states, rules));
     }
 
     private static double JumpRate(CompiledPlan compiled, PilotState sampled)
@@ -124,9 +121,9 @@ internal static class Costs
         return speed;
     }
 
-    private static double Fits(CompiledPlan compiled, double states) =>
+    private static double Fits(CompiledPlan compiled, double states, PlannerRules rules) =>
         compiled.Layout.Order == 0
             ? 200 * states * compiled.Plan.Reported.Length
             : (0.3 * Fit * states * (compiled.Partition.FastCount + (compiled.Plan.Joint.Length * 200)))
-                + (FineFit * Math.Min(states, FinelyFitted) * compiled.Partition.FastCount);
+                + (rules.FineFit * Math.Min(states, FinelyFitted) * compiled.Partition.FastCount);
 }

@@ -102,7 +102,8 @@ internal sealed class GradedEquation
 
     private static bool MayApply(SolveContext context) =>
         context is { IsSplit: false, Problem: { AsksForLimit: false, Joint.Length: 0, Start.PoissonSpecies.Length: 0 } }
-        && context.Options is { KeepSlowStates: false, Order: null, ForbidsExact: false, PlannerVersion: > 0 }
+        && context.Options is { KeepSlowStates: false, Order: null, ForbidsExact: false }
+        && context.Rules.HasShortcuts
         && context.Network is { ReadsTime: false, Events.Length: 0 }
         && Array.TrueForAll(context.Problem.Reported, name => context.Network.IndexOf(name) >= 0)
         && context.Pilot.SampledPaths > 0;

@@ -28,7 +28,7 @@ internal sealed record ObserverTimes(Expr IsOn, double Share)
             isOn += Expr.Make(Op.Less, Expr.Time, times[last]) - Expr.Make(Op.Less, Expr.Time, from);
             length += times[last] - from;
         }
-        bool rests = spans <= MostSpans && length < LargestShare * times[^1] && context.Options.PlannerVersion > 0;
+        bool rests = spans <= MostSpans && length < LargestShare * times[^1] && context.Rules.HasShortcuts;
         return rests ? new(isOn, length / times[^1]) : new(1, 1);
     }
 }

@@ -34,9 +34,6 @@ internal sealed class Search
     /// <summary>The graded equation gives no bound, so it must cost less than this share of the direct solver's work.</summary>
     private const double GradedShare = 0.6;
 
-    /// <summary>A label that misses goes through more orders than were predicted, so none counts as cheaper than this.</summary>
-    private const double MissedLabel = 0.02 * Costs.PerSecond;
-
     /// <summary>Work that a user hardly waits for.</summary>
     private const double SmallCost = 0.12 * Costs.PerSecond;
 
@@ -78,6 +75,8 @@ internal sealed class Search
     public bool IsDone => Targets.TrueForAll(IsSettled);
 
     private double Tolerance => context.Options.Tolerance;
+
+    private PlannerRules Rules => context.Rules;
 
     private List<string> Log => context.Log;
 
@@ -147,7 +146,7 @@ internal sealed class Search
     private void SolveByMomentsAlone(Labels labels)
     {
         var least = labels.Least;
-        if (IsDone || context.Options.PlannerVersion == 0 || least.Key == First.Key || !labels.AreAllAmple(First))
+        if (IsDone || !Rules.HasShortcuts || least.Key == First.Key || !labels.AreAllAmple(First))
             return;
         if (
             Find(least) is { IsTried: false, IsExact: false } option
@@ -232,7 +231,7 @@ internal sealed class Search
             if (
                 Find(proposal.Label) is { IsTried: false } option
                 && option.Cost <= budget
-                && (option.Cost + MissedLabel) / (option.IsExact ? ExactPromise : proposal.Promise) is var price
+                && (option.Cost + Rules.MissedLabel) / (option.IsExact ? ExactPromise : proposal.Promise) is var price
                 && price < best.Price
             )
                 best = (option, price);
@@ -254,15 +253,15 @@ internal sealed class Search
             return options[label.Key] = null;
         if (compiled.Layout.Order == 0 && label.Counts.Length < profile.High.Length)
             return options[label.Key] = Find(new Labels(context, profile).All);
-        if (compiled.Layout.Order == 0 && profile.SampledPaths > 0)
+        if (compiled.Layout.Order == 0 && profile.SampledPaths > 0 && Rules.HasShortcuts)
             candidate = candidate with { Visited = DirectCosts.Window(context) };
-        double cost = Costs.Solve(candidate, compiled, profile);
+        double cost = Costs.Solve(candidate, compiled, profile, Rules);
         if (
             compiled.Layout.Order > 0
             && Orders() is [_, var second, ..]
             && Prepare(candidate, second, withJoint: true) is { } higher
         )
-            cost += Costs.Solve(candidate, compiled = higher, profile);
+            cost += Costs.Solve(candidate, compiled = higher, profile, Rules);
 
         // The prediction of the window is rough, so only a label far over the limit is ruled out unseen.
         return options[label.Key] =
@@ -274,7 +273,7 @@ internal sealed class Search
     private int[] Orders() =>
         context.Options.Order switch
         {
-            null => context.Options.PlannerVersion > 0 ? [2, 4, 6, 8] : [2, 4, 6],
+            null => Rules.Orders,
             1 => [1],
             2 => [1, 2],
             3 => [2, 3],
@@ -337,12 +336,15 @@ internal sealed class Search
                         );
 
             // A label that costs next to nothing may count on two more solves.
-            bool isCheap = Costs.Spent(attempt) < 0.25 * SmallCost && orders.Count + 2 <= Orders().Length;
+            bool isCheap =
+                Rules.HasShortcuts
+                && Costs.Spent(attempt, Rules) < 0.25 * SmallCost
+                && orders.Count + 2 <= Orders().Length;
             double excess = isCheap ? MaxExcessForHigherOrder * MaxExcessForHigherOrder : MaxExcessForHigherOrder;
             bool MaySettle(int i) =>
                 !IsSettled(pending[i])
                 && reached[i] < excess * Tolerance
-                && (orders.Count < 3 || reached[i] < UsefulGain * lower[i])
+                && (!Rules.HasShortcuts || orders.Count < 3 || reached[i] < UsefulGain * lower[i])
                 && pending[i].Floor < 3 * Tolerance;
             if (attempt.IsExact || IsDone || (orders.Count > 1 && !Enumerable.Range(0, pending.Count).Any(MaySettle)))
                 break;
@@ -365,8 +367,8 @@ internal sealed class Search
     {
         double predicted =
             orders.Count == 0
-                ? Costs.Solve(option.Candidate, compiled, profile)
-                : 2 * Costs.Spent(orders[^1]) * compiled.DerivativeCost / orders[^1].Compiled.DerivativeCost;
+                ? Costs.Solve(option.Candidate, compiled, profile, Rules)
+                : 2 * Costs.Spent(orders[^1], Rules) * compiled.DerivativeCost / orders[^1].Compiled.DerivativeCost;
         if (orders.Count > 0 && predicted > 2 * budget)
             return null;
         double allowance = Math.Min(budget, Math.Max(Overrun * predicted, 2 * option.Cost) + (0.1 * Costs.PerSecond));
@@ -376,12 +378,12 @@ internal sealed class Search
         if (context.TryRun(compiled.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;
-        budget -= Costs.Spent(attempt);
-        spent += Costs.Spent(attempt);
-        context.Spend(Costs.Spent(attempt) / Costs.PerSecond);
+        budget -= Costs.Spent(attempt, Rules);
+        spent += Costs.Spent(attempt, Rules);
+        context.Spend(Costs.Spent(attempt, Rules) / Costs.PerSecond);
         Log.Add(
             Invariant(
-                $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
+                $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt, Rules):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
             )
         );
         if (attempt.Finished)

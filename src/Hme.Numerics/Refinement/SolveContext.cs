@@ -126,6 +126,8 @@ internal sealed class SolveContext
 
     public ExactEquation Exact => exact ??= new(this);
 
+    public PlannerRules Rules => PlannerRules.Of(Options);
+
     public GradedEquation Graded => field ??= new(this);
 
     public PilotStatistics Pilot => pilot ??= Refinement.Pilot.Survey(this);
