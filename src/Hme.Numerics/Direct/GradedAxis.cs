@@ -72,7 +72,7 @@ internal sealed class GradedAxis
     public NodeMove[] Moves(int change) =>
         moves.TryGetValue(change, out var known) ? known : moves[change] = Project(change);
 
-    /// <summary>The distribution with these weights. Where it would be negative, its cumulative sum is held level.</summary>
+    /// <summary>The distribution with these weights. Its cumulative sum is held level where it would fall, or pass 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Distribution ToDistribution(string name, double[] weights)
     {
@@ -87,13 +87,14 @@ internal sealed class GradedAxis
         }
         var probabilities = new double[High - Low + 1];
         double owed = 0;
+        double left = Math.Min(1, total);
         for (int n = 0; n < probabilities.Length; n++)
         {
             for (int k = 0; k < NodesPerBin; k++)
                 owed += values[firstNode[n] + k] * shapes[(NodesPerBin * n) + k];
-            probabilities[n] = owed > 0 && total > 0 ? Math.Min(owed, total) : 0;
+            probabilities[n] = owed > 0 && left > 0 ? Math.Min(owed, left) : 0;
             owed -= probabilities[n];
-            total -= probabilities[n];
+            left -= probabilities[n];
         }
         var (from, to) = StateSummaries.Trim(probabilities);
         return new(name, Low + from, probabilities[from..to], mean, Math.Sqrt(Math.Max(0, variance)));

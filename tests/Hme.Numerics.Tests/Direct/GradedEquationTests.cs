@@ -1,4 +1,5 @@
 using Hme.Numerics.Direct;
+using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.Tests.Direct;
 
@@ -34,6 +35,17 @@ public class GradedEquationTests
                 Assert.Equal(expected, moved, 1e-9 * (1 + expected));
             }
         }
+    }
+
+    [Fact]
+    public void Weights_that_ripple_or_sum_to_more_than_1_still_give_a_distribution()
+    {
+        var axis = new GradedAxis(0, 500, 0, 1);
+        double[] weights = [.. axis.Widths.Select((width, node) => width * (node % 5 == 4 ? -0.5 : 1))];
+        Vectors.Scale(weights, 1.001 / weights.Sum());
+        double[] probabilities = axis.ToDistribution("X", weights).Probabilities;
+        Assert.All(probabilities, probability => Assert.InRange(probability, 0, 1));
+        Assert.Equal(1, probabilities.Sum(), 1e-12);
     }
 
     [Theory]
