@@ -46,7 +46,7 @@ internal static class Comparison
             Console.WriteLine(
                 $"| {contest.Model} | {solved} | {contest.Scaled(own, Numerics.Simulation.Ensemble.Noise)} | {contest.Scaled(baseline)} | {projection} | {peer} | {ratios} |"
             );
-            AddCurve(plot, contest, solved);
+            AddCurve(plot, contest.Model, Curve(contest, solved));
         }
         if (gains.TrueForAll(double.IsFinite))
             Console.WriteLine(
@@ -106,10 +106,8 @@ internal static class Comparison
             },
         };
 
-    /// <summary>Each point is labelled with its tolerance.</summary>
-    private static void AddCurve(PlotModel plot, Contest contest, Entry measured)
+    private static List<(double Tolerance, Entry Entry)> Curve(Contest contest, Entry measured)
     {
-        var colour = OxyColor.Parse(Colours[plot.Series.Count]);
         var points = new List<(double Tolerance, Entry Entry)>();
         foreach (double tolerance in (double[])[1e-2, 1e-3, 1e-4])
         {
@@ -120,10 +118,20 @@ internal static class Comparison
         Console.Error.WriteLine(
             $"  {contest.Model}: {string.Join("; ", points.Select(point => $"{point.Tolerance:0e0} {point.Entry}"))}"
         );
+        return points;
+    }
+
+    /// <summary>Each tolerance that was met is a labelled point, unless a tighter one gave nearly the same.</summary>
+    private static void AddCurve(PlotModel plot, string model, List<(double Tolerance, Entry Entry)> points)
+    {
+        static bool AreClose(Entry a, Entry b) =>
+            Math.Abs(Math.Log(a.Seconds / b.Seconds)) + Math.Abs(Math.Log(a.Error / b.Error)) < 0.3;
+        var colour = OxyColor.Parse(Colours[plot.Series.Count]);
+        points = points.FindAll(point => point.Entry is { Error: > 0, Note.Length: 0 });
         plot.Series.Add(
             new LineSeries
             {
-                Title = contest.Model,
+                Title = model,
                 Color = colour,
                 MarkerFill = colour,
                 MarkerSize = 5,
@@ -131,12 +139,12 @@ internal static class Comparison
                     plot.Series.Count % 4
                 ],
                 ItemsSource = points
-                    .Where(point => point.Entry.Error > 0)
+                    .Where((point, k) => k + 1 == points.Count || !AreClose(point.Entry, points[k + 1].Entry))
                     .Select(point => new
                     {
                         point.Entry.Seconds,
                         point.Entry.Error,
-                        Label = $"{point.Tolerance:0e0}{(point.Entry.Note.Length > 0 ? " not met" : "")}",
+                        Label = $"{point.Tolerance:0e0}",
                     })
                     .ToList(),
                 DataFieldX = "Seconds",

@@ -40,9 +40,9 @@ internal static class Peer
         }
     }
 
-    /// <summary>Our exact equation with every count slow, which works to 1e-7; null if it cannot be solved.</summary>
+    /// <summary>Our answer at a hundredth of the tolerance; null if that is not met.</summary>
     private static string? Tighter(string model, string times) =>
-        Command.Run("solve", model, "--time", times, "--slow", "all").ExitCode == 0
+        Command.Run("solve", model, "--time", times, "--tolerance", "1e-5").ExitCode == 0
             ? Command.Save("tighter.csv", File.ReadAllText(Path.Combine(Command.Folder, "marginals.csv")))
             : null;
 
