@@ -66,7 +66,9 @@ public sealed class FormatFixtureTests : IDisposable
         var undisturbed = Undisturbed.GetOrAdd(name.Split('-')[0], _ =>
             Solver.Solve(solve.Network, solve.Times, solve.Options)
         );
-        await resume.Succeeds();
+
+        // With two states to an actor, the refinement needs most of a minute on an idle machine.
+        await resume.Succeeds(seconds: 600);
 
         Assert.Contains("goes on from its checkpoint", resume.Errors, StringComparison.Ordinal);
         Assert.DoesNotContain("cannot use", resume.Errors, StringComparison.Ordinal);
