@@ -22,9 +22,7 @@ internal sealed class GradedChain
     private readonly List<int> targets = [];
     private readonly List<double> rates = [];
 
-    /// <summary>For each jump to the outside, its index and the edge that it crosses.</summary>
-    private readonly List<int> exits = [];
-
+    /// <summary>For each of <see cref="JumpPattern.Exits"/>, the edge that it crosses.</summary>
     private readonly List<int> exitEdges = [];
 
     /// <summary>For each axis, each state's node.</summary>
@@ -46,9 +44,10 @@ internal sealed class GradedChain
         start = new double[Size + 1];
         for (int k = 0; k < startStates.Length; k++)
             start[startStates[k]] += from.Probabilities[k];
-        foreach (int exit in exits)
-            targets[exit] = Size;
-        Matrix = new(new(Size, [.. sources], [.. targets], new int[sources.Count]), [.. rates]);
+        Matrix = new(
+            new(Size, [.. sources], [.. targets.Select(state => state < 0 ? Size : state)], new int[sources.Count]),
+            [.. rates]
+        );
         nodes = Array.ConvertAll(axes, _ => new int[Size]);
         for (int i = 0; i < Size; i++)
         {
@@ -86,7 +85,8 @@ internal sealed class GradedChain
     public double[] Losses(double[] occupation)
     {
         var losses = new double[2 * Axes.Length];
-        for (int k = 0; k < exits.Count; k++)
+        int[] exits = Matrix.Pattern.Exits;
+        for (int k = 0; k < exits.Length; k++)
             losses[exitEdges[k]] += Math.Abs(occupation[sources[exits[k]]] * rates[exits[k]]);
         return losses;
     }
@@ -173,7 +173,6 @@ internal sealed class GradedChain
 
     private void AddExit(int source, int axis, bool isUpwards, double rate)
     {
-        exits.Add(rates.Count);
         exitEdges.Add((2 * axis) + (isUpwards ? 1 : 0));
         AddJump(source, -1, rate);
     }

@@ -50,6 +50,10 @@ internal sealed class GradedEquation
     private readonly SolveContext context;
     private readonly WorkMeter work;
     private readonly GradedRanges? ranges;
+
+    /// <summary>The species whose counts fix all others.</summary>
+    private readonly int[] independent = [];
+
     private GradedSolution? coarser;
     private int next;
     private int widenings;
@@ -62,6 +66,7 @@ internal sealed class GradedEquation
         if (MayApply(context) && new GradedRanges(context) is { AreTooWide: false } found && IsSafe(found))
         {
             ranges = found;
+            independent = DirectCosts.Axes(context);
             Seconds = Predict(Spacings[next]) + Predict(Spacings[next + 1]);
             SecondsIfPeaked = Predict(PeakSpacing) + Predict(0.7 * PeakSpacing);
         }
@@ -129,7 +134,7 @@ internal sealed class GradedEquation
     {
         double states = 1;
         double longest = 1;
-        foreach (int species in DirectCosts.Axes(context))
+        foreach (int species in independent)
         {
             double length = ranges!.IsGraded[species] ? ranges.Length(species, spacing) : context.Pilot.Width(species);
             states *= length;

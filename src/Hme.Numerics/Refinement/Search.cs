@@ -378,12 +378,13 @@ internal sealed class Search
         if (context.TryRun(compiled.Plan with { MaxWork = allowance }, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;
-        budget -= Costs.Spent(attempt, Rules);
-        spent += Costs.Spent(attempt, Rules);
-        context.Spend(Costs.Spent(attempt, Rules) / Costs.PerSecond);
+        double work = Costs.Spent(attempt, Rules);
+        budget -= work;
+        spent += work;
+        context.Spend(work / Costs.PerSecond);
         Log.Add(
             Invariant(
-                $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {Costs.Spent(attempt, Rules):0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
+                $"{name}: {totals.PeakStates} states, {totals.Steps} steps, work {work:0.0e0} of {predicted:0.0e0} predicted{(attempt.Finished ? "" : $", stopped at time {attempt.State.Round.Time:G4}")}"
             )
         );
         if (attempt.Finished)
