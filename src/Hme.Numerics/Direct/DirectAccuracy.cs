@@ -22,10 +22,15 @@ internal sealed record DirectAccuracy(double Loss, double Steps, double VaryingS
     /// <summary>Whether laws are checked and other basins sought. A search skips that for all but its last point.</summary>
     public bool IsChecked { get; init; } = true;
 
+    /// <summary>Whether a small set is solved to many digits.</summary>
+    public bool HasManyDigits { get; init; } = true;
+
     /// <summary>Leaves most of a tolerance unused, since the work grows only with its logarithm.</summary>
     public static DirectAccuracy For(double tolerance) => new(0.05 * tolerance, 0.01 * tolerance, 0.2 * tolerance);
 
-    public double LossFor(int states) => states < SmallSet && IsChecked ? Math.Min(Loss, ManyDigits) : Loss;
+    public double LossFor(int states) => IsFine(states) ? Math.Min(Loss, ManyDigits) : Loss;
 
-    public double StepsFor(int states) => states < SmallSet && IsChecked ? Math.Min(Steps, ManyDigits) : Steps;
+    public double StepsFor(int states) => IsFine(states) ? Math.Min(Steps, ManyDigits) : Steps;
+
+    private bool IsFine(int states) => states < SmallSet && IsChecked && HasManyDigits;
 }

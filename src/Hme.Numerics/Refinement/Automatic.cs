@@ -1,3 +1,4 @@
+using Hme.Numerics.Direct;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Simulation;
 using Hme.Numerics.Sparse;
@@ -8,8 +9,11 @@ namespace Hme.Numerics.Refinement;
 /// <summary>Reaches a tolerance with no partition given, by trying strategies from the cheapest to the dearest.</summary>
 internal static class Automatic
 {
-    /// <summary>The direct solver gets this many nominal seconds before anything is known of the network: about what a pilot costs.</summary>
+    /// <summary>Before there is a pilot, the direct solver gets what that would cost, up to this many nominal seconds.</summary>
     private const double QuickSeconds = 0.02;
+
+    /// <summary>It gets this much more if the set is likely to be small, which is enough to solve one to many digits.</summary>
+    private const double SmallSetSeconds = 0.006;
 
     /// <summary>Simulation is not begun unasked if it would take longer than this many seconds.</summary>
     private const double LongestSimulation = 3600;
@@ -95,7 +99,13 @@ internal static class Automatic
 
     private static Solution? SolveSmallExactly(SolveContext context)
     {
-        var solution = context.Exact.TrySolve(QuickSeconds);
+        var meanField = context.MeanField;
+        double seconds =
+            Pilot.LeastSeconds(meanField.JumpsPerPath)
+            + (meanField.LikelyStates < DirectAccuracy.SmallSet ? SmallSetSeconds : 0);
+        var solution = context.Exact.TrySolve(
+            seconds < QuickSeconds && context.Derivatives is null ? seconds : QuickSeconds
+        );
         if (solution is null && context.Problem.AsksForLimit)
             context.MeanField.RequireLimit();
         return solution;
@@ -154,7 +164,7 @@ internal static class Automatic
         double seconds = MaySample(context)
             ? Math.Min(context.Budget, (RefinementShare * SamplingSeconds(context)) + NoiseFreeSeconds)
             : context.Budget;
-        return new Search(context).Run(seconds * Costs.PerSecond);
+        return new Search(context, seconds * Costs.PerSecond).Run();
     }
 
     private static Solution? SolveGradedRatherThanSample(SolveContext context) =>

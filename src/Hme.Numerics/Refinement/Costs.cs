@@ -36,8 +36,12 @@ internal static class Costs
     /// <summary>What a finished or abandoned attempt took.</summary>
     public static double Spent(Attempt attempt, PlannerRules rules) =>
         rules.Setup
-        + attempt.Work
+        + (Padding(attempt.Compiled, rules) * attempt.Work)
         + (attempt.State.Outputs.Length * Fits(attempt.Compiled, attempt.State.Totals.PeakStates, rules));
+
+    /// <summary>How many times the work that the kernel counts a plan truly takes. A lone state fills a whole vector.</summary>
+    public static double Padding(CompiledPlan compiled, PlannerRules rules) =>
+        compiled.Partition.Axes == 0 ? rules.LoneState : 1;
 
     /// <summary>The window's peak size. Its corners are empty, the more so the more wide axes it has.</summary>
     public static double States(Candidate candidate, CompiledPlan compiled)
@@ -91,7 +95,7 @@ internal static class Costs
             * Math.Min(UsualShare, candidate.Visited.Share)
             * Math.Min(1, UnobservedShare + candidate.ObservedShare);
         return rules.Setup
-            + (followed * derivatives * compiled.DerivativeCost)
+            + (Padding(compiled, rules) * followed * derivatives * compiled.DerivativeCost)
             + (compiled.Plan.Times.Length * Fits(compiled, states, rules));
     }
 

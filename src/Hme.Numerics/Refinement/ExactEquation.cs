@@ -187,6 +187,15 @@ internal sealed class ExactEquation
         transient = hasFiniteTimes ? transient : null;
     }
 
+    /// <summary>Solves a small set to the tolerance alone, for when more digits have proved dear.</summary>
+    public void ForgoDigits()
+    {
+        if (States >= DirectAccuracy.SmallSet || !accuracy.HasManyDigits)
+            return;
+        accuracy = accuracy with { HasManyDigits = false };
+        (transient, stationary, limit, hasFiniteTimes) = (null, null, null, false);
+    }
+
     private void Record(int output, StateVector vector)
     {
         var problem = context.Problem;

@@ -10,7 +10,7 @@ internal sealed record Proposal(Label Label, double Promise);
 internal sealed class Labels(SolveContext context, PilotStatistics profile)
 {
     private const int FewCopies = 64;
-    private const int AmpleCopies = 10;
+    private const int AmpleCopies = 2;
 
     /// <summary>The first label should give an answer quickly.</summary>
     private const double FirstStates = 20_000;
@@ -81,6 +81,9 @@ internal sealed class Labels(SolveContext context, PilotStatistics profile)
 
     /// <summary>Whether every count of a label has enough copies, on average, that its distribution may be a smooth bell.</summary>
     public bool AreAllAmple(Label label) => Array.TrueForAll(label.Counts, count => profile.Mean[count] >= AmpleCopies);
+
+    /// <summary>The number of counts on which these depend, themselves included.</summary>
+    public int CountUpstream(int[] parts) => Upstream(parts).Where((feeds, i) => feeds || parts.Contains(i)).Count();
 
     /// <summary>Labels that go one step beyond <paramref name="label"/> for a quantity made of the counts <paramref name="parts"/>, whose estimate is <paramref name="excess"/> times the tolerance after some <paramref name="misses"/>.</summary>
     public List<Proposal> After(Label label, int[] parts, double excess, int misses)

@@ -21,6 +21,7 @@ internal sealed class MeanFieldSurvey
 
     private readonly SolveContext context;
     private bool? hasOneAttractor;
+    private double? likelyStates;
 
     public MeanFieldSurvey(SolveContext context)
     {
@@ -63,7 +64,26 @@ internal sealed class MeanFieldSurvey
         !context.IsShortSpan && IsAutonomous && Home?.FastestRate * context.Problem.End > StiffRelaxations;
 
     /// <summary>About how many states the exact equation needs if counts spread as Poisson counts do; NaN if unknown.</summary>
-    public double LikelyStates => StatesOf(context.Part.Species);
+    public double LikelyStates => likelyStates ??= StatesOf(context.Part.Species);
+
+    /// <summary>About how many jumps a path takes; NaN if the rate equations cannot tell.</summary>
+    public double JumpsPerPath
+    {
+        get
+        {
+            if (Home is null || !IsAutonomous || context.Network.Events.Length > 0 || context.Problem.AsksForLimit)
+                return double.NaN;
+            var equations = Equations(0);
+            double end = context.Problem.End;
+            double jumps = 0;
+            for (int step = 0; step < Home.Count && Home[step].Time < end; step++)
+            {
+                double until = step + 1 < Home.Count ? Math.Min(end, Home[step + 1].Time) : end;
+                jumps += equations.TotalRate(Home[step].State) * (until - Home[step].Time);
+            }
+            return jumps;
+        }
+    }
 
     /// <summary>Fewer states than this cannot be enough.</summary>
     public double LeastStates => IsAutonomous && context.Network.Events.Length == 0 ? LikelyStates / 30 : 0;

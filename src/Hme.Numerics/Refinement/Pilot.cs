@@ -16,13 +16,23 @@ internal sealed class Pilot : IPathRecorder
     /// <summary>Paths that would need more steps than this are given up.</summary>
     private const int MaxSteps = 12_000_000;
 
+    private const double SecondsPerStep = 1.2e-7;
+
+    /// <summary>A network with fewer likely states gets a smaller pilot in proportion, since its solve is quick too.</summary>
+    private const double StatesForWholePilot = 1e5;
+
+    /// <summary>The share that still leaves enough paths as evidence for a tolerance of 1%.</summary>
+    private const double LeastShare = 0.3;
+
     private readonly List<double[]>[] states;
     private readonly PathBatch? batch;
     private readonly int leastPaths;
+    private readonly double share;
     private int launched;
 
-    private Pilot(CompiledSampler sampler, int leastPaths)
+    private Pilot(CompiledSampler sampler, int leastPaths, double share)
     {
+        this.share = share;
         this.leastPaths = leastPaths;
         states = Array.ConvertAll(sampler.Problem.Times, _ => new List<double[]>());
         batch = new(sampler, this);
@@ -32,11 +42,16 @@ internal sealed class Pilot : IPathRecorder
     public static PilotStatistics Survey(SolveContext context)
     {
         var sampler = Sampler(context);
-        var sampled = Run(context, sampler, 0, MaxSteps);
+        bool mayShrink = context.Rules.HasShortcuts && context.MeanField.JumpsPerPath < LaunchSteps;
+        double share = mayShrink ? Math.Clamp(context.MeanField.LikelyStates / StatesForWholePilot, LeastShare, 1) : 1;
+        var sampled = Run(context, sampler, 0, MaxSteps, share);
         return !sampled.IsComplete && (FromExpansion(context, sampler) ?? FromMoments(context, sampler)) is { } standIns
             ? new(sampler, standIns, isSampled: false, isComplete: true)
             : sampled;
     }
+
+    /// <summary>The nominal seconds of one path in each lane.</summary>
+    public static double LeastSeconds(double jumpsPerPath) => SecondsPerStep * jumpsPerPath;
 
     /// <summary>A very short pilot, which may not reach the end.</summary>
     public static PilotStatistics Brief(SolveContext context) => Run(context, Sampler(context), 0, 3 * LaunchSteps);
@@ -46,7 +61,7 @@ internal sealed class Pilot : IPathRecorder
         Run(context, Sampler(context), paths, long.MaxValue);
 
     public long NextPath() =>
-        launched < leastPaths || (launched < MaxPaths && (batch?.Steps ?? 0) < LaunchSteps) ? launched++ : -1;
+        launched < leastPaths || (launched < share * MaxPaths && (batch?.Steps ?? 0) < share * LaunchSteps) ? launched++ : -1;
 
     public void Record(long path, int output, double[] state) => states[output].Add((double[])state.Clone());
 
@@ -59,9 +74,9 @@ internal sealed class Pilot : IPathRecorder
         );
     }
 
-    private static PilotStatistics Run(SolveContext context, CompiledSampler sampler, int leastPaths, long maxSteps)
+    private static PilotStatistics Run(SolveContext context, CompiledSampler sampler, int leastPaths, long maxSteps, double share = 1)
     {
-        var pilot = new Pilot(sampler, leastPaths);
+        var pilot = new Pilot(sampler, leastPaths, share);
         bool complete = pilot.Sample(maxSteps, context.Deadline);
         context.Cancellation.ThrowIfCancellationRequested();
         return new(sampler, pilot.states, complete, complete);
