@@ -104,7 +104,7 @@ internal sealed class RateEquations(ReactionNetwork network, double time, bool[]
         return rate is > 0 and < double.PositiveInfinity ? rate : 0;
     }
 
-    private double[] Slope(double[] state)
+    public double[] Slope(double[] state)
     {
         var slope = new double[state.Length];
         for (int j = 0; j < gates.Length; j++)

@@ -117,6 +117,23 @@ internal sealed class Partition
             counts[i] = Counts[i].At(label);
     }
 
+    /// <summary>All counts, given the one that leads each coordinate. They need not be whole numbers.</summary>
+    public double[] CountsLedBy(double[] leaders)
+    {
+        double[] rows = Array.ConvertAll(origin, count => (double)count);
+        for (int k = 0; k < lattice.Rank; k++)
+        {
+            int pivot = lattice.Pivot(k);
+            double coordinate = (leaders[k] - rows[pivot]) / lattice[k][pivot];
+            for (int row = pivot; row < rows.Length; row++)
+                rows[row] += coordinate * lattice[k][row];
+        }
+        var counts = new double[rows.Length];
+        for (int row = 0; row < rows.Length; row++)
+            counts[order[row]] = rows[row];
+        return counts;
+    }
+
     private void Place(int count)
     {
         if (count >= 0 && !order.Contains(count))

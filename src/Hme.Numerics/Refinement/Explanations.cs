@@ -82,6 +82,8 @@ internal static class Explanations
             kept.Add($"a coarse copy of {context.NameOf(label.Tagged)} (its distribution is too broad for one fit)");
         if (label.Timed >= 0)
             kept.Add($"a clock since the last slow jump ({context.NameOf(label.Timed)} relaxes between jumps)");
+        if (label.Tracked >= 0)
+            kept.Add($"a tracker of {context.NameOf(label.Tracked)} (it gathers in narrow peaks between slow jumps)");
         return kept.Count == 0
             ? $"no species has few copies, so moments up to order {order} describe them all"
             : $"the slow state is {string.Join(" and ", kept)}, with moments up to order {order} for the rest";

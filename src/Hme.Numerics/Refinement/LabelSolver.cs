@@ -36,6 +36,9 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>Compiling the equations of more moments takes longer than another label would.</summary>
     private const int MaxMoments = 250;
 
+    /// <summary>Above this order, the cumulant closure breaks down in a tracker's many nearly empty states.</summary>
+    private const int MostCumulants = 6;
+
     /// <summary>A solve is given up at this multiple of its predicted work, and <see cref="Slack"/> more.</summary>
     private const double Overrun = 8;
 
@@ -114,9 +117,12 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         double limit = MaxExcessForHigherOrder * Tolerance;
         if (isCheap)
             limit = Math.Max(limit, Math.Min(Hopeless, MaxExcessForHigherOrder * limit));
+
+        // An order that gained nothing may be followed by one that does. That is worth a try where nothing else is sure to answer.
+        bool mustGain = Rules.HasShortcuts && attempts.Count >= 3 && double.IsFinite(Alternative);
         return target.Estimate > Tolerance
             && reached < limit
-            && (!Rules.HasShortcuts || attempts.Count < 3 || reached < UsefulGain * before)
+            && (!mustGain || reached < UsefulGain * before)
             && target.Floor < 3 * Tolerance;
     }
 
@@ -151,6 +157,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         {
             Order = order,
             Accuracy = (candidate.Axes.Count == 0 && Rules.HasShortcuts ? LoneAccuracyShare : AccuracyShare) * Tolerance,
+            Closure = candidate.Label.Tracked >= 0 && order > MostCumulants ? Closure.Central : candidate.Plan.Closure,
             Joint = joint,
             Reported = [.. context.Problem.Reported.Union(joint)],
         };

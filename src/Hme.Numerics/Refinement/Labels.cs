@@ -19,6 +19,9 @@ internal sealed class Labels(SolveContext context, PilotStatistics profile)
     private const int FirstTicks = 3;
     private const int MaxTicks = 50;
 
+    /// <summary>A tracker is proposed only where it is predicted to do.</summary>
+    private const double TrackerPromise = 4;
+
     private ReactionNetwork Network => context.Network;
 
     public Label All
@@ -85,20 +88,24 @@ internal sealed class Labels(SolveContext context, PilotStatistics profile)
     /// <summary>The number of counts on which these depend, themselves included.</summary>
     public int CountUpstream(int[] parts) => Upstream(parts).Where((feeds, i) => feeds || parts.Contains(i)).Count();
 
-    /// <summary>Labels that go one step beyond <paramref name="label"/> for a quantity made of the counts <paramref name="parts"/>, whose estimate is <paramref name="excess"/> times the tolerance after some <paramref name="misses"/>.</summary>
-    public List<Proposal> After(Label label, int[] parts, double excess, int misses)
+    /// <summary>Labels that go one step beyond <paramref name="label"/> for a target that has not converged.</summary>
+    public List<Proposal> After(Label label, Target target)
     {
+        int[] parts = target.Parts;
+        double excess = target.Estimate / context.Options.Tolerance;
         var partition = new Partition(label.ToCandidate(context, profile)!.Plan);
         bool IsFast(int count) => partition.Counts[Array.IndexOf(partition.Names, context.NameOf(count))].IsFast;
         int[] fast = Array.FindAll(parts, IsFast);
 
         // The farther off the answer is, and the more labels have missed, the less likely that an observer will do.
         List<Proposal> proposals =
-            fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64) * (1 + misses))] : [];
+            fast.Length > 0 ? [new(label.With(fast), Math.Clamp(excess / 2, 8, 64) * (1 + target.Misses))] : [];
         foreach (int part in fast)
         {
             if (fast.Length > 1)
                 proposals.Add(new(label.With(part), 2));
+            if (Tracker(label, target) is { } tracker)
+                proposals.Add(new(tracker, TrackerPromise));
             if (part < Network.Species.Length)
                 AddObservers(label, part, proposals, 1, excess);
         }
@@ -123,6 +130,15 @@ internal sealed class Labels(SolveContext context, PilotStatistics profile)
                 ? law.Reads(species)
                 : Array.Exists(law.Args, arg => ReadsInSteps(arg, species))
         );
+
+    /// <summary>The label with a tracker in place of any tag, where narrow peaks are at fault and one can follow them. A clock resolves the sharpest better.</summary>
+    private Label? Tracker(Label label, Target target)
+    {
+        if (target is not { TrackerSpacing: > 0, Parts: [var species] } || label.Timed >= 0 || !context.Rules.HasShortcuts)
+            return null;
+        var tracked = new Label(label.Counts) { Tracked = species, TrackerSpacing = target.TrackerSpacing };
+        return Observers.Of(tracked, context, profile) is null ? null : tracked;
+    }
 
     private void AddObservers(Label label, int species, List<Proposal> proposals, double promise, double excess)
     {

@@ -201,10 +201,9 @@ internal sealed class Search
         {
             if (next?.Cost < Costs.PerSecond)
                 break;
-            double excess = target.Estimate / context.Options.Tolerance;
             var own = Cheapest([
                 exact,
-                .. target.BaseLabels.SelectMany(label => labels.After(label, target.Parts, excess, target.Misses)),
+                .. target.BaseLabels.SelectMany(label => labels.After(label, target)),
             ]);
             next = next is null || OutOfTurnSaving * own?.Cost < next.Cost ? own : next;
         }
@@ -236,7 +235,7 @@ internal sealed class Search
         bool mends = pending.Exists(target => IsSettled(target) && Array.TrueForAll(target.Parts, First.Holds));
         for (int i = 0; i < pending.Count && !ReferenceEquals(label, First); i++)
         {
-            pending[i].Misses += label.Tagged >= 0 || label.Timed >= 0 ? 1 : 0;
+            pending[i].Misses += label.HasObservers ? 1 : 0;
             if (mends || reached[i] < DecisiveGain * Math.Min(1, before[i]))
                 pending[i].BaseLabels.Clear();
             if (mends || reached[i] < LabelSolver.UsefulGain * before[i] || (before[i] >= 1 && priced.IsTried))

@@ -130,6 +130,8 @@ internal sealed class SolveContext
 
     public GradedEquation Graded => field ??= new(this);
 
+    public NarrowPeaks NarrowPeaks => field ??= new(this);
+
     public PilotStatistics Pilot => pilot ??= Refinement.Pilot.Survey(this);
 
     public ClosureCheck ClosureCheck => closureCheck ??= ClosureCheck.Of(this);

@@ -19,6 +19,14 @@ internal sealed class Target(string[] names, Expr quantity)
 
     private const double FastestFallPower = 1.7;
 
+    /// <summary>An answer that is farther than this many tolerances from converging is not examined for narrow peaks.</summary>
+    private const double MostExcessForPeaks = 25;
+
+    /// <summary>The share of the tolerance that a tracker may leave to narrow peaks.</summary>
+    private const double PeaksShare = 0.8;
+
+    private static readonly double[] TrackerSpacings = [4, 3, 2, 1.6, 1.3, 1, 0.7];
+
     public string[] Names { get; } = names;
 
     public bool IsJoint => Names.Length == 2;
@@ -35,7 +43,10 @@ internal sealed class Target(string[] names, Expr quantity)
     /// <summary>The part of the last estimate that a higher order is unlikely to lower.</summary>
     public double Floor { get; private set; }
 
-    /// <summary>How many labels with a tag or a clock have been solved while it was unsettled.</summary>
+    /// <summary>Where narrow peaks keep the best answer from the tolerance, the spacing of a tracker that resolves them; else 0.</summary>
+    public double TrackerSpacing { get; private set; }
+
+    /// <summary>How many labels with an observer have been solved while it was unsettled.</summary>
     public int Misses { get; set; }
 
     /// <summary>The labels that finer ones are built on.</summary>
@@ -45,17 +56,26 @@ internal sealed class Target(string[] names, Expr quantity)
     public double Judge(Label label, List<Attempt> orders, SolveContext context)
     {
         var last = orders[^1];
+        double tolerance = context.Options.Tolerance;
         double estimate = last.Lost + last.Compiled.Plan.Accuracy;
-        if (
-            !last.IsExact
-            && (
-                last.Compiled.Layout.NeedsClosure
-                || Array.Exists(Names, name => ReportedQuantity.Of(last.Compiled, name).IsFast)
-            )
-        )
-            estimate += Math.Max(Convergence(orders), Floor = Mismatch(last, context, orders.Count > 1));
+        bool isFitted = !last.IsExact && Array.Exists(Names, name => ReportedQuantity.Of(last.Compiled, name).IsFast);
+        double peaks = 0;
+        if (isFitted || (!last.IsExact && last.Compiled.Layout.NeedsClosure))
+        {
+            double convergence = Convergence(orders);
+            Floor = Mismatch(last, context, orders.Count > 1);
+            if (isFitted && !IsJoint && Math.Max(convergence, Floor) < Math.Min(1, MostExcessForPeaks * tolerance))
+                Floor = Math.Max(Floor, peaks = context.NarrowPeaks.Missed(label, last, quantity));
+            estimate += Math.Max(convergence, Floor);
+        }
         if (estimate < Estimate || Best is null || (Estimate >= 1 && ReferenceEquals(Label, label)))
+        {
             (Best, Label, Estimate) = (last, label, estimate);
+            bool Resolves(double spacing) =>
+                context.NarrowPeaks.Missed(label with { Tracked = Parts[0], TrackerSpacing = spacing }, last, quantity)
+                < PeaksShare * tolerance;
+            TrackerSpacing = estimate > tolerance && peaks > PeaksShare * tolerance ? Array.Find(TrackerSpacings, Resolves) : 0;
+        }
         return estimate;
     }
 
