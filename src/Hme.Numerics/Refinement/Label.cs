@@ -43,13 +43,6 @@ internal sealed record Label(int[] Counts)
         return wider.Holds(Timed) ? wider with { Timed = -1, Ticks = 0 } : wider;
     }
 
-    /// <summary>How closely tag or tracker tell a species' count, in Poisson deviations; infinite if neither follows it.</summary>
-    public double SpacingOf(int species, PilotStatistics pilot) =>
-        species < 0 ? double.PositiveInfinity
-        : species == Tracked ? TrackerSpacing
-        : species == Tagged ? Math.Sqrt(pilot.High[species] / TagLevels)
-        : double.PositiveInfinity;
-
     /// <summary>The plan for this label, with what is known of its window; null if an observer would see nothing.</summary>
     public Candidate? ToCandidate(SolveContext context, PilotStatistics pilot)
     {

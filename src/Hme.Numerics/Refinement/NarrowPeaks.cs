@@ -26,13 +26,10 @@ internal sealed class NarrowPeaks(SolveContext context)
     {
         if (label.Counts.Length == 0)
             return 0;
-        int species = quantity.Op == Op.Variable ? quantity.Variables()[0] : -1;
-        double spacing = label.SpacingOf(species, context.Pilot);
-
-        // A clock follows the paths through the states in which it ticks.
-        double leastExits = species >= 0 && species == label.Timed ? Observers.MostExitsTimed(label.Ticks) : 0;
+        var resolution =
+            quantity.Op == Op.Variable ? Observers.ResolutionOf(quantity.Index, label, context) : Resolution.None;
         return ChainsOf(label, attempt, quantity)
-            .Select(chain => chain.Missed(attempt.Compiled.Layout.Order, leastExits, spacing))
+            .Select(chain => chain.Missed(attempt.Compiled.Layout.Order, resolution))
             .DefaultIfEmpty()
             .Max();
     }

@@ -12,6 +12,9 @@ internal sealed class Observers
     /// <summary>A tag or a tracker that began so many relaxation times ago has missed 2% of the molecules.</summary>
     private const double RelaxationsToCatchUp = 4;
 
+    /// <summary>A clock with one tick in a relaxation time leaves about the error of a tracker with this spacing.</summary>
+    private const double ClockSpacing = 1.5;
+
     private readonly Label label;
     private readonly SolveContext context;
     private readonly ReactionNetwork network;
@@ -57,8 +60,16 @@ internal sealed class Observers
         return sees ? observers : null;
     }
 
+    /// <summary>That of the observer which follows a species most closely.</summary>
+    public static Resolution ResolutionOf(int species, Label label, SolveContext context) =>
+        species == label.Tracked ? new(label.TrackerSpacing)
+        : species == label.Timed ? new(ClockSpacing / Math.Pow(label.Ticks, 0.25), MostExitsTimed(label, context), LeastRest: 1)
+        : species == label.Tagged ? new(Math.Sqrt(context.Pilot.High[species] / label.TagLevels))
+        : Resolution.None;
+
     /// <summary>A clock ticks in the slow states that are left less often than this in one relaxation time.</summary>
-    public static double MostExitsTimed(int ticks) => Math.Sqrt(ticks / 3.0);
+    private static double MostExitsTimed(Label label, SolveContext context) =>
+        context.Rules.TimedExits * Math.Sqrt(label.Ticks / 3.0);
 
     /// <summary>How long before an output they must begin: until tag and tracker have caught up, and the clock can have run out.</summary>
     private double Memory()
@@ -94,7 +105,7 @@ internal sealed class Observers
     {
         double decay = pilot.Decay(timed);
         var (resets, resetRate) = Resets(timed);
-        var lasts = Expr.Make(Op.Less, resetRate, decay * MostExitsTimed(label.Ticks));
+        var lasts = Expr.Make(Op.Less, resetRate, decay * MostExitsTimed(label, context));
         double lasting = 0;
         foreach (var sampled in pilot.States)
             lasting += sampled.Weight * lasts.Evaluate(sampled.State, 0);
@@ -113,8 +124,40 @@ internal sealed class Observers
         }
         Axes.Add(new(name, levels, Math.Min(0.99, lasting / 2)));
         Rate += rate;
-        Clock = new(clock, resets);
+
+        // The side splits reactions, whose firings could then not be counted.
+        bool hasSide = context.Rules.HasShortcuts && context.Problem.Counters.Length == 0;
+        Clock = new(clock, hasSide ? [.. resets, .. AddSide(timed, resets, lasts)] : resets);
         return true;
+    }
+
+    /// <summary>
+    /// Paths of one age come from above the rest point and from below, and no fit holds both peaks. The side is 1 for the first.
+    /// Each reset is split into reactions that leave the side, raise it and lower it, of which one is on. Returns the new ones.
+    /// </summary>
+    private List<int> AddSide(int timed, int[] resets, Expr lasts)
+    {
+        var drift = network.Reactions.Aggregate(Expr.Zero, (sum, r) => sum + (r.ChangeOf(timed) * r.Law));
+        var (side, name) = (species.Count, $"side of {species[timed].Name}");
+        species.Add(new(name, 0));
+        Axes.Add(Axes[^1] with { Name = name, Width = 2 });
+        var added = new List<int>();
+        foreach (int j in resets)
+        {
+            var reset = reactions[j];
+            Expr After(Expr formula) => formula.Substitute(i => Expr.Variable(i) + (label.Holds(i) ? reset.ChangeOf(i) : 0));
+            bool lowersRest = After(drift).Evaluate(pilot.Mean, 0) < drift.Evaluate(pilot.Mean, 0);
+            var becomes = lowersRest ? After(lasts) * times.IsOn : 0;
+            Expr Law(int step) => reset.Law * Expr.Make(Op.Equal, Expr.Variable(side) + step, becomes);
+            reactions[j] = reset with { Law = Law(0) };
+            foreach (int step in lowersRest ? (int[])[-1, 1] : [-1])
+            {
+                added.Add(reactions.Count);
+                string how = step > 0 ? "raises" : "lowers";
+                reactions.Add(new($"{reset.Name} {how} the {name}", reset.Reactants, [.. reset.Change, new(side, step)], Law(step)));
+            }
+        }
+        return added;
     }
 
     /// <summary>The reactions that change a slow species which drives the timed one, and their total rate.</summary>

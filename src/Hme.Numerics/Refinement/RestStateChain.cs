@@ -3,6 +3,15 @@ using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.Refinement;
 
+/// <summary>How well an observer tells a quantity's value.</summary>
+/// <param name="Spacing">In Poisson deviations.</param>
+/// <param name="MostExits">It follows the states with fewer <see cref="RestState.Exits"/>.</param>
+/// <param name="LeastRest">It leaves nothing of a peak at a smaller count that the gap between orders would not show.</param>
+internal sealed record Resolution(double Spacing, double MostExits = double.PositiveInfinity, double LeastRest = 0)
+{
+    public static Resolution None { get; } = new(0, MostExits: 0);
+}
+
 /// <summary>
 /// A fast quantity alone, as a birth and death process whose rest point jumps. Its conditional densities have the narrow
 /// peaks of the true ones, so they show what a fit of their moments leaves out.
@@ -41,9 +50,10 @@ internal sealed class RestStateChain
         double relaxations = time * states.Sum(s => s.Probability * s.Decay) / states.Sum(s => s.Probability);
         margin = Math.Min(MostMargin, LeastMargin + Math.Pow(EarlyRelaxations / relaxations, 2));
         double Reach(RestState state) => Deviations * Math.Sqrt(state.Variance + (state.Fano * Math.Abs(state.Rest)));
-        first = Math.Floor(states.Min(state => Math.Min(state.Rest, state.Mean) - Reach(state)));
+        var peaked = Array.FindAll(states, state => state.MayPeak);
+        first = Math.Floor(peaked.Min(state => Math.Min(state.Rest, state.Mean) - Reach(state)));
         first = Array.TrueForAll(states, state => state.Mean >= 0) ? Math.Max(0, first) : first;
-        double last = states.Max(state => Math.Max(state.Rest, state.Mean) + Reach(state));
+        double last = peaked.Max(state => Math.Max(state.Rest, state.Mean) + Reach(state));
         step = Math.Max(1, (last - first) / MostPoints);
         densities = Array.ConvertAll(states, state => Bell(state, 2 + (int)((last - first) / step)));
         inflows = Array.ConvertAll(states, _ => new double[states.Length]);
@@ -60,38 +70,53 @@ internal sealed class RestStateChain
         }
     }
 
-    /// <summary>The largest error that fits leave in the cumulative distribution, with a margin.</summary>
-    /// <param name="order">The moments that the fits have.</param>
-    /// <param name="leastExits">States with fewer <see cref="RestState.Exits"/> are resolved in another way.</param>
-    /// <param name="spacing">See <see cref="Label.SpacingOf"/>.</param>
-    public double Missed(int order, double leastExits, double spacing)
+    /// <summary>The largest error that fits of an order leave in the cumulative distribution, with a margin.</summary>
+    public double Missed(int order, Resolution resolution)
     {
-        var errors = new double[densities[0].Length];
         var fit = new MaximumEntropy(order);
+        var unobserved = new double[densities[0].Length];
+        var observed = new double[unobserved.Length];
         for (int s = 0; s < states.Length; s++)
         {
-            if (states[s].From(leastExits) is not { MayPeak: true } part)
-                continue;
-            double moreEntries = part.Decay * (part.Exits - states[s].Exits);
-            AddError(fit, order, moreEntries > 0 ? Relaxed(s, moreEntries) : densities[s], part.Probability, errors);
+            var state = states[s];
+            double left = state.Probability;
+            if (state.From(resolution.MostExits) is { MayPeak: true } part)
+            {
+                double moreEntries = part.Decay * (part.Exits - state.Exits);
+                AddError(fit, order, moreEntries > 0 ? Relaxed(s, moreEntries) : densities[s], part.Probability, unobserved);
+                left -= part.Probability;
+            }
+            if (state.MayPeak && left > 0 && Math.Abs(state.Rest) >= resolution.LeastRest)
+                AddError(fit, order, densities[s], left, observed);
         }
-        for (int i = 1; i < errors.Length; i++)
-            errors[i] += errors[i - 1];
-        double largest = 0;
-        for (int i = 0; i < errors.Length; i++)
+        for (int i = 1; i < observed.Length; i++)
         {
-            // An observer removes the part of the error that varies little over the width that it resolves.
-            double width = Resolved * spacing * Math.Sqrt(Math.Max(1, Math.Abs(first + (i * step))) / order) / step;
-            double around = width < errors.Length ? (At(i - width) + At(i + width)) / 2 : 0;
-            largest = Math.Max(largest, Math.Min(Math.Abs(errors[i]), Math.Abs(errors[i] - around)));
+            observed[i] += observed[i - 1];
+            unobserved[i] += unobserved[i - 1];
+        }
+        double largest = 0;
+        for (int i = 0; i < observed.Length; i++)
+        {
+            double deviation = Math.Sqrt(Math.Max(1, Math.Abs(first + (i * step))));
+            double width = Resolved * resolution.Spacing * deviation / Math.Sqrt(order) / step;
+            largest = Math.Max(largest, Math.Abs(unobserved[i] + FinerThan(width, observed, i)));
         }
         return margin * largest;
+    }
 
+    /// <summary>The part of a curve's value at a point that varies within a width.</summary>
+    private static double FinerThan(double width, double[] curve, int point)
+    {
         double At(double place)
         {
-            int below = (int)Math.Clamp(place, 0, errors.Length - 2);
-            return double.Lerp(errors[below], errors[below + 1], Math.Clamp(place - below, 0, 1));
+            int below = (int)Math.Clamp(place, 0, curve.Length - 2);
+            return double.Lerp(curve[below], curve[below + 1], Math.Clamp(place - below, 0, 1));
         }
+
+        // Within one step of the grid, the curve is taken for a parabola.
+        double reach = Math.Max(1, width);
+        double bend = curve[point] - ((At(point - reach) + At(point + reach)) / 2);
+        return Math.MinMagnitude(curve[point], bend * Math.Pow(width / reach, 2));
     }
 
     private static void AddError(MaximumEntropy fit, int order, double[] density, double weight, double[] errors)

@@ -12,13 +12,14 @@ internal static class Honesty
         var trials = new List<Trial>();
         foreach (int seed in Enumerable.Range(numbers.ElementAtOrDefault(1), numbers.Length > 0 ? numbers[0] : 1000))
         {
-            var draw = arguments is ["near" or "graded", ..] ? null : new WideNetworks(seed).Next();
+            var draw = arguments is ["near" or "graded" or "peaks", ..] ? null : new WideNetworks(seed).Next();
             if (draw is not null && numbers is [1, ..])
                 Console.Error.WriteLine($"// time {draw.Time}\n{draw.Text}");
             var clock = Stopwatch.StartNew();
             var trial =
                 draw is not null ? WideNetworks.Run(draw, seed, arguments is ["barred", ..])
                 : arguments is ["graded", ..] ? HardNetworks.RunGraded(seed)
+                : arguments is ["peaks", ..] ? PeakedNetworks.Run(seed)
                 : HardNetworks.Run(seed);
             Console.Error.WriteLine(
                 $"{seed} {trial.Family}: {trial.Solution?.Status} by {trial.Solution?.Method} in {clock.Elapsed.TotalSeconds:F2} s at {trial.Tolerance:0e0}, estimate {trial.Solution?.ErrorEstimate:0.0e0}, error {trial.Error:0.0e0}{(trial.Error > trial.Solution?.ErrorEstimate + 1e-4 ? ", above the estimate" : "")}"
