@@ -35,14 +35,14 @@ internal static class PeakedNetworks
             _ => (
                 "maturation",
                 Invariant(
-                    $"=> M; {3 * decay}\nM => ; {decay}*M\nM => M + Q; {gain / 3}*M\nQ => P; 3*Q\nP => ; P\nM = 0; Q = 0; P = 0"
+                    $"=> M; {2 * decay}\nM => ; {decay}*M\nM => M + Q; {gain / 4}*M\nQ => P; 6*Q\nP => ; P\nM = 0; Q = 0; P = 0"
                 )
             ),
         };
         return (family, text, Math.Round(Between(4, 20)));
     }
 
-    /// <summary>Solves for the protein with the exact equation barred, and measures the answer against that equation.</summary>
+    /// <summary>Solves for the protein with the exact equation barred, and measures an answer that is ok against that equation.</summary>
     public static Trial Run(int seed)
     {
         var (family, text, time) = Generate(seed);
@@ -55,7 +55,10 @@ internal static class PeakedNetworks
             Tolerance = tolerance / 10,
             Species = ["P"],
         };
-        var exact = Solver.Solve(network, [time], exactly);
-        return new(family, seed, tolerance, solution, HardNetworks.Distance(solution, exact.Snapshots));
+        double error =
+            solution.Status == SolutionStatus.Ok
+                ? HardNetworks.Distance(solution, Solver.Solve(network, [time], exactly).Snapshots)
+                : double.NaN;
+        return new(family, seed, tolerance, solution, error);
     }
 }

@@ -156,7 +156,8 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         var plan = candidate.Plan with
         {
             Order = order,
-            Accuracy = (candidate.Axes.Count == 0 && Rules.HasShortcuts ? LoneAccuracyShare : AccuracyShare) * Tolerance,
+            Accuracy =
+                (candidate.Axes.Count == 0 && Rules.HasShortcuts ? LoneAccuracyShare : AccuracyShare) * Tolerance,
             Closure = candidate.Label.Tracked >= 0 && order > MostCumulants ? Closure.Central : candidate.Plan.Closure,
             Joint = joint,
             Reported = [.. context.Problem.Reported.Union(joint)],

@@ -134,7 +134,11 @@ internal sealed class Labels(SolveContext context, PilotStatistics profile)
     /// <summary>The label with a tracker in place of any tag, where narrow peaks are at fault and one can follow them. A clock resolves the sharpest better.</summary>
     private Label? Tracker(Label label, Target target)
     {
-        if (target is not { TrackerSpacing: > 0, Parts: [var species] } || label.Timed >= 0 || !context.Rules.HasShortcuts)
+        if (
+            target is not { TrackerSpacing: > 0, Parts: [var species] }
+            || label.Timed >= 0
+            || !context.Rules.HasShortcuts
+        )
             return null;
         var tracked = new Label(label.Counts) { Tracked = species, TrackerSpacing = target.TrackerSpacing };
         return Observers.Of(tracked, context, profile) is null ? null : tracked;

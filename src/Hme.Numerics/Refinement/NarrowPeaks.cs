@@ -1,4 +1,5 @@
 using Hme.Numerics.Model;
+using Hme.Numerics.Partitioning;
 
 namespace Hme.Numerics.Refinement;
 
@@ -11,12 +12,13 @@ internal sealed class NarrowPeaks(SolveContext context)
     /// <summary>So many of the output times are examined.</summary>
     private const int MostTimes = 4;
 
-    /// <summary>States with less than this share of the tolerance as their probability are left out.</summary>
-    private const double NegligibleShare = 0.1;
-
     /// <summary>For each label without observers, a solve that lists its slow states.</summary>
     private readonly Dictionary<string, Attempt?> listings = [];
-    private readonly Dictionary<(string Label, Expr Quantity), RestStateChain[]> chains = [];
+    private readonly Dictionary<(string Label, string Drivers, Expr Quantity), RestStateChain[]> chains = [];
+    private readonly Dictionary<(string Label, Expr Quantity), DrivenComb> combs = [];
+
+    /// <summary>States that together hold less probability are left out.</summary>
+    private double Negligible => 0.1 * context.Options.Tolerance;
 
     /// <summary>The error in the cumulative distribution of a fast, linear quantity.</summary>
     /// <param name="label">What is slow.</param>
@@ -24,42 +26,88 @@ internal sealed class NarrowPeaks(SolveContext context)
     /// <param name="quantity">A formula in the species.</param>
     public double Missed(Label label, Attempt attempt, Expr quantity)
     {
-        if (label.Counts.Length == 0)
-            return 0;
         var resolution =
             quantity.Op == Op.Variable ? Observers.ResolutionOf(quantity.Index, label, context) : Resolution.None;
-        return ChainsOf(label, attempt, quantity)
-            .Select(chain => chain.Missed(attempt.Compiled.Layout.Order, resolution))
-            .DefaultIfEmpty()
-            .Max();
+        double Largest(int[] drivers, Resolution resolved) =>
+            ChainsOf(label, attempt, quantity, drivers)
+                .Select(chain => chain.Missed(attempt.Compiled.Layout.Order, resolved))
+                .DefaultIfEmpty()
+                .Max();
+        int[] slow = Array.FindAll(label.Counts, count => count < context.Network.Species.Length);
+
+        // A slow species that feeds the quantity and relaxes faster hides the peaks of the others, from the observers too.
+        int[] lasting = Array.FindAll(slow, count => !IsFleetingSource(count, quantity));
+        return Math.Max(
+            Largest(slow, resolution),
+            lasting.Length < slow.Length ? Largest(lasting, Resolution.None) : 0
+        );
+    }
+
+    /// <summary>The like error from species that the label does not hold. See <see cref="DrivenComb"/>.</summary>
+    public double MissedComb(Label label, Attempt attempt, string name, Expr quantity)
+    {
+        var key = (new Label(label.Counts).Key, quantity);
+        if (!combs.TryGetValue(key, out var comb))
+            combs[key] = comb = new(context, attempt, quantity, Spaced(context.Problem.Times));
+        return attempt.Snapshots.Max(snapshot => comb.Height(snapshot.Time, snapshot.Marginal(name)));
     }
 
     /// <summary>Up to <see cref="MostTimes"/> of some items, evenly spaced and with the last.</summary>
     private static T[] Spaced<T>(T[] all) =>
         [.. Enumerable.Range(1, MostTimes).Select(k => all[((all.Length * k) - 1) / MostTimes]).Distinct()];
 
-    private RestStateChain[] ChainsOf(Label label, Attempt attempt, Expr quantity)
+    private RestStateChain[] ChainsOf(Label label, Attempt attempt, Expr quantity, int[] drivers)
     {
+        if (drivers.Length == 0)
+            return [];
         var plain = new Label(label.Counts);
-        if (chains.TryGetValue((plain.Key, quantity), out var known))
+        var key = (plain.Key, new Label(drivers).Key, quantity);
+        if (chains.TryGetValue(key, out var known))
             return known;
         if (!listings.TryGetValue(plain.Key, out var listing))
         {
-            bool lists = attempt.Compiled.Plan.Network.Species.Length == context.Network.Species.Length
+            bool lists =
+                attempt.Compiled.Plan.Network.Species.Length == context.Network.Species.Length
+                && attempt.Compiled.Layout.Order > 1
                 && Array.TrueForAll(attempt.Snapshots, snapshot => snapshot.SlowStates is not null);
             listings[plain.Key] = listing = lists ? attempt : List(plain, attempt);
         }
-        double negligible = NegligibleShare * context.Options.Tolerance;
         var found = new List<RestStateChain>();
         foreach (var snapshot in listing is null ? [] : Spaced(listing.Snapshots))
         {
             if (snapshot is not { Time: > 0, SlowStates: { } table })
                 continue;
-            var states = new RestStateSearch(listing!, quantity, snapshot.Time).In(table, negligible);
-            if (states.Where(state => state.MayPeak).Sum(state => state.Probability) > negligible)
+            var response = new FastResponse(context.Network, drivers, quantity, snapshot.Time);
+            var states = RestStatesIn(table, listing!.Compiled.Partition, quantity, response);
+            if (states.Where(state => state.MayPeak).Sum(state => state.Probability) > Negligible)
                 found.Add(new(states, snapshot.Time));
         }
-        return chains[(plain.Key, quantity)] = [.. found];
+        return chains[key] = [.. found];
+    }
+
+    private bool IsFleetingSource(int species, Expr quantity) =>
+        Array.Exists(quantity.Variables(), part =>
+            context.Pilot.Decay(species) > context.Pilot.Decay(part)
+            && Array.Exists(context.Network.Reactions, r => r.ChangeOf(part) != 0 && r.Law.Reads(species))
+        );
+
+    private RestState[] RestStatesIn(SlowStateTable table, Partition partition, Expr quantity, FastResponse response)
+    {
+        int[] leaders = [.. Enumerable.Range(0, partition.Axes + partition.FastCount).Select(partition.Leader)];
+        int Column(string prefix, int count) => Array.IndexOf(table.Columns, prefix + partition.Names[count]);
+        int[] means = [.. leaders.Select((count, k) => Column(k < partition.Axes ? "" : "mean_", count))];
+        int[] variances = Array.ConvertAll(leaders[partition.Axes..], count => Column("central2_", count));
+        double[] weights = LinearForm.Of(quantity, partition).Fast;
+        int probability = partition.Slow.Length;
+        RestState? StateOf(double[] row)
+        {
+            // The table has no covariances.
+            double variance = weights.Select((weight, k) => weight * weight * row[variances[k]]).Sum();
+            double[] counts = partition.CountsLedBy(Array.ConvertAll(means, column => row[column]));
+            return response.At(counts, row[probability], Math.Max(0, variance));
+        }
+        var rows = table.Rows.Where(row => row[probability] > Negligible / table.Rows.Length);
+        return RestState.Merge(rows.Select(StateOf).OfType<RestState>());
     }
 
     private Attempt? List(Label plain, Attempt attempt)

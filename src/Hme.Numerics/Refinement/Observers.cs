@@ -63,7 +63,8 @@ internal sealed class Observers
     /// <summary>That of the observer which follows a species most closely.</summary>
     public static Resolution ResolutionOf(int species, Label label, SolveContext context) =>
         species == label.Tracked ? new(label.TrackerSpacing)
-        : species == label.Timed ? new(ClockSpacing / Math.Pow(label.Ticks, 0.25), MostExitsTimed(label, context), LeastRest: 1)
+        : species == label.Timed
+            ? new(ClockSpacing / Math.Pow(label.Ticks, 0.25), MostExitsTimed(label, context), LeastRest: 1)
         : species == label.Tagged ? new(Math.Sqrt(context.Pilot.High[species] / label.TagLevels))
         : Resolution.None;
 
@@ -120,7 +121,9 @@ internal sealed class Observers
         if (times.Share < 1)
         {
             var hasRun = Expr.Make(Op.Less, 0, Expr.Variable(clock));
-            reactions.Add(new($"{name} runs back", [new(clock, 1)], [new(clock, -1)], rate * hasRun * (1 - times.IsOn)));
+            reactions.Add(
+                new($"{name} runs back", [new(clock, 1)], [new(clock, -1)], rate * hasRun * (1 - times.IsOn))
+            );
         }
         Axes.Add(new(name, levels, Math.Min(0.99, lasting / 2)));
         Rate += rate;
@@ -145,7 +148,8 @@ internal sealed class Observers
         foreach (int j in resets)
         {
             var reset = reactions[j];
-            Expr After(Expr formula) => formula.Substitute(i => Expr.Variable(i) + (label.Holds(i) ? reset.ChangeOf(i) : 0));
+            Expr After(Expr formula) =>
+                formula.Substitute(i => Expr.Variable(i) + (label.Holds(i) ? reset.ChangeOf(i) : 0));
             bool lowersRest = After(drift).Evaluate(pilot.Mean, 0) < drift.Evaluate(pilot.Mean, 0);
             var becomes = lowersRest ? After(lasts) * times.IsOn : 0;
             Expr Law(int step) => reset.Law * Expr.Make(Op.Equal, Expr.Variable(side) + step, becomes);
@@ -154,7 +158,14 @@ internal sealed class Observers
             {
                 added.Add(reactions.Count);
                 string how = step > 0 ? "raises" : "lowers";
-                reactions.Add(new($"{reset.Name} {how} the {name}", reset.Reactants, [.. reset.Change, new(side, step)], Law(step)));
+                reactions.Add(
+                    new(
+                        $"{reset.Name} {how} the {name}",
+                        reset.Reactants,
+                        [.. reset.Change, new(side, step)],
+                        Law(step)
+                    )
+                );
             }
         }
         return added;
@@ -200,13 +211,14 @@ internal sealed class Observers
             var count = spacing * spacing / 4 * at * at;
             var drift = Expr.Zero;
             foreach (var reaction in own)
-                drift += reaction.ChangeOf(tracked) * reaction.Law.Substitute(i => i == tracked ? count : SlowOrMean(i));
+                drift +=
+                    reaction.ChangeOf(tracked) * reaction.Law.Substitute(i => i == tracked ? count : SlowOrMean(i));
             return drift / (spacing * spacing / 2 * at);
         }
 
         // The first levels lie so close that the true speed through them would make the equations stiff.
         double levels = 2 * Math.Sqrt(pilot.High[tracked]) / spacing;
-        double fastest = decay * levels / 2;
+        double fastest = 1.5 * decay * levels;
         var rises = Expr.Make(Op.Min, fastest, Expr.Make(Op.Max, 0, LevelsPerTime(level + 0.5)));
         var falls = Expr.Make(Op.Max, 0, -LevelsPerTime(level - 0.5)) * Expr.Make(Op.Less, 0, level);
         species.Add(new(name, (long)Math.Round(2 * Math.Sqrt(context.MeanField.Start[tracked]) / spacing)));
@@ -214,7 +226,7 @@ internal sealed class Observers
         falls = (falls * times.IsOn) + (decay * level * (1 - times.IsOn));
         reactions.Add(new($"{name} falls", [new(tracker, 1)], [new(tracker, -1)], falls));
         Axes.Add(new(name, levels, 1));
-        Rate += fastest / 2;
+        Rate += decay * levels / 2;
         return true;
     }
 

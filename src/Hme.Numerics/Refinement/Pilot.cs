@@ -61,7 +61,9 @@ internal sealed class Pilot : IPathRecorder
         Run(context, Sampler(context), paths, long.MaxValue);
 
     public long NextPath() =>
-        launched < leastPaths || (launched < share * MaxPaths && (batch?.Steps ?? 0) < share * LaunchSteps) ? launched++ : -1;
+        launched < leastPaths || (launched < share * MaxPaths && (batch?.Steps ?? 0) < share * LaunchSteps)
+            ? launched++
+            : -1;
 
     public void Record(long path, int output, double[] state) => states[output].Add((double[])state.Clone());
 
@@ -74,7 +76,13 @@ internal sealed class Pilot : IPathRecorder
         );
     }
 
-    private static PilotStatistics Run(SolveContext context, CompiledSampler sampler, int leastPaths, long maxSteps, double share = 1)
+    private static PilotStatistics Run(
+        SolveContext context,
+        CompiledSampler sampler,
+        int leastPaths,
+        long maxSteps,
+        double share = 1
+    )
     {
         var pilot = new Pilot(sampler, leastPaths, share);
         bool complete = pilot.Sample(maxSteps, context.Deadline);

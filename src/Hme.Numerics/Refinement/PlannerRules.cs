@@ -11,12 +11,28 @@ namespace Hme.Numerics.Refinement;
 /// <param name="LoneState">The work of a plan with nothing slow, over what the kernel counts.</param>
 /// <param name="TimedExits">The first clock ticks in the slow states that are left less often than this in one relaxation time.</param>
 /// <param name="HasShortcuts">Whether all is used that version 0 lacks: the graded equation, trackers, sides, resting observers, moments alone and early ends.</param>
-internal sealed record PlannerRules(int[] Orders, double Setup, double FineFit, double MissedLabel, double LoneState, double TimedExits, bool HasShortcuts)
+internal sealed record PlannerRules(
+    int[] Orders,
+    double Setup,
+    double FineFit,
+    double MissedLabel,
+    double LoneState,
+    double TimedExits,
+    bool HasShortcuts
+)
 {
     private static readonly PlannerRules[] ByVersion =
     [
         new([2, 4, 6], 0.012 * Costs.PerSecond, 0, 0, 1, 1, HasShortcuts: false),
-        new([2, 4, 6, 8], 0.001 * Costs.PerSecond, 8e-6 * Costs.PerSecond, 0.02 * Costs.PerSecond, 12, 1.5, HasShortcuts: true),
+        new(
+            [2, 4, 6, 8],
+            0.001 * Costs.PerSecond,
+            8e-6 * Costs.PerSecond,
+            0.02 * Costs.PerSecond,
+            12,
+            1.5,
+            HasShortcuts: true
+        ),
     ];
 
     public static PlannerRules Of(SolveOptions options) =>

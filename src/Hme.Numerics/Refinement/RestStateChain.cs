@@ -83,7 +83,13 @@ internal sealed class RestStateChain
             if (state.From(resolution.MostExits) is { MayPeak: true } part)
             {
                 double moreEntries = part.Decay * (part.Exits - state.Exits);
-                AddError(fit, order, moreEntries > 0 ? Relaxed(s, moreEntries) : densities[s], part.Probability, unobserved);
+                AddError(
+                    fit,
+                    order,
+                    moreEntries > 0 ? Relaxed(s, moreEntries) : densities[s],
+                    part.Probability,
+                    unobserved
+                );
                 left -= part.Probability;
             }
             if (state.MayPeak && left > 0 && Math.Abs(state.Rest) >= resolution.LeastRest)

@@ -150,7 +150,9 @@ internal sealed class Search
         double least = context.Graded.Seconds * Costs.PerSecond;
         double most = Math.Max(least, context.Graded.SecondsIfPeaked * Costs.PerSecond);
         bool isSmall = least <= SmallCost + Math.Min(next?.Cost ?? 0, SmallCost);
-        double forLabels = isSmall ? Math.Max(LabelsShare * least, Math.Min(LabelsShare * most, LabelSolver.CheapCost)) : most;
+        double forLabels = isSmall
+            ? Math.Max(LabelsShare * least, Math.Min(LabelsShare * most, LabelSolver.CheapCost))
+            : most;
         return least <= solver.Budget
             && most + TinyCost <= GradedShare * directCost
             && (next is null || forLabels <= solver.Spent + next.Cost);
@@ -201,10 +203,7 @@ internal sealed class Search
         {
             if (next?.Cost < Costs.PerSecond)
                 break;
-            var own = Cheapest([
-                exact,
-                .. target.BaseLabels.SelectMany(label => labels.After(label, target)),
-            ]);
+            var own = Cheapest([exact, .. target.BaseLabels.SelectMany(label => labels.After(label, target))]);
             next = next is null || OutOfTurnSaving * own?.Cost < next.Cost ? own : next;
         }
         return next;

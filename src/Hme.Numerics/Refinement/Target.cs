@@ -17,6 +17,9 @@ internal sealed class Target(string[] names, Expr quantity)
     /// <summary>The error falls no faster than a multiple of a power of the gap before. Fitted by the benchmark's <c>honesty</c> command.</summary>
     private const double FastestFall = 2.5;
 
+    /// <summary>From the third gap on, the error falls more slowly.</summary>
+    private const double FastestLateFall = 10;
+
     private const double FastestFallPower = 1.7;
 
     /// <summary>An answer that is farther than this many tolerances from converging is not examined for narrow peaks.</summary>
@@ -65,7 +68,10 @@ internal sealed class Target(string[] names, Expr quantity)
             double convergence = Convergence(orders);
             Floor = Mismatch(last, context, orders.Count > 1);
             if (isFitted && !IsJoint && Math.Max(convergence, Floor) < Math.Min(1, MostExcessForPeaks * tolerance))
-                Floor = Math.Max(Floor, peaks = context.NarrowPeaks.Missed(label, last, quantity));
+            {
+                peaks = context.NarrowPeaks.Missed(label, last, quantity);
+                Floor = Math.Max(Floor, peaks + context.NarrowPeaks.MissedComb(label, last, Names[0], quantity));
+            }
             estimate += Math.Max(convergence, Floor);
         }
         if (estimate < Estimate || Best is null || (Estimate >= 1 && ReferenceEquals(Label, label)))
@@ -74,7 +80,8 @@ internal sealed class Target(string[] names, Expr quantity)
             bool Resolves(double spacing) =>
                 context.NarrowPeaks.Missed(label with { Tracked = Parts[0], TrackerSpacing = spacing }, last, quantity)
                 < PeaksShare * tolerance;
-            TrackerSpacing = estimate > tolerance && peaks > PeaksShare * tolerance ? Array.Find(TrackerSpacings, Resolves) : 0;
+            TrackerSpacing =
+                estimate > tolerance && peaks > PeaksShare * tolerance ? Array.Find(TrackerSpacings, Resolves) : 0;
         }
         return estimate;
     }
@@ -95,7 +102,7 @@ internal sealed class Target(string[] names, Expr quantity)
 
         // Far from a Gaussian, two orders can agree by chance.
         return Math.Max(
-            FastestFall * Math.Pow(before, FastestFallPower),
+            (orders.Count > 3 ? FastestLateFall : FastestFall) * Math.Pow(before, FastestFallPower),
             gap * (ratio < 1 ? Math.Clamp(0.5 + (2 * ratio / (1 - ratio)), 1, MaxMargin) : MaxMargin)
         );
     }
