@@ -22,8 +22,10 @@ internal sealed class GradedChain
     private readonly List<int> targets = [];
     private readonly List<double> rates = [];
 
-    /// <summary>For each of <see cref="JumpPattern.Exits"/>, the edge that it crosses.</summary>
-    private readonly List<int> exitEdges = [];
+    /// <summary>The jumps that leave the axes, with the edge that each crosses.</summary>
+    private readonly List<(int Source, int Edge, double Rate)> exits = [];
+
+    private readonly bool isClosed;
 
     /// <summary>For each axis, each state's node.</summary>
     private readonly int[][] nodes;
@@ -31,9 +33,15 @@ internal sealed class GradedChain
     private readonly double[] target;
     private readonly double[] start;
 
+    /// <param name="network">The model.</param>
+    /// <param name="axes">One for each species.</param>
+    /// <param name="from">The start.</param>
+    /// <param name="isClosed">Whether jumps that would leave the axes are left out, so that no loss adds up over time.</param>
+    /// <param name="work">The budget.</param>
     /// <exception cref="OverBudgetException">It is too large, or a law gives no propensity at a node.</exception>
-    public GradedChain(ReactionNetwork network, GradedAxis[] axes, StartDistribution from, WorkMeter work)
+    public GradedChain(ReactionNetwork network, GradedAxis[] axes, StartDistribution from, bool isClosed, WorkMeter work)
     {
+        this.isClosed = isClosed;
         this.network = network;
         this.work = work;
         Axes = axes;
@@ -81,13 +89,12 @@ internal sealed class GradedChain
         return Axes[species].ToDistribution(network.Species[species].Name, sums);
     }
 
-    /// <summary>About what crosses each edge: the lower edge of each axis, then its upper one.</summary>
+    /// <summary>About what crosses each edge, or would: the lower edge of each axis, then its upper one.</summary>
     public double[] Losses(double[] occupation)
     {
         var losses = new double[2 * Axes.Length];
-        int[] exits = Matrix.Pattern.Exits;
-        for (int k = 0; k < exits.Length; k++)
-            losses[exitEdges[k]] += Math.Abs(occupation[sources[exits[k]]] * rates[exits[k]]);
+        foreach (var (source, edge, rate) in exits)
+            losses[edge] += Math.Abs(occupation[source] * rate);
         return losses;
     }
 
@@ -173,8 +180,9 @@ internal sealed class GradedChain
 
     private void AddExit(int source, int axis, bool isUpwards, double rate)
     {
-        exitEdges.Add((2 * axis) + (isUpwards ? 1 : 0));
-        AddJump(source, -1, rate);
+        exits.Add((source, (2 * axis) + (isUpwards ? 1 : 0), rate));
+        if (!isClosed)
+            AddJump(source, -1, rate);
     }
 
     private void AddJump(int source, int reached, double rate)

@@ -42,6 +42,7 @@ internal static class Automatic
         SolveExactlyAsAsked,
         FallingCounts.TrySolve,
         RisingCounts.TrySolve,
+        GradedFarTimes.TrySolve,
         SolveFarTimesExactly,
         SolveDrawsExactly,
         RelaxedNetwork.TrySolve,

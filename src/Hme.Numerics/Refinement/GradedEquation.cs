@@ -44,10 +44,16 @@ internal sealed class GradedEquation
     /// <summary>For each graded axis, one solve costs this share of the direct solver's work on as many states, which includes their growth.</summary>
     private const double ShareOfDirect = 0.3;
 
+    /// <summary>It is preferred at this share of the direct solver's work, less the seconds that the program takes to start.</summary>
+    private const double ShareForNoBound = 0.6;
+
+    private const double BoundSeconds = 0.012;
+
     /// <summary>For each state.</summary>
     private const double SecondsPerOutput = 1.5e-8;
 
     private readonly SolveContext context;
+    private readonly double[]? farTimes;
     private readonly WorkMeter work;
     private readonly GradedRanges? ranges;
 
@@ -58,12 +64,16 @@ internal sealed class GradedEquation
     private int next;
     private int widenings;
 
-    public GradedEquation(SolveContext context)
+    /// <param name="context">The question, whose pilot gives the axes.</param>
+    /// <param name="farTimes">See <see cref="GradedSolution.Of"/>.</param>
+    public GradedEquation(SolveContext context, double[]? farTimes = null)
     {
+        this.farTimes = farTimes;
         this.context = context;
         work = context.Meter(0);
         next = Tolerance < LooseTolerance ? 1 : 0;
-        if (MayApply(context) && new GradedRanges(context) is { AreTooWide: false } found && IsSafe(found))
+        bool hasPaths = Serves(context) && !context.Problem.AsksForLimit && context.Pilot.SampledPaths > 0;
+        if (hasPaths && new GradedRanges(context) is { AreTooWide: false } found && IsSafe(found))
         {
             ranges = found;
             independent = DirectCosts.Axes(context);
@@ -81,6 +91,18 @@ internal sealed class GradedEquation
     public double Spent => work.Spent / WorkMeter.PerSecond;
 
     private double Tolerance => context.Options.Tolerance;
+
+    /// <summary>Whether the network and the question are of its kind.</summary>
+    public static bool Serves(SolveContext context) =>
+        context is { IsSplit: false, Problem: { Joint.Length: 0, Start.PoissonSpecies.Length: 0 } }
+        && context.Options is { KeepSlowStates: false, Order: null, ForbidsExact: false }
+        && context.Rules.HasShortcuts
+        && context.Network is { ReadsTime: false, Events.Length: 0 }
+        && Array.TrueForAll(context.Problem.Reported, name => context.Network.IndexOf(name) >= 0);
+
+    /// <summary>It gives no bound, so it must cost clearly less than the direct solver's predicted seconds.</summary>
+    public bool Beats(double directSeconds) =>
+        Math.Max(Seconds, SecondsIfPeaked) + BoundSeconds <= ShareForNoBound * directSeconds;
 
     /// <summary>Returns null unless the tolerance is met within so many nominal seconds.</summary>
     public Solution? TrySolve(double seconds)
@@ -104,14 +126,6 @@ internal sealed class GradedEquation
         context.Spend(Spent - before);
         return solution;
     }
-
-    private static bool MayApply(SolveContext context) =>
-        context is { IsSplit: false, Problem: { AsksForLimit: false, Joint.Length: 0, Start.PoissonSpecies.Length: 0 } }
-        && context.Options is { KeepSlowStates: false, Order: null, ForbidsExact: false }
-        && context.Rules.HasShortcuts
-        && context.Network is { ReadsTime: false, Events.Length: 0 }
-        && Array.TrueForAll(context.Problem.Reported, name => context.Network.IndexOf(name) >= 0)
-        && context.Pilot.SampledPaths > 0;
 
     private bool IsSafe(GradedRanges found)
     {
@@ -153,7 +167,7 @@ internal sealed class GradedEquation
         context.Report("Solving in bins", (double)next / Spacings.Length, coarser?.States ?? 0);
         var axes = ranges!.Axes(Spacings[next]);
         double before = Spent;
-        var solved = GradedSolution.Of(context, axes, work);
+        var solved = GradedSolution.Of(context, farTimes, axes, work);
         double estimate = coarser is null ? 1 : (GapMargin * solved.Gap(coarser)) + solved.Lost + solved.StepError;
         context.Log.Add(
             Invariant(
@@ -235,13 +249,7 @@ internal sealed class GradedEquation
                 continue;
             binned.Add(name);
             for (int t = 0; t < solved.Snapshots.Length; t++)
-            {
-                if (solved.Marginals[t][i] is { StandardDeviation: > 0.01 } marginal)
-                    mismatch = Math.Max(
-                        mismatch,
-                        check.Paths.Comb(i, solved.Snapshots[t].Time, Vectors.Largest(marginal.Probabilities), 1)
-                    );
-            }
+                mismatch = Math.Max(mismatch, check.Paths.Comb(i, solved.Snapshots[t].Time, solved.Marginals[t][i], 1));
         }
         if (check.Doubt is not null || !(estimate + mismatch <= Tolerance))
             return null;
@@ -261,7 +269,7 @@ internal sealed class GradedEquation
                 var again = context.Again(model, start);
                 return new(
                     MeanFieldSurvey
-                        .WithinBudget(() => GradedSolution.Of(again, axes, again.Meter(double.PositiveInfinity)))
+                        .WithinBudget(() => GradedSolution.Of(again, farTimes, axes, again.Meter(double.PositiveInfinity)))
                         ?.Snapshots
                         ?? throw Automatic.NotRepeated(),
                     account

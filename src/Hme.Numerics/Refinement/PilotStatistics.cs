@@ -149,6 +149,12 @@ internal sealed class PilotStatistics
         return height;
     }
 
+    /// <summary>The comb that an answer leaves out. A time past the pilot's end counts as that end.</summary>
+    public double Comb(int species, double time, Distribution answer, long spacing) =>
+        answer.StandardDeviation > 0.01
+            ? Comb(species, Math.Min(time, Times[^1]), answer.Probabilities.Max(), spacing)
+            : 0;
+
     /// <summary>The pilot's own |E exp(2πi X/g)|, where chance cannot explain it. A source that runs dry washes nothing out, and a comb can be inherited.</summary>
     private double SampledComb(int species, double time, int period)
     {

@@ -127,12 +127,8 @@ internal sealed class RelaxedNetwork
         return this;
     }
 
-    private SolveContext ShortSpan(StartDistribution start, double[] times, SolveOptions options)
-    {
-        var own = context.For(context.Problem.With(times: times, start: start), options);
-        own.IsShortSpan = true;
-        return own;
-    }
+    private SolveContext ShortSpan(StartDistribution start, double[] times, SolveOptions options) =>
+        context.ForShortSpan(context.Problem.With(times: times, start: start), options);
 
     /// <summary>Solves over two spans, and doubles the span until both give the same answer. Its last snapshot is the answer.</summary>
     private Solution? At(double time)

@@ -20,14 +20,8 @@ internal sealed class Search
     /// <summary>The direct solver keeps what it has done, so it is reconsidered early.</summary>
     private const double DirectOverrun = 3;
 
-    /// <summary>The graded equation gives no bound, so it must cost less than this share of the direct solver's work.</summary>
-    private const double GradedShare = 0.6;
-
     /// <summary>Work that a user hardly waits for.</summary>
     private const double SmallCost = 0.12 * Costs.PerSecond;
-
-    /// <summary>About what the program takes to start. A bound on the error is worth that much.</summary>
-    private const double TinyCost = 0.012 * Costs.PerSecond;
 
     /// <summary>A label that lowers an estimate below this share replaces its bases.</summary>
     private const double DecisiveGain = 0.1;
@@ -154,7 +148,7 @@ internal sealed class Search
             ? Math.Max(LabelsShare * least, Math.Min(LabelsShare * most, LabelSolver.CheapCost))
             : most;
         return least <= solver.Budget
-            && most + TinyCost <= GradedShare * directCost
+            && context.Graded.Beats(directCost / Costs.PerSecond)
             && (next is null || forLabels <= solver.Spent + next.Cost);
     }
 

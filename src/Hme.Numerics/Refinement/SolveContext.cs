@@ -170,6 +170,10 @@ internal sealed class SolveContext
     /// <summary>Another question under the same budgets.</summary>
     public SolveContext For(Problem problem, SolveOptions? options = null) => new(this, problem, options ?? Options);
 
+    /// <summary>See <see cref="IsShortSpan"/>.</summary>
+    public SolveContext ForShortSpan(Problem problem, SolveOptions? options = null) =>
+        new(this, problem, options ?? Options) { IsShortSpan = true };
+
     /// <summary>The same question of the model with other values, to be answered in the same way but more finely.</summary>
     public SolveContext Again(ReactionNetwork model, StartDistribution start) =>
         For(

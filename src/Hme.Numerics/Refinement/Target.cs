@@ -144,8 +144,8 @@ internal sealed class Target(string[] names, Expr quantity)
                         ? JointDistance.FromMarginal(attempt.Snapshots[t].Joint!, marginal)
                         : check?.Mismatch(time, marginal, quantity) ?? profile.Disagreement(time, marginal, quantity)
                 );
-                for (int k = 0; k < Parts.Length && spacing > 0 && marginal.StandardDeviation > 0.01; k++)
-                    worst = Math.Max(worst, profile.Comb(Parts[k], time, marginal.Probabilities.Max(), spacing));
+                for (int k = 0; k < Parts.Length && spacing > 0; k++)
+                    worst = Math.Max(worst, profile.Comb(Parts[k], time, marginal, spacing));
             }
         }
         return worst;
