@@ -39,7 +39,13 @@ internal sealed class GradedChain
     /// <param name="isClosed">Whether jumps that would leave the axes are left out, so that no loss adds up over time.</param>
     /// <param name="work">The budget.</param>
     /// <exception cref="OverBudgetException">It is too large, or a law gives no propensity at a node.</exception>
-    public GradedChain(ReactionNetwork network, GradedAxis[] axes, StartDistribution from, bool isClosed, WorkMeter work)
+    public GradedChain(
+        ReactionNetwork network,
+        GradedAxis[] axes,
+        StartDistribution from,
+        bool isClosed,
+        WorkMeter work
+    )
     {
         this.isClosed = isClosed;
         this.network = network;

@@ -29,14 +29,15 @@ internal sealed class DrivenComb
     {
         var network = context.Network;
         var pilot = context.Pilot;
-        var isFast = Enumerable
-            .Range(0, network.Species.Length)
-            .ToLookup(i => attempt.Compiled.Partition.Counts[i].IsFast);
-        foreach (int driver in isFast[true].Where(i => !quantity.Reads(i)))
+        bool IsFast(int species) => attempt.Compiled.Partition.Counts[species].IsFast;
+        var fast = network.With(
+            reactions: Array.FindAll(network.Reactions, r => r.Change.All(term => IsFast(term.Species)))
+        );
+        foreach (int driver in Enumerable.Range(0, network.Species.Length).Where(i => IsFast(i) && !quantity.Reads(i)))
         {
             foreach (double time in times.Where(time => time > 0))
             {
-                var response = new FastResponse(network, [driver, .. isFast[false]], quantity, time);
+                var response = new FastResponse(fast, [driver], quantity, time);
                 if (!(Tooth(response.At(pilot.Mean)) is { Damping: < MostDamping }))
                     continue;
                 foreach (

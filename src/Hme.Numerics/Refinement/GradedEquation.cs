@@ -269,7 +269,9 @@ internal sealed class GradedEquation
                 var again = context.Again(model, start);
                 return new(
                     MeanFieldSurvey
-                        .WithinBudget(() => GradedSolution.Of(again, farTimes, axes, again.Meter(double.PositiveInfinity)))
+                        .WithinBudget(() =>
+                            GradedSolution.Of(again, farTimes, axes, again.Meter(double.PositiveInfinity))
+                        )
                         ?.Snapshots
                         ?? throw Automatic.NotRepeated(),
                     account

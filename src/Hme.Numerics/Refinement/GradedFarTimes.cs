@@ -40,7 +40,8 @@ internal static class GradedFarTimes
             return null;
         late = late.With(late.Account with { Evidence = late.Account.Evidence | Evidence.SingleBasin });
         return near.Length == 0 ? late
-            : Automatic.TrySolve(context.ForShortSpan(context.Problem.With(times: near))) is { } early ? SolutionJoin.OverTime([early, late])
+            : Automatic.TrySolve(context.ForShortSpan(context.Problem.With(times: near))) is { } early
+                ? SolutionJoin.OverTime([early, late])
             : null;
     }
 }

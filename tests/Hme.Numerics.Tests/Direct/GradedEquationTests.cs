@@ -93,7 +93,7 @@ public class GradedEquationTests
     public void Its_sensitivities_are_those_of_the_closed_form_s_mean()
     {
         var network = ReactionNetwork.Parse(Bursts.Replace("40*M", "k*M", StringComparison.Ordinal) + "; k = 40");
-        var solution = Solver.Differentiate(network, [6], ["k"]);
+        var solution = Solver.Differentiate(network, [6], ["k"], new() { Tolerance = 1e-3 });
         var protein = solution.At(6).Marginal("P");
         Assert.Contains("bin of P", solution.Account.Slow);
 

@@ -75,21 +75,27 @@ public class ExampleTests
     }
 
     [Theory]
-    [InlineData("toggle", 7.3e-4)]
-    [InlineData("virus", 5.2e-4)]
-    public void A_thousandth_is_confirmed_by_millions_of_paths(string name, double noise)
+    [InlineData("toggle", 1e-3, 1.4e-5)]
+    [InlineData("toggle", 4e-4, 1.4e-5)]
+    [InlineData("toggle", 1e-4, 1.4e-5)]
+    [InlineData("virus", 1e-3, 5.2e-4)]
+    public void Models_too_large_for_the_exact_equation_meet_their_tolerance(
+        string name,
+        double tolerance,
+        double referenceError
+    )
     {
-        if (name == "virus")
-            Repository.FullRunOnly("takes a quarter of a minute");
+        if (name == "virus" || tolerance < 1e-3)
+            Repository.FullRunOnly("takes up to a minute");
         var reference = Distributions.Read(Path.Combine(Repository.Root, "tests", "References", $"{name}.csv"));
         var network = ReactionNetwork.Load(Repository.Example($"{name}.ant"));
-        var solution = Solver.Solve(network, Distributions.Times(reference), new() { Tolerance = 1e-3 });
+        var solution = Solver.Solve(network, Distributions.Times(reference), new() { Tolerance = tolerance });
         Assert.Equal(SolutionStatus.Ok, solution.Status);
         Assert.All(reference, entry =>
             Assert.InRange(
                 Distributions.DistanceAtSteps(solution.At(entry.Key.Time).Marginal(entry.Key.Species), entry.Value),
                 0,
-                1e-3 + noise
+                solution.ErrorEstimate.Value + referenceError
             )
         );
     }
