@@ -23,16 +23,11 @@ internal sealed class FirstOrderDistributions
     public FirstOrderDistributions(ReactionNetwork network, StartDistribution start, WorkMeter work)
     {
         this.work = work;
-        double[] counts = network.InitialState();
-        for (int k = 0; k < start.TableSpecies.Length; k++)
-            counts[network.IndexOf(start.TableSpecies[k])] = start.States[0][k];
+        long[] counts = start.CountsIn(0, network);
         var means = new double[1 + counts.Length];
         means[0] = 1;
         for (int k = 0; k < start.PoissonSpecies.Length; k++)
-        {
             means[1 + network.IndexOf(start.PoissonSpecies[k])] = start.PoissonMeans[k];
-            counts[network.IndexOf(start.PoissonSpecies[k])] = 0;
-        }
         made = new(network, means, work);
         for (int i = 0; i < counts.Length; i++)
         {

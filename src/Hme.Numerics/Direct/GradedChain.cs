@@ -53,7 +53,7 @@ internal sealed class GradedChain
         Axes = axes;
         states = new(axes.Length);
         target = new double[axes.Length];
-        int[] startStates = Array.ConvertAll(from.States, row => StateOf(from, row));
+        int[] startStates = [.. from.States.Select((_, row) => StateOf(from.CountsIn(row, network)))];
         AddJumps();
         start = new double[Size + 1];
         for (int k = 0; k < startStates.Length; k++)
@@ -104,13 +104,10 @@ internal sealed class GradedChain
         return losses;
     }
 
-    private int StateOf(StartDistribution from, long[] row)
+    private int StateOf(long[] counts)
     {
-        double[] counts = network.InitialState();
-        for (int column = 0; column < row.Length; column++)
-            counts[network.IndexOf(from.TableSpecies[column])] = row[column];
         for (int i = 0; i < Axes.Length; i++)
-            target[i] = Axes[i].NodeOf((long)counts[i]);
+            target[i] = Axes[i].NodeOf(counts[i]);
         return states.Add(target);
     }
 

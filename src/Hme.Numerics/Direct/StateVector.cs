@@ -41,11 +41,9 @@ internal sealed record StateVector(double[] Values, int Size)
                     Spread(poisson + 1, probability * share);
             }
         }
-        int[] columns = Array.ConvertAll(start.TableSpecies, network.IndexOf);
         for (int row = 0; row < start.States.Length; row++)
         {
-            for (int column = 0; column < columns.Length; column++)
-                state[columns[column]] = start.States[row][column];
+            state = Array.ConvertAll(start.CountsIn(row, network), count => (double)count);
             Spread(0, start.Probabilities[row]);
         }
         var vector = new StateVector(new double[blocks * (states.Count + 1)], states.Count);

@@ -74,6 +74,17 @@ public sealed partial class StartDistribution
             ? this
             : new(table, States, Probabilities, poisson, PoissonMeans);
     }
+
+    /// <summary>Every species' count in one row of the table. Those that start as Poisson are 0.</summary>
+    internal long[] CountsIn(int row, ReactionNetwork network)
+    {
+        long[] counts = Array.ConvertAll(network.Species, species => species.Initial);
+        foreach (string name in PoissonSpecies)
+            counts[network.IndexOf(name)] = 0;
+        for (int column = 0; column < TableSpecies.Length; column++)
+            counts[network.IndexOf(TableSpecies[column])] = States[row][column];
+        return counts;
+    }
 }
 
 /// <summary>A column of a start table that holds no counts, and the fault to report if it names a species after all.</summary>

@@ -38,7 +38,8 @@ internal sealed class Partition
             Place(i);
 
         var changes = Array.ConvertAll(network.Reactions, Change);
-        Starts = Array.ConvertAll(plan.Start.States, row => StartState(network, plan.Start, row));
+        long[] counters = new long[Names.Length - network.Species.Length];
+        Starts = [.. plan.Start.States.Select((_, row) => (long[])[.. plan.Start.CountsIn(row, network), .. counters])];
         lattice = new IntegerLattice(Generators(plan, changes).ConvertAll(Reorder));
         origin = Reorder(Starts[0]);
         lattice.Reduce(origin);
@@ -146,16 +147,6 @@ internal sealed class Partition
         if (Array.LastIndexOf(Names, reaction.Name) is >= 0 and var counter)
             change[counter] = 1;
         return change;
-    }
-
-    private long[] StartState(ReactionNetwork network, StartDistribution start, long[] row)
-    {
-        var counts = new long[Names.Length];
-        for (int i = 0; i < network.Species.Length; i++)
-            counts[i] = Array.IndexOf(start.PoissonSpecies, Names[i]) >= 0 ? 0 : network.Species[i].Initial;
-        for (int column = 0; column < row.Length; column++)
-            counts[network.IndexOf(start.TableSpecies[column])] = row[column];
-        return counts;
     }
 
     /// <summary>Every way in which a state can differ from the first start state.</summary>
