@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.Direct;
@@ -120,8 +121,11 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
         var ones = new double[limit.Size];
         Array.Fill(ones, 1);
         double[] returning = chain.Expectation(chain.Moving(ones));
-        LongestReturn = chain.Anchors.Length == 1 ? Vectors.Largest(returning) : double.PositiveInfinity;
+        double slowest = accuracy.IsChecked ? SlowestStepBack(chain) : 0;
+        LongestReturn =
+            chain.Anchors.Length == 1 ? Math.Max(slowest, Vectors.Largest(returning)) : double.PositiveInfinity;
         var longest = new double[chain.Anchors.Length];
+        Array.Fill(longest, slowest);
         double[] outflow = chain.Generator.Matrix.Outflow;
         for (int i = 0; i < limit.Size; i++)
         {
@@ -135,6 +139,32 @@ internal sealed class Stationary(StateSet states, ReactionNetwork network, Laws 
                 weight[i] += longest[c] * limit.Values[i];
         }
         return weight;
+    }
+
+    /// <summary>
+    /// The longest wait for a species to move from one of its counts towards its anchor's, at the best rate that the set has
+    /// for that. The times of return miss it where the set holds only a rim of a long-lived state, since paths soon leave that.
+    /// </summary>
+    private double SlowestStepBack(Absorption chain)
+    {
+        var matrix = chain.Generator.Matrix;
+        int[] reaction = states.Structure.Reaction;
+        var fastest = new Dictionary<long, double>();
+        for (int e = 0; e < matrix.Jumps; e++)
+        {
+            if (classOf[matrix.Source[e]] is not (>= 0 and var c) || matrix.Rate[e] == 0)
+                continue;
+            foreach (var (species, change) in network.Reactions[reaction[e]].Change)
+            {
+                double count = states[matrix.Source[e]][species];
+                if (change * (states[chain.Anchors[c]][species] - count) <= 0)
+                    continue;
+                long key = ((long)count * states.Species) + species;
+                ref double rate = ref CollectionsMarshal.GetValueRefOrAddDefault(fastest, key, out _);
+                rate = Math.Max(rate, matrix.Rate[e]);
+            }
+        }
+        return fastest.Count == 0 ? 0 : 1 / fastest.Values.Min();
     }
 
     private bool MissesBasin(RateMatrix matrix, StateVector limit)

@@ -89,17 +89,45 @@ public class GradedEquationTests
         );
     }
 
+    [Theory]
+    [InlineData(0.05, 0.1, 1e4)]
+    [InlineData(0.05, 0.1, double.PositiveInfinity)]
+    [InlineData(1e-9, 3e-6, 2e5)]
+    [InlineData(1e-9, 3e-6, double.PositiveInfinity)]
+    public void Far_times_follow_the_exact_equation_even_for_a_promoter_that_no_path_saw_switch(
+        double on,
+        double off,
+        double time
+    )
+    {
+        var network = ReactionNetwork.Parse(
+            FormattableString.Invariant(
+                $"Off => On; {on}*Off\nOn => Off; {off}*On\n=> M; 4 + 6*On\nM => ; M\nM => M + P; 20*M\nP => ; 0.5*P\nOff = 1; On = 0; M = 0; P = 0"
+            )
+        );
+        var solution = Solver.Solve(network, [3, time], new() { Tolerance = 1e-4 });
+        var exact = Solver.Solve(network, [3, time], new() { Method = SolveMethod.Exact, Tolerance = 1e-6 });
+        Assert.Equal(SolutionStatus.Ok, solution.Status);
+        Assert.InRange(HardNetworks.Distance(solution, exact.Snapshots), 0, solution.ErrorEstimate.Value + 1e-6);
+        double share = on / (on + off) * (1 - Math.Exp(-(on + off) * time));
+        Assert.Equal(share, solution.At(time).Marginal("On").Probability(1), 1e-4);
+        Assert.Equal(share, exact.At(time).Marginal("On").Probability(1), 1e-6);
+        Assert.Contains("bin of P", solution.Account.Slow);
+    }
+
     [Fact]
     public void Its_sensitivities_are_those_of_the_closed_form_s_mean()
     {
-        var network = ReactionNetwork.Parse(Bursts.Replace("40*M", "k*M", StringComparison.Ordinal) + "; k = 40");
+        var network = ReactionNetwork.Parse(
+            "=> M; 1.5\nM => ; M\nM => M + P; k*M\nP => ; 0.5*P\nM = 0; P = 0; k = 160"
+        );
         var solution = Solver.Differentiate(network, [6], ["k"], new() { Tolerance = 1e-3 });
         var protein = solution.At(6).Marginal("P");
         Assert.Contains("bin of P", solution.Account.Slow);
 
         // The mean is proportional to the rate of translation.
         double moved = protein.Sensitivities[0].Probabilities.Select((change, i) => change * (protein.Min + i)).Sum();
-        Assert.Equal(protein.Mean / 40, moved, 1e-3 * protein.Mean / 40);
+        Assert.Equal(protein.Mean / 160, moved, 1e-3 * protein.Mean / 160);
     }
 
     [Theory]
