@@ -16,10 +16,10 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
     ),
     ["accuracy"] = ("method, estimate, true error and time for every model with a reference", _ => AccuracyTable.Run()),
     ["honesty"] = (
-        "[default|barred|near|graded [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
+        "[default|barred|near|graded|peaks [COUNT [FIRST]]]: the error estimate against the truth on hard random networks",
         Honesty.Run
     ),
-    ["reference"] = ("toggle|virus PATHS: samples the model's reference in tests/References anew", References.Run),
+    ["reference"] = ("PATHS: samples the reference of virus.ant in tests/References anew", VirusReference.Run),
     ["peer"] = (
         "SOURCE [SECONDS [MODEL...]]: the networks of its paper against pacmensl, built from its source",
         Peer.Run

@@ -5,8 +5,8 @@ internal static class Planner
 {
     private const int Seeds = 100;
 
-    /// <summary>The default spends about this on its first try of the exact equation and on its pilot, so shorter times are also counted apart.</summary>
-    private const double LeastSeconds = 0.05;
+    /// <summary>About what the program takes to start. A user cannot tell shorter times apart, so they are also counted as this.</summary>
+    private const double LeastSeconds = 0.01;
 
     /// <summary>A run shorter than this is repeated, and the fastest counts.</summary>
     private const double RepeatBelow = 1;
@@ -34,7 +34,7 @@ internal static class Planner
             var (usual, answer) = Measure(network, times, options, null);
 
             // A plan that is no faster than the default does not matter, so it is not waited for.
-            var limited = options with { TimeLimit = TimeSpan.FromSeconds(Math.Clamp(0.6 * usual, 0.001, 10)) };
+            var limited = options with { TimeLimit = TimeSpan.FromSeconds(Math.Clamp(usual, 0.001, 10)) };
             var plans = Forced(network, limited)
                 .Select(plan => (plan, Measure(network, times, plan, answer).Seconds))
                 .ToList();
@@ -45,15 +45,19 @@ internal static class Planner
                 Console.WriteLine($"{name}: {usual:F3} s by default, and {best:F3} s by {how}");
         }
         Console.WriteLine(
-            $"| of {results.Count} questions, within twice the best | as timed | with {LeastSeconds} s as the least time |\n| --- | --- | --- |"
+            $"| of {results.Count} questions, within twice the best | as timed | with {LeastSeconds} s as the least time | total time over the best plans' |\n| --- | --- | --- | --- |"
         );
         Row("`--method`", results.ConvertAll(result => (result.Usual, result.Method)));
         Row("`--method` or `--slow`", results.ConvertAll(result => (result.Usual, result.Any)));
+        Row(
+            "the same, on the random networks alone",
+            results[^Seeds..].ConvertAll(result => (result.Usual, result.Any))
+        );
     }
 
     private static void Row(string name, List<(double Usual, double Best)> results) =>
         Console.WriteLine(
-            $"| {name} | {results.Count(r => r.Usual <= 2 * r.Best)} | {results.Count(r => r.Usual <= 2 * Math.Max(r.Best, LeastSeconds))} |"
+            $"| {name} | {results.Count(r => r.Usual <= 2 * r.Best)} | {results.Count(r => r.Usual <= 2 * Math.Max(r.Best, LeastSeconds))} | {results.Sum(r => r.Usual) / results.Sum(r => Math.Min(r.Usual, r.Best)):F2} |"
         );
 
     /// <summary>Each method, and fixed partitions at each even order: nothing, each species, and all.</summary>

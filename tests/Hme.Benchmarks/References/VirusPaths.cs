@@ -7,7 +7,7 @@ namespace Hme.Benchmarks;
 /// Exact paths of virus.ant without Struct's own jumps. Its molecules are born and lost independently, so given the path of
 /// Tem and Gen their number is Poisson, and assembly fires in proportion to its mean. Each vector lane holds one path.
 /// </summary>
-internal sealed class VirusPaths(int seed) : IReferencePaths
+internal sealed class VirusPaths(int seed)
 {
     private const double Integration = 0.025;
     private const double TemplateDecay = 0.25;
@@ -22,10 +22,11 @@ internal sealed class VirusPaths(int seed) : IReferencePaths
     private readonly Random random = new(seed);
     private Vector512<ulong> counter = Vector512.Create(((ulong)seed << 48) * 0x9E3779B97F4A7C15);
 
-    public string[] Species => ["Tem", "Gen", "Struct"];
+    public string[] Species { get; } = ["Tem", "Gen", "Struct"];
 
-    public double[] Times => [50, 200];
+    public double[] Times { get; } = [50, 200];
 
+    /// <summary>Tells each count of some new paths by its time's and its species' places, and returns how many paths.</summary>
     public int Sample(Action<int, int, long> record)
     {
         var paths = new Lanes[Vectors];
