@@ -24,7 +24,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>The share of the tolerance that steps and window may use.</summary>
     private const double AccuracyShare = 0.15;
 
-    /// <summary>With nothing slow, finer steps cost next to nothing.</summary>
+    /// <summary>With nothing slow and no stiffness, finer steps cost next to nothing.</summary>
     private const double LoneAccuracyShare = 0.03;
 
     /// <summary>Two orders further gain about this factor at best, so a label that is farther off is not pursued.</summary>
@@ -118,12 +118,12 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         if (isCheap)
             limit = Math.Max(limit, Math.Min(Hopeless, MaxExcessForHigherOrder * limit));
 
-        // An order that gained nothing may be followed by one that does. That is worth a try where nothing else is sure to answer.
-        bool mustGain = Rules.HasShortcuts && attempts.Count >= 3 && double.IsFinite(Alternative);
-        return target.Estimate > Tolerance
-            && reached < limit
-            && (!mustGain || reached < UsefulGain * before)
-            && target.Floor < 3 * Tolerance;
+        if (!(target.Estimate > Tolerance && reached < limit && target.Floor < 3 * Tolerance))
+            return false;
+
+        // An order that gained little may be followed by one that gains much. That is worth a try where nothing else is sure to answer.
+        bool isChoosy = Rules.HasShortcuts && attempts.Count >= 3 && double.IsFinite(Alternative);
+        return !isChoosy || (reached < UsefulGain * before && target.LeastNext(attempts) < Tolerance);
     }
 
     private PricedLabel? PriceAnew(Label label)
@@ -153,11 +153,11 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     private CompiledPlan? Prepare(Candidate candidate, int order, bool withJoint)
     {
         string[] joint = withJoint || context.Problem.Counters.Length > 0 ? context.Problem.Joint : [];
+        bool stepsAreCheap = candidate.Axes.Count == 0 && Rules.HasShortcuts && !context.MeanField.IsStiff;
         var plan = candidate.Plan with
         {
             Order = order,
-            Accuracy =
-                (candidate.Axes.Count == 0 && Rules.HasShortcuts ? LoneAccuracyShare : AccuracyShare) * Tolerance,
+            Accuracy = (stepsAreCheap ? LoneAccuracyShare : AccuracyShare) * Tolerance,
             Closure = candidate.Label.Tracked >= 0 && order > MostCumulants ? Closure.Central : candidate.Plan.Closure,
             Joint = joint,
             Reported = [.. context.Problem.Reported.Union(joint)],

@@ -86,6 +86,13 @@ internal sealed class Target(string[] names, Expr quantity)
         return estimate;
     }
 
+    /// <summary>The least estimate that one more order could get.</summary>
+    public double LeastNext(List<Attempt> orders) => LeastAfter(Gap(orders[^2], orders[^1]), orders.Count + 1);
+
+    /// <summary>Far from a Gaussian, two orders can agree by chance. So the gap before theirs sets a least estimate.</summary>
+    private static double LeastAfter(double before, int solves) =>
+        (solves > 3 ? FastestLateFall : FastestFall) * Math.Pow(before, FastestFallPower);
+
     private static Distribution MarginalOf(Attempt attempt, int time, string name) =>
         attempt.Snapshots[time].Marginals[Array.IndexOf(attempt.Compiled.Plan.Reported, name)];
 
@@ -99,10 +106,8 @@ internal sealed class Target(string[] names, Expr quantity)
             return TwoOrderMargin * gap;
         double before = Gap(orders[^3], orders[^2]),
             ratio = gap / before;
-
-        // Far from a Gaussian, two orders can agree by chance.
         return Math.Max(
-            (orders.Count > 3 ? FastestLateFall : FastestFall) * Math.Pow(before, FastestFallPower),
+            LeastAfter(before, orders.Count),
             gap * (ratio < 1 ? Math.Clamp(0.5 + (2 * ratio / (1 - ratio)), 1, MaxMargin) : MaxMargin)
         );
     }
