@@ -14,6 +14,9 @@ internal sealed class DrivenComb
     /// <summary>A comb that is damped by more than this exponent at the mean state is not looked for in others.</summary>
     private const double MostDamping = 40;
 
+    /// <summary>A shorter period is that of the counts themselves.</summary>
+    private const double LeastPeriod = 2;
+
     private const int MostStates = 64;
 
     /// <summary>The formula leaves out higher harmonics.</summary>
@@ -65,6 +68,6 @@ internal sealed class DrivenComb
             return null;
         double period = Math.Abs(usual.Rest - state.Rest);
         double byNoise = 2 * Math.PI * Math.PI * state.Fano * Math.Max(1, Math.Abs(state.Rest)) / (period * period);
-        return (state.Rest, period, byNoise + (DampingPerExit * state.Exits));
+        return period < LeastPeriod ? null : (state.Rest, period, byNoise + (DampingPerExit * state.Exits));
     }
 }

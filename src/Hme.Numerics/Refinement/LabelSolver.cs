@@ -111,11 +111,11 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>Whether one more order is worth its work, given a target's last two estimates.</summary>
     private bool MaySettle(Target target, List<Attempt> attempts, double before, double reached)
     {
-        // A label that costs next to nothing may count on two more solves.
-        bool isCheap =
-            Rules.HasShortcuts && Costs.Spent(attempts[^1], Rules) < CheapCost && attempts.Count + 2 <= Orders.Length;
+        // A lone state, or a label that costs next to nothing, may count on two more solves.
+        var last = attempts[^1];
+        bool isCheap = last.Compiled.Partition.Axes == 0 || Costs.Spent(last, Rules) < CheapCost;
         double limit = MaxExcessForHigherOrder * Tolerance;
-        if (isCheap)
+        if (isCheap && Rules.HasShortcuts && attempts.Count + 2 <= Orders.Length)
             limit = Math.Max(limit, Math.Min(Hopeless, MaxExcessForHigherOrder * limit));
 
         if (!(target.Estimate > Tolerance && reached < limit && target.Floor < 3 * Tolerance))

@@ -226,12 +226,15 @@ internal sealed class Search
 
         // A label that settles a slow species has mended the closure, so every target goes on from it. So does a target that gained tenfold.
         bool mends = pending.Exists(target => IsSettled(target) && Array.TrueForAll(target.Parts, First.Holds));
+
+        // Where there is no estimate yet, any label is a step on, except one whose observer failed to mend the closure.
+        bool isStep = priced.IsTried && !(label.HasObservers && Rules.HasShortcuts);
         for (int i = 0; i < pending.Count && !ReferenceEquals(label, First); i++)
         {
             pending[i].Misses += label.HasObservers ? 1 : 0;
             if (mends || reached[i] < DecisiveGain * Math.Min(1, before[i]))
                 pending[i].BaseLabels.Clear();
-            if (mends || reached[i] < LabelSolver.UsefulGain * before[i] || (before[i] >= 1 && priced.IsTried))
+            if (mends || reached[i] < LabelSolver.UsefulGain * before[i] || (before[i] >= 1 && isStep))
                 pending[i].BaseLabels.Add(label);
         }
     }

@@ -20,7 +20,7 @@ internal sealed class Contest(string model, double[] times, double tolerance)
     private const double MedianNoise = 0.87;
 
     /// <summary>Seconds after which a tolerance tighter than the table's is given up.</summary>
-    private const string Limit = "60";
+    private const string Limit = "120";
 
     /// <summary>The baselines that solve the master equation are not run on a box of more states, which would not fit in memory.</summary>
     private const double MostStates = 5e7;

@@ -73,6 +73,15 @@ public class NarrowPeaksTests
     }
 
     [Fact]
+    public void A_shift_by_less_than_two_molecules_is_no_comb()
+    {
+        var enzyme = ReactionNetwork.Load(Repository.Example("enzyme.ant"));
+        var solution = Solver.Solve(enzyme, [100, 600], new() { Tolerance = 1e-3 });
+        Assert.Equal(SolutionStatus.Ok, solution.Status);
+        Assert.Empty(solution.Account.Slow);
+    }
+
+    [Fact]
     public void The_estimate_is_honest_on_peaked_networks()
     {
         Repository.FullRunOnly("solves 30 networks exactly and by refinement");
