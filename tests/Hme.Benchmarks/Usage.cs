@@ -28,7 +28,7 @@ internal sealed unsafe partial record Usage(
         var (before, clock, peak) = (ChildSeconds(), Stopwatch.StartNew(), 0L);
         using var process = Process.Start(start)!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        while (!process.WaitForExit(20))
+        while (!process.WaitForExit(clock.ElapsedMilliseconds < 100 ? 1 : 20))
             peak = Math.Max(peak, PeakBytes(process));
         return new(
             process.ExitCode,

@@ -9,6 +9,12 @@ namespace Hme.Numerics.Refinement;
 /// <summary>Reaches a tolerance with no partition given, by trying strategies from the cheapest to the dearest.</summary>
 internal static class Automatic
 {
+    /// <summary>The direct solver gets this many nominal seconds before anything is known of the network.</summary>
+    private const double TinySeconds = 5e-4;
+
+    /// <summary>The rate equations of more species take too long to decide on a few milliseconds.</summary>
+    private const int MostSpeciesSurveyed = 16;
+
     /// <summary>Before there is a pilot, the direct solver gets what that would cost, up to this many nominal seconds.</summary>
     private const double QuickSeconds = 0.02;
 
@@ -100,16 +106,20 @@ internal static class Automatic
 
     private static Solution? SolveSmallExactly(SolveContext context)
     {
-        var meanField = context.MeanField;
-        double seconds =
-            Pilot.LeastSeconds(meanField.JumpsPerPath)
-            + (meanField.LikelyStates < DirectAccuracy.SmallSet ? SmallSetSeconds : 0);
-        var solution = context.Exact.TrySolve(
-            seconds < QuickSeconds && context.Derivatives is null ? seconds : QuickSeconds
-        );
+        var solution = context.Exact.TrySolve(TinySeconds) ?? context.Exact.TrySolve(SecondsBeforePilot(context));
         if (solution is null && context.Problem.AsksForLimit)
             context.MeanField.RequireLimit();
         return solution;
+    }
+
+    private static double SecondsBeforePilot(SolveContext context)
+    {
+        if (context.Derivatives is not null || context.Network.Species.Length > MostSpeciesSurveyed)
+            return QuickSeconds;
+        var survey = context.MeanField;
+        double forSmallSet = survey.LikelyStates < DirectAccuracy.SmallSet ? SmallSetSeconds : 0;
+        double seconds = Pilot.LeastSeconds(survey.JumpsPerPath) + forSmallSet;
+        return seconds < QuickSeconds ? seconds : QuickSeconds;
     }
 
     private static Solution? SolveExactlyAsAsked(SolveContext context)

@@ -18,7 +18,7 @@ internal static class GradedFarTimes
     public static Solution? TrySolve(SolveContext context)
     {
         var survey = context.MeanField;
-        if (context.Derivatives is not null || !context.Exact.MayFinish || !survey.IsFar)
+        if (!context.Exact.MayFinish || !survey.IsFar)
             return null;
         if (!GradedEquation.Serves(context) || survey.Home is not { IsSettled: true } home)
             return null;

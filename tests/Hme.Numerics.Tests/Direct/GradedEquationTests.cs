@@ -115,15 +115,17 @@ public class GradedEquationTests
         Assert.Contains("bin of P", solution.Account.Slow);
     }
 
-    [Fact]
-    public void Its_sensitivities_are_those_of_the_closed_form_s_mean()
+    [Theory]
+    [InlineData(6)]
+    [InlineData(double.PositiveInfinity)]
+    public void Its_sensitivities_are_those_of_the_closed_form_s_mean(double time)
     {
         var network = ReactionNetwork.Parse(
             "=> M; 1.5\nM => ; M\nM => M + P; k*M\nP => ; 0.5*P\nM = 0; P = 0; k = 160"
         );
-        var solution = Solver.Differentiate(network, [6], ["k"], new() { Tolerance = 1e-3 });
-        var protein = solution.At(6).Marginal("P");
-        Assert.Contains("bin of P", solution.Account.Slow);
+        var solution = Solver.Differentiate(network, [1, time], ["k"], new() { Tolerance = 1e-3 });
+        var protein = solution.At(time).Marginal("P");
+        Assert.True(solution.Account.Evidence.HasFlag(Evidence.BinsConverged));
 
         // The mean is proportional to the rate of translation.
         double moved = protein.Sensitivities[0].Probabilities.Select((change, i) => change * (protein.Min + i)).Sum();
