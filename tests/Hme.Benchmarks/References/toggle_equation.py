@@ -121,9 +121,7 @@ def extrapolated(long_steps: list[Array], short_steps: list[Array]) -> list[Arra
 
 def gap(one: list[Array], other: list[Array]) -> float:
     """The largest Kolmogorov-Smirnov distance."""
-    return max(
-        float(np.abs(np.cumsum(p[: len(q)] - q[: len(p)])).max()) for p, q in zip(one, other, strict=True)
-    )
+    return max(float(np.abs(np.cumsum(p[: len(q)] - q[: len(p)])).max()) for p, q in zip(one, other, strict=True))
 
 
 def rows(time: int, species: str, distribution: Array) -> list[str]:
