@@ -36,16 +36,16 @@ internal sealed class DrivenComb
         var fast = network.With(
             reactions: Array.FindAll(network.Reactions, r => r.Change.All(term => IsFast(term.Species)))
         );
-        foreach (int driver in Enumerable.Range(0, network.Species.Length).Where(i => IsFast(i) && !quantity.Reads(i)))
+        var catalysts = fast.Reactions.SelectMany(r => r.Law.Variables().Where(i => r.ChangeOf(i) == 0)).Distinct();
+        foreach (int driver in catalysts.Where(i => IsFast(i) && !quantity.Reads(i)))
         {
             foreach (double time in times.Where(time => time > 0))
             {
                 var response = new FastResponse(fast, [driver], quantity, time);
                 if (!(Tooth(response.At(pilot.Mean)) is { Damping: < MostDamping }))
                     continue;
-                foreach (
-                    double[] state in pilot.StatesAt(Array.FindIndex(pilot.Times, t => t >= time)).Take(MostStates)
-                )
+                var sampled = pilot.StatesAt(Array.FindIndex(pilot.Times, t => t >= time));
+                foreach (double[] state in sampled.Take(MostStates))
                 {
                     if (Tooth(response.At(state)) is var (rest, period, damping))
                         teeth.Add((time, rest, period / Math.PI * Math.Exp(-damping)));

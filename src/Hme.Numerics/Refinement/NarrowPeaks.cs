@@ -12,9 +12,18 @@ internal sealed class NarrowPeaks(SolveContext context)
     /// <summary>So many of the output times are examined.</summary>
     private const int MostTimes = 4;
 
+    /// <summary>A longer table is thinned to about so many rows.</summary>
+    private const int MostRows = 4000;
+
+    /// <summary>So many of the likeliest rest points are followed.</summary>
+    private const int MostRestPoints = 300;
+
+    /// <summary>A comb adds its period to the spread, so a narrower count, by its variance over its mean, has none.</summary>
+    private const double LeastFanoOfComb = 2;
+
     /// <summary>For each label without observers, a solve that lists its slow states.</summary>
     private readonly Dictionary<string, Attempt?> listings = [];
-    private readonly Dictionary<(string Label, string Drivers, Expr Quantity), RestStateChain[]> chains = [];
+    private readonly Dictionary<(Attempt Listing, string Drivers, Expr Quantity), RestStateChain[]> chains = [];
     private readonly Dictionary<(string Label, Expr Quantity), DrivenComb> combs = [];
 
     /// <summary>States that together hold less probability are left out.</summary>
@@ -26,26 +35,36 @@ internal sealed class NarrowPeaks(SolveContext context)
     /// <param name="quantity">A formula in the species.</param>
     public double Missed(Label label, Attempt attempt, Expr quantity)
     {
+        int[] slow = Array.FindAll(label.Counts, count => count < context.Network.Species.Length);
+        if (slow.Length == 0)
+            return 0;
+
+        // An answer that could not be examined must not pass.
+        if (ListingOf(label, attempt) is not { } listing)
+            return context.Options.Tolerance;
         var resolution =
             quantity.Op == Op.Variable ? Observers.ResolutionOf(quantity.Index, label, context) : Resolution.None;
         double Largest(int[] drivers, Resolution resolved) =>
-            ChainsOf(label, attempt, quantity, drivers)
+            ChainsOf(listing, quantity, drivers)
                 .Select(chain => chain.Missed(attempt.Compiled.Layout.Order, resolved))
                 .DefaultIfEmpty()
                 .Max();
-        int[] slow = Array.FindAll(label.Counts, count => count < context.Network.Species.Length);
 
         // A slow species that feeds the quantity and relaxes faster hides the peaks of the others, from the observers too.
         int[] lasting = Array.FindAll(slow, count => !IsFleetingSource(count, quantity));
         return Math.Max(
             Largest(slow, resolution),
-            lasting.Length < slow.Length ? Largest(lasting, Resolution.None) : 0
+            lasting.Length > 0 && lasting.Length < slow.Length ? Largest(lasting, Resolution.None) : 0
         );
     }
 
     /// <summary>The like error from species that the label does not hold. See <see cref="DrivenComb"/>.</summary>
     public double MissedComb(Label label, Attempt attempt, string name, Expr quantity)
     {
+        static bool IsWide(Distribution own) =>
+            Math.Pow(own.StandardDeviation, 2) > LeastFanoOfComb * Math.Abs(own.Mean);
+        if (!Array.Exists(attempt.Snapshots, snapshot => IsWide(snapshot.Marginal(name))))
+            return 0;
         var key = (new Label(label.Counts).Key, quantity);
         if (!combs.TryGetValue(key, out var comb))
             combs[key] = comb = new(context, attempt, quantity, Spaced(context.Problem.Times));
@@ -56,29 +75,45 @@ internal sealed class NarrowPeaks(SolveContext context)
     private static T[] Spaced<T>(T[] all) =>
         [.. Enumerable.Range(1, MostTimes).Select(k => all[((all.Length * k) - 1) / MostTimes]).Distinct()];
 
-    private RestStateChain[] ChainsOf(Label label, Attempt attempt, Expr quantity, int[] drivers)
+    /// <summary>Gives the probability of rare rows to some of them, evenly through the table.</summary>
+    private static IEnumerable<(double[] Row, double Probability)> Thinned(double[][] rows, int column, double least)
     {
-        if (drivers.Length == 0)
-            return [];
+        double gathered = 0;
+        foreach (double[] row in rows)
+        {
+            if (row[column] >= least)
+                yield return (row, row[column]);
+            else if ((gathered += row[column]) >= least)
+            {
+                yield return (row, gathered);
+                gathered = 0;
+            }
+        }
+    }
+
+    private Attempt? ListingOf(Label label, Attempt attempt)
+    {
         var plain = new Label(label.Counts);
-        var key = (plain.Key, new Label(drivers).Key, quantity);
+        if (listings.TryGetValue(plain.Key, out var known))
+            return known;
+        var (plan, order) = (attempt.Compiled.Plan, attempt.Compiled.Layout.Order);
+        bool isPlain = plan.Network.Species.Length == context.Network.Species.Length;
+        bool lists = isPlain && order > 1 && Array.TrueForAll(attempt.Snapshots, s => s.SlowStates is not null);
+        return listings[plain.Key] = lists ? attempt : List(plain, attempt);
+    }
+
+    private RestStateChain[] ChainsOf(Attempt listing, Expr quantity, int[] drivers)
+    {
+        var key = (listing, string.Join(' ', drivers), quantity);
         if (chains.TryGetValue(key, out var known))
             return known;
-        if (!listings.TryGetValue(plain.Key, out var listing))
-        {
-            bool lists =
-                attempt.Compiled.Plan.Network.Species.Length == context.Network.Species.Length
-                && attempt.Compiled.Layout.Order > 1
-                && Array.TrueForAll(attempt.Snapshots, snapshot => snapshot.SlowStates is not null);
-            listings[plain.Key] = listing = lists ? attempt : List(plain, attempt);
-        }
         var found = new List<RestStateChain>();
-        foreach (var snapshot in listing is null ? [] : Spaced(listing.Snapshots))
+        foreach (var snapshot in Spaced(listing.Snapshots))
         {
             if (snapshot is not { Time: > 0, SlowStates: { } table })
                 continue;
             var response = new FastResponse(context.Network, drivers, quantity, snapshot.Time);
-            var states = RestStatesIn(table, listing!.Compiled.Partition, quantity, response);
+            var states = RestStatesIn(table, listing.Compiled.Partition, quantity, response);
             if (states.Where(state => state.MayPeak).Sum(state => state.Probability) > Negligible)
                 found.Add(new(states, snapshot.Time));
         }
@@ -98,16 +133,20 @@ internal sealed class NarrowPeaks(SolveContext context)
         int[] means = [.. leaders.Select((count, k) => Column(k < partition.Axes ? "" : "mean_", count))];
         int[] variances = Array.ConvertAll(leaders[partition.Axes..], count => Column("central2_", count));
         double[] weights = LinearForm.Of(quantity, partition).Fast;
-        int probability = partition.Slow.Length;
-        RestState? StateOf(double[] row)
+        RestState? StateOf(double[] row, double probability)
         {
             // The table has no covariances.
             double variance = weights.Select((weight, k) => weight * weight * row[variances[k]]).Sum();
             double[] counts = partition.CountsLedBy(Array.ConvertAll(means, column => row[column]));
-            return response.At(counts, row[probability], Math.Max(0, variance));
+            return response.At(counts, probability, Math.Max(0, variance));
         }
-        var rows = table.Rows.Where(row => row[probability] > Negligible / table.Rows.Length);
-        return RestState.Merge(rows.Select(StateOf).OfType<RestState>());
+        double least = table.Rows.Length > MostRows ? 1.0 / MostRows : Negligible / table.Rows.Length;
+        var rows = Thinned(table.Rows, partition.Slow.Length, least);
+        var states = RestState.Merge(rows.Select(kept => StateOf(kept.Row, kept.Probability)).OfType<RestState>());
+        return
+        [
+            .. states.OrderByDescending(state => state.Probability).Take(MostRestPoints).OrderBy(state => state.Rest),
+        ];
     }
 
     private Attempt? List(Label plain, Attempt attempt)
