@@ -39,9 +39,10 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>Above this order, the cumulant closure breaks down in a tracker's many nearly empty states.</summary>
     private const int MostCumulants = 6;
 
-    /// <summary>A solve is given up at this multiple of its predicted work, and <see cref="Slack"/> more.</summary>
+    /// <summary>A solve is given up at this multiple of its predicted work, and some slack.</summary>
     private const double Overrun = 8;
 
+    /// <summary>In the work that the kernel counts. It is cut to the work of the <see cref="Alternative"/>.</summary>
     private const double MostSlack = 0.1 * Costs.PerSecond;
 
     private readonly Dictionary<string, PricedLabel?> priced = [];
@@ -55,8 +56,6 @@ internal sealed class LabelSolver(SolveContext context, double budget)
 
     /// <summary>The predicted work of the cheapest method that is sure to answer.</summary>
     public double Alternative { get; set; } = double.PositiveInfinity;
-
-    private double Slack => Rules.HasShortcuts ? Math.Min(MostSlack, Alternative) : MostSlack;
 
     private double Tolerance => context.Options.Tolerance;
 
@@ -182,11 +181,13 @@ internal sealed class LabelSolver(SolveContext context, double budget)
             : 2 * Costs.Spent(lower, Rules) * compiled.DerivativeCost / lower.Compiled.DerivativeCost;
         if (lower is not null && predicted > 2 * Budget)
             return null;
-        double allowance = Math.Min(Budget, Math.Max(Overrun * predicted, 2 * label.Cost) + Slack);
+        double padding = Costs.Padding(compiled, Rules);
+        double slack = Rules.HasShortcuts ? Math.Min(padding * MostSlack, Alternative) : MostSlack;
+        double allowance = Math.Min(Budget, Math.Max(Overrun * predicted, 2 * label.Cost) + slack);
         string name = label.IsExact
             ? "all slow"
             : $"{(compiled.Partition.Slow.Length == 0 ? "nothing" : string.Join(", ", compiled.Partition.Slow))} slow, order {compiled.Layout.Order}";
-        var plan = compiled.Plan with { MaxWork = allowance / Costs.Padding(compiled, Rules) };
+        var plan = compiled.Plan with { MaxWork = allowance / padding };
         if (context.TryRun(plan, $"Solving with {name}") is not { } attempt)
             return null;
         var totals = attempt.State.Totals;

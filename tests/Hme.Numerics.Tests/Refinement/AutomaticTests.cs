@@ -5,6 +5,18 @@ public class AutomaticTests
     private static readonly ReactionNetwork Gene = ReactionNetwork.Load(Repository.Example("gene.ant"));
 
     [Fact]
+    public void Stiff_moments_are_not_given_up_where_only_simulation_is_left()
+    {
+        Repository.FullRunOnly("takes some seconds");
+        var network = ReactionNetwork.Parse(
+            "=> A; 2.45\nA => ; A\n=> B; 44400\nB => ; B\nA + B => C; 0.000283*A*B\nC => A + B; 30.8*C\nA = 0; B = 0; C = 0"
+        );
+        var solution = Solver.Solve(network, [2.45e7], new() { TimeLimit = TimeSpan.FromMinutes(3) });
+        Assert.Equal(SolutionStatus.Ok, solution.Status);
+        Assert.InRange(solution.Snapshots[0].Marginal("A").Distance(Distributions.PoissonOf(2.45)), 0, 1e-2);
+    }
+
+    [Fact]
     public void The_estimate_is_honest_on_hard_networks()
     {
         Repository.FullRunOnly("solves 48 networks exactly and by refinement");
