@@ -24,7 +24,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>The share of the tolerance that steps and window may use.</summary>
     private const double AccuracyShare = 0.15;
 
-    /// <summary>With nothing slow and no stiffness, finer steps cost next to nothing.</summary>
+    /// <summary>With nothing slow and few jumps, finer steps cost next to nothing.</summary>
     private const double LoneAccuracyShare = 0.03;
 
     /// <summary>Two orders further gain about this factor at best, so a label that is farther off is not pursued.</summary>
@@ -152,7 +152,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     private CompiledPlan? Prepare(Candidate candidate, int order, bool withJoint)
     {
         string[] joint = withJoint || context.Problem.Counters.Length > 0 ? context.Problem.Joint : [];
-        bool stepsAreCheap = candidate.Axes.Count == 0 && Rules.HasShortcuts && !context.MeanField.IsStiff;
+        bool stepsAreCheap = candidate.Axes.Count == 0 && Rules.HasShortcuts && context.MeanField.HasFewJumps;
         var plan = candidate.Plan with
         {
             Order = order,

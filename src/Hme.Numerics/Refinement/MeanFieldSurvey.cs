@@ -16,12 +16,15 @@ internal sealed class MeanFieldSurvey
 
     private const double StiffRelaxations = 1000;
 
+    private const double FewJumps = 30_000;
+
     /// <summary>A Poisson count takes values within about this many standard deviations, both sides together.</summary>
     private const double Deviations = 8;
 
     private readonly SolveContext context;
     private bool? hasOneAttractor;
     private double? likelyStates;
+    private double? jumpsPerPath;
 
     public MeanFieldSurvey(SolveContext context)
     {
@@ -67,23 +70,10 @@ internal sealed class MeanFieldSurvey
     public double LikelyStates => likelyStates ??= StatesOf(context.Part.Species);
 
     /// <summary>About how many jumps a path takes; NaN if the rate equations cannot tell.</summary>
-    public double JumpsPerPath
-    {
-        get
-        {
-            if (Home is null || !IsAutonomous || context.Network.Events.Length > 0 || context.Problem.AsksForLimit)
-                return double.NaN;
-            var equations = Equations(0);
-            double end = context.Problem.End;
-            double jumps = 0;
-            for (int step = 0; step < Home.Count && Home[step].Time < end; step++)
-            {
-                double until = step + 1 < Home.Count ? Math.Min(end, Home[step + 1].Time) : end;
-                jumps += equations.TotalRate(Home[step].State) * (until - Home[step].Time);
-            }
-            return jumps;
-        }
-    }
+    public double JumpsPerPath => jumpsPerPath ??= CountJumps();
+
+    /// <summary>Whether paths, and steps of the moments, take only milliseconds.</summary>
+    public bool HasFewJumps => JumpsPerPath < FewJumps;
 
     /// <summary>Fewer states than this cannot be enough.</summary>
     public double LeastStates => IsAutonomous && context.Network.Events.Length == 0 ? LikelyStates / 30 : 0;
@@ -155,6 +145,21 @@ internal sealed class MeanFieldSurvey
             length = Math.Max(length, own);
         }
         return states * length;
+    }
+
+    private double CountJumps()
+    {
+        if (Home is null || !IsAutonomous || context.Network.Events.Length > 0 || context.Problem.AsksForLimit)
+            return double.NaN;
+        var equations = Equations(0);
+        double end = context.Problem.End;
+        double jumps = 0;
+        for (int step = 0; step < Home.Count && Home[step].Time < end; step++)
+        {
+            double until = step + 1 < Home.Count ? Math.Min(end, Home[step + 1].Time) : end;
+            jumps += equations.TotalRate(Home[step].State) * (until - Home[step].Time);
+        }
+        return jumps;
     }
 
     private static double[] MeanOf(ReactionNetwork network, StartDistribution start)

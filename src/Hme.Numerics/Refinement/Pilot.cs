@@ -42,7 +42,7 @@ internal sealed class Pilot : IPathRecorder
     public static PilotStatistics Survey(SolveContext context)
     {
         var sampler = Sampler(context);
-        bool mayShrink = context.Rules.HasShortcuts && context.MeanField.JumpsPerPath < LaunchSteps;
+        bool mayShrink = context.Rules.HasShortcuts && context.MeanField.HasFewJumps;
         double share = mayShrink ? Math.Clamp(context.MeanField.LikelyStates / StatesForWholePilot, LeastShare, 1) : 1;
         var sampled = Run(context, sampler, 0, MaxSteps, share);
         return !sampled.IsComplete && (FromExpansion(context, sampler) ?? FromMoments(context, sampler)) is { } standIns
