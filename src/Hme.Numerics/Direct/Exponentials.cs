@@ -84,8 +84,7 @@ internal sealed class Exponentials(StateSet states, double tailsWorth)
             var rates = new double[near.Jumps];
             Vectors.AddScaled(rates, 0.5 + (2 * GaussOffset), near.Rate);
             Vectors.AddScaled(rates, 0.5 - (2 * GaussOffset), far.Rate);
-            for (int e = 0; e < rates.Length; e++)
-                rates[e] = rates[e] > least ? rates[e] : least;
+            Vectors.RaiseTo(rates, least);
             return near.WithRates(rates);
         }
         var derivatives = new RateMatrix[near.Derivatives.Length];

@@ -106,7 +106,16 @@ internal static class Automatic
 
     private static Solution? SolveSmallExactly(SolveContext context)
     {
-        var solution = context.Exact.TrySolve(TinySeconds) ?? context.Exact.TrySolve(SecondsBeforePilot(context));
+        var exact = context.Exact;
+
+        // The points of a sweep are often small, and cannot spare the time to survey the rate equations.
+        if (exact.TrySolve(context.Hints is null ? TinySeconds : SmallSetSeconds) is { } tiny)
+            return tiny;
+
+        // Steps through many periods add far more error than a small set loses.
+        if (exact.IsPeriodic && context.Network.Events.Length == 0)
+            exact.ForgoDigits();
+        var solution = exact.TrySolve(SecondsBeforePilot(context));
         if (solution is null && context.Problem.AsksForLimit)
             context.MeanField.RequireLimit();
         return solution;

@@ -78,6 +78,15 @@ internal static unsafe class Vectors
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RaiseTo(Span<double> x, double least)
+    {
+        for (; x.Length >= 4; x = x[4..])
+            Vector256.MaxNumber(Vector256.Create<double>(x), Vector256.Create(least)).CopyTo(x);
+        for (int i = 0; i < x.Length; i++)
+            x[i] = double.MaxNumber(x[i], least);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Sum(ReadOnlySpan<double> x)
     {
         var sums = Vector256<double>.Zero;
