@@ -97,6 +97,7 @@ internal sealed class StateSet
         Work.Spend((WorkPerJump + (2 * Species)) * (1 + Propensities.Length));
         indices[number] = Count;
         members.Add(number);
+        int outcomesBefore = chances.Count;
         seen[number].CopyTo(from);
         for (int j = 0; j < Propensities.Length; j++)
         {
@@ -118,6 +119,9 @@ internal sealed class StateSet
             else
                 AddJumpsThroughEvents(j, time);
         }
+
+        // A solve may go on after its budget ran out, so that must not happen while a state lacks some of its jumps.
+        Work.Spend(WorkPerJump * (4 + Network.Events.Length) * (chances.Count - outcomesBefore));
         return indices[number];
     }
 
@@ -138,7 +142,6 @@ internal sealed class StateSet
                 continue;
             AddJump(reaction, outcome.State is null ? -1 : See(outcome.State));
             chances.Add(outcome.Probability);
-            Work.Spend(WorkPerJump * (4 + Network.Events.Length));
         }
     }
 
