@@ -34,6 +34,10 @@ internal sealed record Reaction(string Name, Term[] Reactants, Term[] Change, Ex
         return true;
     }
 
+    /// <summary>The law's value; 0 where a reactant is short, or the value is no propensity.</summary>
+    public double RateAt(double[] state, double time) =>
+        CanFire(state) && Law.Evaluate(state, time) is > 0 and < double.PositiveInfinity and var rate ? rate : 0;
+
     public int ChangeOf(int species) => Array.Find(Change, term => term.Species == species)?.Count ?? 0;
 }
 

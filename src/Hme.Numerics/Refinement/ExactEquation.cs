@@ -112,8 +112,7 @@ internal sealed class ExactEquation
             solution = Solve(rationsDerivatives);
             for (int pass = 0; pass < 3 && TailFindings().Count > 0; pass++)
             {
-                accuracy = accuracy with { Loss = Tighter * accuracy.Loss };
-                (transient, stationary, limit, hasFiniteTimes) = (null, null, null, false);
+                StartAgain(accuracy with { Loss = Tighter * accuracy.Loss });
                 solution = Solve(rationsDerivatives);
             }
         }
@@ -190,9 +189,14 @@ internal sealed class ExactEquation
     /// <summary>Solves a small set to the tolerance alone, for when more digits have proved dear.</summary>
     public void ForgoDigits()
     {
-        if (States >= DirectAccuracy.SmallSet || !accuracy.HasManyDigits)
-            return;
-        accuracy = accuracy with { HasManyDigits = false };
+        if (States < DirectAccuracy.SmallSet && accuracy.HasManyDigits)
+            StartAgain(accuracy with { HasManyDigits = false });
+    }
+
+    /// <summary>The state set is kept.</summary>
+    private void StartAgain(DirectAccuracy other)
+    {
+        accuracy = other;
         (transient, stationary, limit, hasFiniteTimes) = (null, null, null, false);
     }
 

@@ -58,7 +58,7 @@ internal sealed class FastResponse
             Array.ForEach(jump.Change, term => after[term.Species] += term.Count);
             double[] push = fast.Slope(after);
             Vectors.AddScaled(push, -1, slope);
-            var (rate, distance) = (RateOf(jump, counts), Vectors.Dot(gain, push));
+            var (rate, distance) = (jump.RateAt(counts, time), Vectors.Dot(gain, push));
             if (rate * distance == 0)
                 continue;
             shifts.Add(new(probability * rate, mean + ahead + distance));
@@ -76,19 +76,13 @@ internal sealed class FastResponse
     private static SmallMatrix Resolvent(SmallMatrix matrix, double shift) =>
         matrix.Times(-1).AddIdentity(shift).Solve(new SmallMatrix(matrix.Size).AddIdentity(1));
 
-    private double RateOf(Reaction reaction, double[] counts) =>
-        reaction.CanFire(counts)
-        && reaction.Law.Evaluate(counts, time) is > 0 and < double.PositiveInfinity and var rate
-            ? rate
-            : 0;
-
     /// <summary>The variance that the other reactions keep up. It is exact for one rate of relaxation, and too small for several.</summary>
     private double NoiseAt(double[] counts, SmallMatrix jacobian, double relaxation)
     {
         double[] felt = Resolvent(jacobian, 1 / relaxation).Times(weights);
         double noise = 0;
         foreach (var reaction in fast.Network.Reactions)
-            noise += RateOf(reaction, counts) * Math.Pow(reaction.Change.Sum(t => t.Count * felt[t.Species]), 2);
+            noise += reaction.RateAt(counts, time) * Math.Pow(reaction.Change.Sum(t => t.Count * felt[t.Species]), 2);
         return 2 * noise / relaxation;
     }
 }

@@ -205,11 +205,7 @@ internal sealed class PilotStatistics
             var (state, rates) = (states[t][k * states[t].Count / used], new double[Reactions.Length]);
             for (int j = 0; j < rates.Length; j++)
             {
-                rates[j] =
-                    Reactions[j].CanFire(state)
-                    && Reactions[j].Law.Evaluate(state, times[t]) is > 0 and < double.PositiveInfinity and var rate
-                        ? rate
-                        : 0;
+                rates[j] = Reactions[j].RateAt(state, times[t]);
                 Flux[j] += share * rates[j] / used;
             }
             States.Add(new(times[t], share / used, state, rates));

@@ -31,9 +31,6 @@ internal sealed class Search
     private readonly LabelSolver solver;
     private readonly double work;
 
-    /// <summary>The predicted work that the direct solver still needs.</summary>
-    private double directCost;
-
     /// <param name="context">The question.</param>
     /// <param name="work">The budget, in the units of <see cref="Costs"/>.</param>
     public Search(SolveContext context, double work)
@@ -47,8 +44,7 @@ internal sealed class Search
         Targets = [.. Array.ConvertAll(context.Problem.Reported, name => new Target([name], Quantity(name)))];
         if (context.Problem.Joint is [var first, var second])
             Targets.Add(new([first, second], Quantity(first) + Quantity(second)));
-        directCost = context.Exact.MayFinish ? DirectCosts.Predict(context) : double.PositiveInfinity;
-        solver.Alternative = directCost;
+        solver.DirectCost = context.Exact.MayFinish ? DirectCosts.Predict(context) : double.PositiveInfinity;
         First = labels.First();
     }
 
@@ -125,17 +121,21 @@ internal sealed class Search
         if (
             solver.Price(least) is { IsExact: false } label
             && IsOpen(label)
-            && label.Cost < Math.Min(directCost, LabelSolver.CheapCost)
+            && label.Cost < Math.Min(solver.DirectCost, LabelSolver.CheapCost)
         )
             solver.SolveAtRisingOrders(label, Pending);
     }
 
     /// <summary>The direct solver settles everything, so labels that may fail get no more than a share of its cost.</summary>
     private bool PrefersDirect(PricedLabel? next) =>
-        directCost <= solver.Budget
+        solver.DirectCost <= solver.Budget
         && (
             next is null
-            || (next.IsExact ? directCost < next.Cost : solver.Spent + next.Cost > LabelsShare * directCost)
+            || (
+                next.IsExact
+                    ? solver.DirectCost < next.Cost
+                    : solver.Spent + next.Cost > LabelsShare * solver.DirectCost
+            )
         );
 
     /// <summary>The graded equation settles everything too. Labels get a share of a small cost, and otherwise as much as it may need.</summary>
@@ -148,7 +148,7 @@ internal sealed class Search
             ? Math.Max(LabelsShare * least, Math.Min(LabelsShare * most, LabelSolver.CheapCost))
             : most;
         return least <= solver.Budget
-            && context.Graded.Beats(directCost / Costs.PerSecond)
+            && context.Graded.Beats(solver.DirectCost / Costs.PerSecond)
             && (next is null || forLabels <= solver.Spent + next.Cost);
     }
 
@@ -165,11 +165,11 @@ internal sealed class Search
     {
         var exact = context.Exact;
         double before = exact.Seconds;
-        double allowance = Math.Min(solver.Budget, DirectOverrun * directCost);
+        double allowance = Math.Min(solver.Budget, DirectOverrun * solver.DirectCost);
         exact.ForgoDigits();
         var solution = exact.TrySolve(allowance / Costs.PerSecond);
         solver.Budget -= (exact.Seconds - before) * Costs.PerSecond;
-        solver.Alternative = directCost =
+        solver.DirectCost =
             exact.MayFinish && solution is null
                 ? allowance * Math.Clamp((context.Problem.End / exact.Time) - 1, 1, 4)
                 : double.PositiveInfinity;
