@@ -27,7 +27,7 @@ internal sealed class ChainStructure(
 
     public int Size { get; } = size;
 
-    public StateFormulas Formulas { get; } = new(points, size, species, work);
+    public StateFormulas Formulas { get; } = new(BySpecies(points, size, species), size, work);
 
     public int[] Reaction { get; } = reaction;
 
@@ -63,6 +63,18 @@ internal sealed class ChainStructure(
             return classes;
         work.Spend(15.0 * matrix.Jumps);
         return classes = new(matrix);
+    }
+
+    private static double[][] BySpecies(double[] points, int size, int species)
+    {
+        var counts = new double[species][];
+        for (int k = 0; k < species; k++)
+        {
+            double[] own = counts[k] = GC.AllocateUninitializedArray<double>(size);
+            for (int i = 0; i < size; i++)
+                own[i] = points[(i * species) + k];
+        }
+        return counts;
     }
 
     private RateMatrix Derivative(Expr[] laws, double time)

@@ -5,12 +5,19 @@ using Hme.Numerics.Sparse;
 namespace Hme.Numerics.Direct;
 
 /// <summary>Evaluates a formula in all states at once, one operation at a time, so that nothing has to be compiled.</summary>
-internal sealed class StateFormulas(double[] points, int size, int species, WorkMeter work)
+/// <param name="counts">For each species, its count in every state.</param>
+/// <param name="size">The number of states.</param>
+/// <param name="work">The budget.</param>
+internal sealed class StateFormulas(double[][] counts, int size, WorkMeter work)
 {
     /// <summary>Whole powers up to this are multiplied out, which is faster than the general power.</summary>
     private const int SmallPower = 8;
 
     private readonly Dictionary<int, (double[], int[])?> counted = [];
+
+    public double[][] Counts { get; } = counts;
+
+    public WorkMeter Work { get; } = work;
 
     /// <summary>A species' range of counts, and each state's place in it; null if the range is longer than the set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -18,33 +25,33 @@ internal sealed class StateFormulas(double[] points, int size, int species, Work
     {
         if (counted.TryGetValue(index, out var known))
             return known;
-        double[] values = Evaluate(Expr.Variable(index), 0);
+        double[] values = Counts[index];
         double low = double.PositiveInfinity;
         foreach (double value in values)
-            low = value % 1 == 0 ? Math.Min(low, value) : double.NaN;
+            low = value != Math.Floor(value) ? double.NaN : value < low ? value : low;
         double range = Vectors.Largest(values) - low;
         if (!(range < size))
             return counted[index] = null;
-        var counts = new double[(int)range + 1];
+        var all = new double[(int)range + 1];
         var places = new int[size];
-        for (int k = 0; k < counts.Length; k++)
-            counts[k] = low + k;
+        for (int k = 0; k < all.Length; k++)
+            all[k] = low + k;
         for (int i = 0; i < size; i++)
             places[i] = (int)(values[i] - low);
-        return counted[index] = (counts, places);
+        return counted[index] = (all, places);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Evaluate(Expr formula, double time)
     {
-        work.Spend(30 + (1.5 * size));
+        Work.Spend(30 + (1.5 * size));
         if (!formula.ReadsVariables || formula.Op == Op.Variable)
         {
             var values = GC.AllocateUninitializedArray<double>(size);
-            if (!formula.ReadsVariables)
+            if (formula.ReadsVariables)
+                Counts[formula.Index].CopyTo(values, 0);
+            else
                 Array.Fill(values, formula.Evaluate([], time));
-            for (int i = 0, place = formula.Index; formula.ReadsVariables && i < size; i++, place += species)
-                values[i] = points[place];
             return values;
         }
         double[] a = Evaluate(formula.Args[0], time);
@@ -73,7 +80,7 @@ internal sealed class StateFormulas(double[] points, int size, int species, Work
                     a[i] = a[i] != 0 ? b[i] : otherwise[i];
                 break;
             default:
-                work.Spend(10.0 * size);
+                Work.Spend(10.0 * size);
                 for (int i = 0; i < size; i++)
                     a[i] = Operations.Apply(formula.Op, a[i], b[i]);
                 break;

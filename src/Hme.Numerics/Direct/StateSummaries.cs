@@ -14,17 +14,28 @@ internal static class StateSummaries
     private const double Negligible = 1e-12;
 
     /// <summary>The distribution of a formula on the counts.</summary>
-    public static Distribution Marginal(StateSet states, StateVector vector, string name, Expr quantity, double time)
+    public static Distribution Marginal(StateSet states, StateVector vector, string name, Expr quantity, double time) =>
+        Marginal(states.Network, states.Structure.Formulas, vector[0], name, quantity, time);
+
+    /// <summary>The same, given the probabilities of the first of some states.</summary>
+    public static Distribution Marginal(
+        ReactionNetwork network,
+        StateFormulas states,
+        ReadOnlySpan<double> probabilities,
+        string name,
+        Expr quantity,
+        double time
+    )
     {
-        if (quantity.Op == Op.Variable && states.Structure.Formulas.CountsOf(quantity.Index) is var (counts, places))
+        if (quantity.Op == Op.Variable && states.CountsOf(quantity.Index) is var (counts, places))
         {
             // The states with the same count are added up first.
-            states.Work.Spend(vector.Size);
-            return Marginal(name, counts, SumByPlace(vector[0], places, counts.Length), unit: 1);
+            states.Work.Spend(probabilities.Length);
+            return Marginal(name, counts, SumByPlace(probabilities, places, counts.Length), unit: 1);
         }
-        states.Work.Spend(10.0 * vector.Size);
-        double unit = quantity.Op == Op.Variable ? 1 : Counts.UnitOf(quantity, states.Network);
-        return Marginal(name, states.Structure.Formulas.Evaluate(quantity, time), vector[0], unit);
+        states.Work.Spend(10.0 * probabilities.Length);
+        double unit = quantity.Op == Op.Variable ? 1 : Counts.UnitOf(quantity, network);
+        return Marginal(name, states.Evaluate(quantity, time), probabilities, unit);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -84,50 +95,52 @@ internal static class StateSummaries
     }
 
     public static JointDistribution Joint(
-        StateSet states,
-        StateVector vector,
+        StateFormulas states,
+        ReadOnlySpan<double> probabilities,
         string[] names,
         Expr[] quantities,
         double time
     )
     {
-        double[] first = states.Structure.Formulas.Evaluate(quantities[0], time);
-        double[] second = states.Structure.Formulas.Evaluate(quantities[1], time);
+        double[] first = states.Evaluate(quantities[0], time);
+        double[] second = states.Evaluate(quantities[1], time);
+        double[] all = probabilities.ToArray();
         var byFirst = new SortedDictionary<long, List<int>>();
-        for (int i = 0; i < vector.Size; i++)
+        for (int i = 0; i < all.Length; i++)
         {
-            if (vector.Values[i] > Tail && !byFirst.TryAdd((long)Math.Round(first[i]), [i]))
+            if (all[i] > Tail && !byFirst.TryAdd((long)Math.Round(first[i]), [i]))
                 byFirst[(long)Math.Round(first[i])].Add(i);
         }
         var rows = new List<JointRow>();
         foreach (var (count, members) in byFirst)
         {
             double[] values = [.. members.ConvertAll(i => Math.Round(second[i]))];
-            double[] weights = [.. members.ConvertAll(i => vector.Values[i])];
+            double[] weights = [.. members.ConvertAll(i => all[i])];
             long min = (long)values.Min();
             rows.Add(new(count, min, Histogram(values, weights, min, (int)(values.Max() - min) + 1)));
         }
         return new(names[0], names[1], [.. rows]);
     }
 
-    /// <summary>Every state with its probability, ascending.</summary>
-    public static SlowStateTable Table(StateSet states, StateVector vector, int[] species)
+    /// <summary>Every state with its probability, given each species' count in each state.</summary>
+    public static SlowStateTable Table(ReactionNetwork network, double[][] counts, double[] probabilities, int[] species)
     {
-        var rows = new List<double[]>();
-        for (int i = 0; i < vector.Size; i++)
+        double[][] Rows()
         {
-            if (vector.Values[i] <= Tail)
-                continue;
-            var row = new double[species.Length + 1];
-            for (int k = 0; k < species.Length; k++)
-                row[k] = states[i][species[k]];
-            row[^1] = vector.Values[i];
-            rows.Add(row);
+            var rows = new List<double[]>();
+            for (int i = 0; i < probabilities.Length; i++)
+            {
+                if (probabilities[i] <= Tail)
+                    continue;
+                var row = new double[species.Length + 1];
+                for (int k = 0; k < species.Length; k++)
+                    row[k] = counts[species[k]][i];
+                row[^1] = probabilities[i];
+                rows.Add(row);
+            }
+            return [.. rows];
         }
-        return SlowStateTable.Sorted(
-            [.. Array.ConvertAll(species, i => states.Network.Species[i].Name), "p"],
-            [.. rows]
-        );
+        return new([.. Array.ConvertAll(species, i => network.Species[i].Name), "p"], Rows);
     }
 
     /// <summary>The likeliest states that together miss no more than <paramref name="loss"/>, as the start of another solve.</summary>

@@ -1,4 +1,3 @@
-using Hme.Numerics.Direct;
 using Hme.Numerics.Partitioning;
 using Hme.Numerics.Simulation;
 using Hme.Numerics.Sparse;
@@ -9,18 +8,6 @@ namespace Hme.Numerics.Refinement;
 /// <summary>Reaches a tolerance with no partition given, by trying strategies from the cheapest to the dearest.</summary>
 internal static class Automatic
 {
-    /// <summary>The direct solver gets this many nominal seconds before anything is known of the network.</summary>
-    private const double TinySeconds = 5e-4;
-
-    /// <summary>The rate equations of more species take too long to decide on a few milliseconds.</summary>
-    private const int MostSpeciesSurveyed = 16;
-
-    /// <summary>Before there is a pilot, the direct solver gets what that would cost, up to this many nominal seconds.</summary>
-    private const double QuickSeconds = 0.02;
-
-    /// <summary>It gets this much more if the set is likely to be small, which is enough to solve one to many digits.</summary>
-    private const double SmallSetSeconds = 0.006;
-
     /// <summary>Simulation is not begun unasked if it would take longer than this many seconds.</summary>
     private const double LongestSimulation = 3600;
 
@@ -42,7 +29,7 @@ internal static class Automatic
     private static readonly Func<SolveContext, Solution?>[] Strategies =
     [
         SampleWhereRequired,
-        SolveSmallExactly,
+        SmallNetwork.TrySolve,
         FirstOrderNetwork.TrySolve,
         SeparateParts.TrySolve,
         SolveExactlyAsAsked,
@@ -103,33 +90,6 @@ internal static class Automatic
         || EventParameters.Obstacle(context.Problem.Network) is not null
             ? Sample(context)
             : null;
-
-    private static Solution? SolveSmallExactly(SolveContext context)
-    {
-        var exact = context.Exact;
-
-        // The points of a sweep are often small, and cannot spare the time to survey the rate equations.
-        if (exact.TrySolve(context.Hints is null ? TinySeconds : SmallSetSeconds) is { } tiny)
-            return tiny;
-
-        // Steps through many periods add far more error than a small set loses.
-        if (exact.IsPeriodic && context.Network.Events.Length == 0)
-            exact.ForgoDigits();
-        var solution = exact.TrySolve(SecondsBeforePilot(context));
-        if (solution is null && context.Problem.AsksForLimit)
-            context.MeanField.RequireLimit();
-        return solution;
-    }
-
-    private static double SecondsBeforePilot(SolveContext context)
-    {
-        if (context.Derivatives is not null || context.Network.Species.Length > MostSpeciesSurveyed)
-            return QuickSeconds;
-        var survey = context.MeanField;
-        double forSmallSet = survey.LikelyStates < DirectAccuracy.SmallSet ? SmallSetSeconds : 0;
-        double seconds = Pilot.LeastSeconds(survey.JumpsPerPath) + forSmallSet;
-        return seconds < QuickSeconds ? seconds : QuickSeconds;
-    }
 
     private static Solution? SolveExactlyAsAsked(SolveContext context)
     {
@@ -253,7 +213,7 @@ internal static class Automatic
             return new(
                 $"No answer was found. {context.Failure ?? "Every partition is too large: use --method simulation, or raise --max-states."}"
             );
-        var exact = context.Exact;
+        var exact = context.Exact.Direct;
         double states = Math.Max(exact.States, context.MeanField.LikelyStates);
         string size =
             exact.Limit == BudgetKind.Precision ? "The exact equation's rates differ by more than its numbers can hold"

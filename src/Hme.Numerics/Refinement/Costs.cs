@@ -63,12 +63,13 @@ internal static class Costs
             drift = 0,
             fast = 0,
             states = States(candidate, compiled);
+        int[][] changes = Array.ConvertAll(compiled.Partition.Moves, move => move.Label);
         foreach (var sampled in profile.States)
         {
             if (sampled.Weight > 0.01 / profile.States.Count)
                 (slow, drift) = (
                     Math.Max(slow, JumpRate(compiled, sampled)),
-                    Math.Max(drift, Drift(compiled, sampled))
+                    Math.Max(drift, Drift(changes, sampled.Rates))
                 );
         }
         for (int i = 0; i < profile.SpeciesCount; i++)
@@ -99,30 +100,32 @@ internal static class Costs
             + (compiled.Plan.Times.Length * Fits(compiled, states, rules));
     }
 
+    /// <summary>The mean speed along some axes, less what mere fluctuation about a fast equilibrium explains.</summary>
+    /// <param name="changes">Each reaction's change along each axis.</param>
+    /// <param name="rates">The reactions' rates.</param>
+    public static double Drift(int[][] changes, double[] rates)
+    {
+        double speed = 0;
+        for (int axis = 0; rates.Length > 0 && axis < changes[0].Length; axis++)
+        {
+            double net = 0;
+            double gross = 0;
+            for (int j = 0; j < rates.Length; j++)
+            {
+                net += rates[j] * changes[j][axis];
+                gross += rates[j] * Math.Abs(changes[j][axis]);
+            }
+            speed += gross == 0 ? 0 : Math.Abs(net) * Math.Min(1, 3 * Math.Abs(net) / gross);
+        }
+        return speed;
+    }
+
     private static double JumpRate(CompiledPlan compiled, PilotState sampled)
     {
         double rate = 0;
         for (int j = 0; j < sampled.Rates.Length; j++)
             rate += compiled.Layout.ChannelOf[j] >= 0 ? sampled.Rates[j] : 0;
         return rate;
-    }
-
-    /// <summary>The label's mean speed, less what mere fluctuation about a fast equilibrium explains.</summary>
-    private static double Drift(CompiledPlan compiled, PilotState sampled)
-    {
-        double speed = 0;
-        for (int axis = 0; axis < compiled.Partition.Axes; axis++)
-        {
-            double net = 0,
-                gross = 0;
-            for (int j = 0; j < sampled.Rates.Length; j++)
-                (net, gross) = (
-                    net + (sampled.Rates[j] * compiled.Partition.Moves[j].Label[axis]),
-                    gross + (sampled.Rates[j] * Math.Abs(compiled.Partition.Moves[j].Label[axis]))
-                );
-            speed += gross == 0 ? 0 : Math.Abs(net) * Math.Min(1, 3 * Math.Abs(net) / gross);
-        }
-        return speed;
     }
 
     private static double Fits(CompiledPlan compiled, double states, PlannerRules rules) =>

@@ -1,4 +1,6 @@
+using Hme.Numerics.Boxes;
 using Hme.Numerics.Partitioning;
+using Hme.Numerics.Sparse;
 
 namespace Hme.Numerics.Refinement;
 
@@ -17,6 +19,12 @@ internal static class DirectCosts
     private const double SecondsPerState = 6e-6;
     private const double SecondsPerStateAndFace = 8e-8;
     private const double VaryingRates = 4;
+    private const double SecondsToAdd = 1e-6;
+    private const double SeriesOverBox = 2;
+    private const double LeastByFactors = 1.5e-3;
+    private const double BoxSteps = 8;
+    private const double BoxShare = 0.55;
+    private const double CornersPerAxis = 2;
 
     /// <summary>Beyond this many states the direct solver is not tried first for a far time.</summary>
     private const double MostStatesTriedFirst = 3e5;
@@ -46,7 +54,9 @@ internal static class DirectCosts
         bool varies = !context.MeanField.IsAutonomous;
         double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
         double seconds =
-            states * (perState + 1e-6 + (5e-9 * context.Problem.Times.Length * context.Problem.Reported.Length));
+            states * (perState + SecondsToAdd + (5e-9 * context.Problem.Times.Length * context.Problem.Reported.Length));
+        if (context.Exact.Box.MayFinish)
+            seconds = Math.Min(seconds, OnBox(context, axes, states, rate));
         context.Log.Add(
             FormattableString.Invariant($"exact equation: {states:G2} states and {seconds:G2} s predicted")
         );
@@ -71,6 +81,14 @@ internal static class DirectCosts
         return (States(pilot, axes), largest > 0 ? mean / largest : 1);
     }
 
+    /// <summary>The nominal seconds of the direct solver, given what a series costs the box solver for each state.</summary>
+    /// <param name="states">Those that hold probability.</param>
+    /// <param name="face">Those in a plane across the longest axis.</param>
+    /// <param name="outputs">The number of times.</param>
+    /// <param name="bySeries">The box solver's seconds for each state.</param>
+    public static double Beside(double states, double face, int outputs, double bySeries) =>
+        Math.Min(states * (SecondsToAdd + (SeriesOverBox * bySeries)), LeastByFactors + (states * ByFactors(face, outputs)));
+
     /// <summary>The nominal seconds for each state of rational exponentials, given the states in a plane across the longest axis.</summary>
     public static double ByFactors(double face, int outputs) =>
         (SecondsPerState + (SecondsPerStateAndFace * face * (1 + (face / 500)))) * (1 + (0.3 * Math.Log10(outputs)));
@@ -85,6 +103,23 @@ internal static class DirectCosts
         [
             .. Enumerable.Range(0, partition.Axes).Select(k => context.CountOf(partition.Names[partition.Leader(k)])),
         ];
+    }
+
+    /// <summary>The nominal seconds of the box solver. Its series needs terms for the spread of the jumps, and one for each count that the drift passes.</summary>
+    private static double OnBox(SolveContext context, int[] axes, double states, double rate)
+    {
+        var pilot = context.Pilot;
+        var reactions = context.Network.Reactions;
+        int[][] changes = Array.ConvertAll(reactions, r => Array.ConvertAll(axes, r.ChangeOf));
+        double drift = 0;
+        foreach (var sampled in pilot.States)
+            drift = Math.Max(drift, Costs.Drift(changes, sampled.Rates));
+        double end = context.Problem.End;
+        double steps = BoxSteps + context.Problem.Times.Length;
+        double terms = (drift * end) + (5 * Math.Sqrt(rate * end * steps));
+        double corners = Math.Pow(CornersPerAxis, Array.FindAll(axes, axis => pilot.Width(axis) > Narrow).Length - 2);
+        double work = BoxWork.Solve(BoxShare * Math.Max(1, corners) * states, reactions.Length, terms, steps);
+        return Math.Max(work / WorkMeter.PerSecond, context.Exact.Box.SecondsLeft);
     }
 
     /// <summary>Adds up the cells that paths visit, and allows for those that they missed as Good and Turing do.</summary>

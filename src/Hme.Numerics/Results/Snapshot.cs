@@ -38,9 +38,18 @@ public sealed class Snapshot
 }
 
 /// <summary>One row for each slow state: its label, its probability, then each fast variable's conditional mean and centred moments.</summary>
-internal sealed record SlowStateTable(string[] Columns, double[][] Rows)
+/// <param name="columns">Their names.</param>
+/// <param name="list">Gives the rows in any order. It is called only if they are read.</param>
+internal sealed class SlowStateTable(string[] columns, Func<double[][]> list)
 {
-    public static SlowStateTable Sorted(string[] columns, double[][] rows)
+    private readonly Lazy<double[][]> rows = new(() => Sorted(list()));
+
+    public string[] Columns { get; } = columns;
+
+    /// <summary>Ascending.</summary>
+    public double[][] Rows => rows.Value;
+
+    private static double[][] Sorted(double[][] rows)
     {
         var sorted = (double[][])rows.Clone();
         Array.Sort(sorted, (a, b) =>
@@ -50,6 +59,6 @@ internal sealed record SlowStateTable(string[] Columns, double[][] Rows)
                 column++;
             return a[column].CompareTo(b[column]);
         });
-        return new(columns, sorted);
+        return sorted;
     }
 }

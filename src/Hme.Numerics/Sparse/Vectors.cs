@@ -78,6 +78,15 @@ internal static unsafe class Vectors
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ScaleAndShift(Span<double> x, double factor, double shift)
+    {
+        for (; x.Length >= 4; x = x[4..])
+            ((factor * Vector256.Create<double>(x)) + Vector256.Create(shift)).CopyTo(x);
+        for (int i = 0; i < x.Length; i++)
+            x[i] = (factor * x[i]) + shift;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void RaiseTo(Span<double> x, double least)
     {
         for (; x.Length >= 4; x = x[4..])
@@ -98,10 +107,30 @@ internal static unsafe class Vectors
         return sum;
     }
 
+    /// <summary>Whether every entry is finite and not negative.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool AreRates(ReadOnlySpan<double> x)
+    {
+        var fine = Vector256<double>.AllBitsSet;
+        for (var most = Vector256.Create(double.MaxValue); x.Length >= 4; x = x[4..])
+        {
+            var own = Vector256.Create(x);
+            fine &= Vector256.GreaterThanOrEqual(own, Vector256<double>.Zero) & Vector256.LessThanOrEqual(own, most);
+        }
+        bool all = Vector256.AllWhereAllBitsSet(fine);
+        foreach (double value in x)
+            all &= value is >= 0 and <= double.MaxValue;
+        return all;
+    }
+
     /// <summary>The largest entry, or 0 if none is positive.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Largest(ReadOnlySpan<double> x)
     {
-        double largest = 0;
+        var most = Vector256<double>.Zero;
+        for (; x.Length >= 4; x = x[4..])
+            most = Vector256.ConditionalSelect(Vector256.GreaterThan(Vector256.Create(x), most), Vector256.Create(x), most);
+        double largest = Math.Max(Math.Max(most[0], most[1]), Math.Max(most[2], most[3]));
         foreach (double value in x)
         {
             if (value > largest)

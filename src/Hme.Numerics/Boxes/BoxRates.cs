@@ -1,0 +1,78 @@
+using Hme.Numerics.Direct;
+using Hme.Numerics.Model;
+using Hme.Numerics.Sparse;
+
+namespace Hme.Numerics.Boxes;
+
+/// <summary>The rate of a move in the states of a box: a number for each line, times a table along the lines.</summary>
+/// <param name="Across">The number for each line.</param>
+/// <param name="Along">The table.</param>
+/// <param name="Pitch">The distance between the lines' tables; 0 if one serves all.</param>
+internal sealed record BoxRate(double[] Across, double[] Along, int Pitch)
+{
+    public double At(int line, int place) => Across[line] * Along[(line * Pitch) + place];
+}
+
+/// <summary>Evaluates the laws on a box.</summary>
+internal static class BoxRates
+{
+    /// <summary>One rate for each of the lattice's moves.</summary>
+    /// <exception cref="OverBudgetException">A law is no propensity somewhere. The direct solver finds whether that matters.</exception>
+    public static BoxRate[] Of(BoxLattice lattice, Box box, WorkMeter work)
+    {
+        var firsts = Array.ConvertAll(lattice.Counts, count => box.Project(count.Label));
+        var across = Formulas(lattice, box, firsts, box.Lines, 1, work);
+        var along = Formulas(lattice, box, firsts, 1, box.Pitch, work);
+        StateFormulas? everywhere = null;
+        var laws = lattice.Split(box.LineAxis);
+        var rates = new BoxRate[laws.Length];
+        for (int m = 0; m < rates.Length; m++)
+        {
+            var law = laws[m];
+            if (law.DiffersByLine)
+                everywhere ??= Formulas(lattice, box, firsts, box.Lines, box.Pitch, work);
+            rates[m] = new(
+                Checked(across, law.Across),
+                Checked(law.DiffersByLine ? everywhere! : along, law.Along),
+                law.DiffersByLine ? box.Pitch : 0
+            );
+        }
+        return rates;
+    }
+
+    private static double[] Checked(StateFormulas formulas, Expr factor) =>
+        formulas.Evaluate(factor, 0) is var values && Vectors.AreRates(values)
+            ? values
+            : throw new OverBudgetException(BudgetKind.Precision);
+
+    /// <summary>
+    /// Formulas on the first states of the first lines. A state with a count below 0 is never reached, so it may take the
+    /// rates of one that is.
+    /// </summary>
+    private static StateFormulas Formulas(
+        BoxLattice lattice,
+        Box box,
+        double[][] firsts,
+        int lines,
+        int length,
+        WorkMeter work
+    )
+    {
+        double last = lattice.Most[box.LineAxis] - box.Low[box.LineAxis];
+        var counts = new double[firsts.Length][];
+        for (int i = 0; i < counts.Length; i++)
+        {
+            var form = lattice.Counts[i];
+            double slope = form.Label[box.LineAxis];
+            double[] own = counts[i] = GC.AllocateUninitializedArray<double>(lines * length);
+            for (int line = 0, k = 0; line < lines; line++)
+            {
+                double first = form.Constant + firsts[i][line];
+                for (int place = 0; place < length; place++)
+                    own[k++] = first + (slope * (place < last ? place : last));
+            }
+            Vectors.RaiseTo(own, 0);
+        }
+        return new(counts, lines * length, work);
+    }
+}

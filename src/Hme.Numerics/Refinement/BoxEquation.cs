@@ -1,0 +1,176 @@
+using Hme.Numerics.Boxes;
+using Hme.Numerics.Direct;
+using Hme.Numerics.Model;
+using Hme.Numerics.Partitioning;
+using Hme.Numerics.Sparse;
+using static System.FormattableString;
+
+namespace Hme.Numerics.Refinement;
+
+/// <summary>
+/// The box solver's work on one problem. It can be given more budget, and then goes on from where it stopped. It leaves the
+/// problem to the direct solver as soon as that looks cheaper, and where a law misbehaves.
+/// </summary>
+internal sealed class BoxEquation
+{
+    /// <summary>With more axes, nearly all of a box is empty corners.</summary>
+    private const int MostAxes = 5;
+
+    private const int MostSpecies = 16;
+
+    /// <summary>In a smaller box, the empty states are mostly the margin for the next step.</summary>
+    private const int LeastStatesToJudge = 4000;
+
+    private readonly SolveContext context;
+    private readonly WorkMeter work;
+    private readonly BoxLattice? lattice;
+    private readonly ExactOutputs outputs;
+    private readonly List<WindowSample> history = [];
+    private DirectAccuracy accuracy;
+    private MovingBox? box;
+    private int next;
+    private int tightenings;
+
+    public BoxEquation(SolveContext context)
+    {
+        this.context = context;
+        work = context.Meter(0);
+        accuracy = DirectAccuracy.For(context.Options.Tolerance);
+        lattice = Serves(context) ? LatticeOf(context) : null;
+        outputs = new(context, lattice is null ? context.Problem.Network : context.Network);
+        MayFinish = lattice is not null;
+    }
+
+    /// <summary>Whether more work could still finish it.</summary>
+    public bool MayFinish { get; private set; }
+
+    /// <summary>The time up to which the equation has been solved.</summary>
+    public double Time => box?.Time ?? 0;
+
+    public int States => box?.PeakStates ?? 0;
+
+    public double Seconds => work.Spent / WorkMeter.PerSecond;
+
+    /// <summary>The nominal seconds that the rest takes if the box stays as it is.</summary>
+    public double SecondsLeft =>
+        box is null || next == context.Problem.Times.Length
+            ? 0
+            : BoxWork.Solve(box.Box.States, lattice!.Moves.Length, box.TermsLeft(OutputsLeft), OutputsLeft)
+                / WorkMeter.PerSecond;
+
+    private int OutputsLeft => context.Problem.Times.Length - next;
+
+    /// <summary>Returns null if so many nominal seconds are not enough, and as soon as it sees that.</summary>
+    public Solution? TrySolve(double seconds)
+    {
+        if (!MayFinish || SecondsLeft >= seconds)
+            return null;
+        double before = Seconds;
+        work.Limit = work.Spent + (seconds * WorkMeter.PerSecond);
+        Solution? solution = null;
+        try
+        {
+            while (Advance())
+            {
+                solution = Answer();
+                if (outputs.TailFindings().Count == 0 || tightenings++ == ExactOutputs.MostTightenings)
+                    break;
+                box!.Dispose();
+                history.Clear();
+                (box, next) = (null, 0);
+                accuracy = accuracy with { Loss = ExactOutputs.Tighter * accuracy.Loss };
+            }
+        }
+        catch (OverBudgetException stop)
+        {
+            MayFinish = stop.Kind == BudgetKind.Work;
+        }
+        catch (ModelException size) when (size.IsSizeLimit)
+        {
+            MayFinish = false;
+        }
+        finally
+        {
+            box?.Dispose();
+        }
+        MayFinish &= solution is null;
+        context.Spend(Seconds - before);
+        context.Log.Add(
+            Invariant(
+                $"exact equation on a box: {States} states, work {Seconds:G2} s{(solution is null ? $", stopped at time {Time:G4}" : "")}"
+            )
+        );
+        return solution;
+    }
+
+    /// <inheritdoc cref="ExactEquation.ForgoDigits"/>
+    public void ForgoDigits() => accuracy = accuracy with { HasManyDigits = false };
+
+    /// <summary>Leaves the problem to the direct solver.</summary>
+    public void GiveUp() => MayFinish = false;
+
+    private static bool Serves(SolveContext context) =>
+        context is { Derivatives: null, Options.ForbidsExact: false, Rules.HasShortcuts: true }
+        && context.Problem is { AsksForLimit: false, Counters.Length: 0, Start.PoissonSpecies.Length: 0 }
+        && context.Problem.Network is { Events.Length: 0, ReadsTime: false, Species.Length: <= MostSpecies }
+        && !Array.Exists(context.Network.Reactions, r =>
+            Array.Exists(r.Reactants, term => MissingReactants.CanBeBlocked(r, term))
+        );
+
+    private static BoxLattice? LatticeOf(SolveContext context)
+    {
+        try
+        {
+            var partition = new Partition(context.NewPlan(Array.ConvertAll(context.Network.Species, s => s.Name)));
+            return partition.Axes is > 0 and <= MostAxes ? new(context.Network, partition) : null;
+        }
+        catch (ModelException size) when (size.IsSizeLimit)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Returns whether it reached the last time.</summary>
+    private bool Advance()
+    {
+        var problem = context.Problem;
+        box ??= new(lattice!, problem.Start.Probabilities, problem.End, ExactEquation.MaxStates(context), work);
+        while (next < problem.Times.Length)
+        {
+            if (problem.Times[next] <= box.Time)
+            {
+                var (counts, probabilities) = lattice!.List(box.Box, box.Plane);
+                outputs.Record(next, new(counts, probabilities.Length, work), probabilities, box.Lost);
+                next++;
+                continue;
+            }
+            MayFinish = SecondsLeft <= DirectSeconds();
+            if (!MayFinish || work.Spent + (SecondsLeft * WorkMeter.PerSecond) > work.Limit)
+                return false;
+            box.Step(problem.Times[next], accuracy);
+            if (history.Count == 0 || box.Time >= history[^1].Time + (problem.End / 200))
+                history.Add(new(box.Time, box.Box.States));
+            context.Report("Solving exactly", box.Time / problem.End, box.Box.States);
+        }
+        return true;
+    }
+
+    /// <summary>What the direct solver would take, on the states of the box that hold probability.</summary>
+    private double DirectSeconds()
+    {
+        var shape = box!.Box;
+        double states = shape.States * (shape.States < LeastStatesToJudge ? 1 : Math.Min(1, 2 * box.Filled));
+        double bySeries = SecondsLeft / shape.States;
+        return DirectCosts.Beside(states, states / shape.Length(shape.LineAxis), OutputsLeft, bySeries);
+    }
+
+    private Solution Answer() =>
+        outputs.ToSolution(
+            outputs.Account(box!.StepError, []) with
+            {
+                SlowStates = Math.Max(1, box.PeakStates),
+                Steps = box.Steps,
+                Window = [.. history],
+            }
+        );
+}
