@@ -68,6 +68,9 @@ internal sealed class CsvWriter(Stream stream, CancellationToken cancellation)
     /// <summary>A number that is not finite leaves its field empty, which pandas and R read as missing.</summary>
     public CsvWriter Add(double value)
     {
+        // Counts are written alike as whole numbers, and several times faster.
+        if (Math.Abs(value) < 1e15 && value == Math.Floor(value))
+            return Add((long)value);
         int written = 0;
         var space = Reserve(LongestNumber);
         if (double.IsFinite(value))

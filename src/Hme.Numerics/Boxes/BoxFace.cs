@@ -76,7 +76,8 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
         double moved = (drift * time) + (deviations * (Math.Sqrt((width * width) + (diffusion * time)) - width));
 
         // Paths that only visit the far side are lost too.
-        double visits = decay > 0 ? BoxTuning.VisitMargin * decay * Math.Log(1 + (0.1 * diffusion * span / (decay * decay))) : 0;
+        double visits =
+            decay > 0 ? BoxTuning.VisitMargin * decay * Math.Log(1 + (0.1 * diffusion * span / (decay * decay))) : 0;
         return Bound = edge + (longestJump > 0 ? moved + visits + longestJump + (extra * unit) : 0);
     }
 

@@ -128,11 +128,10 @@ internal sealed class BoxFaces
         var box = generator.Box;
         var flows = new double[faces.Count];
         var state = new int[box.Axes];
-        for (int m = 0; m < lattice.Moves.Length; m++)
+        foreach (var rate in generator.Rates)
         {
-            int[] change = lattice.Moves[m].Change;
+            int[] change = rate.Change;
             int along = change[box.LineAxis];
-            var rate = generator.Rates[m];
             double heaviest = 0;
             void Leave(int line, int from, int to)
             {
@@ -143,7 +142,8 @@ internal sealed class BoxFaces
                 if (!(flow > 0.05 * heaviest))
                     return;
                 for (int axis = 0; axis < state.Length; axis++)
-                    state[axis] = (int)box.Coordinates[axis][line] + change[axis] + (axis == box.LineAxis ? (from + to) / 2 : 0);
+                    state[axis] =
+                        (int)box.Coordinates[axis][line] + change[axis] + (axis == box.LineAxis ? (from + to) / 2 : 0);
                 flows[Crossed(state)] += flow;
             }
             for (int line = 0; line < box.Lines; line++)

@@ -5,7 +5,6 @@ namespace Hme.Numerics.Boxes;
 /// <summary>The generator Q of the master equation on the states that a box follows. What would leave them is lost.</summary>
 internal sealed class BoxGenerator
 {
-    private readonly BoxLattice lattice;
     private readonly Planes planes;
     private readonly int diagonal;
     private readonly int factors;
@@ -14,7 +13,6 @@ internal sealed class BoxGenerator
 
     public BoxGenerator(BoxLattice lattice, Box box, Planes planes, WorkMeter work)
     {
-        this.lattice = lattice;
         this.planes = planes;
         Box = box;
         work.Spend(BoxWork.Setup(box, lattice.Moves.Length));
@@ -24,12 +22,11 @@ internal sealed class BoxGenerator
         foreach (var rate in Rates)
             tables += rate.Along.Length;
 
-        // A shifted plane is read past its ends, where its factors are 0 and any finite number will do.
-        planes.Reset((5 * box.Size) + tables + factorCount);
+        // A term is read up to a plane past its ends. Its factors are 0 there, so any finite number will do.
+        planes.Reset((4 * box.Size) + tables + factorCount);
         diagonal = planes.Take(box.Size);
         Terms = (planes.Take(box.Size), planes.Take(box.Size));
         Sum = planes.Take(box.Size);
-        planes.Take(box.Size);
         factors = planes.Take(factorCount);
         var inflows = new Inflow[Rates.Length];
         for (int m = 0; m < inflows.Length; m++)
@@ -76,8 +73,8 @@ internal sealed class BoxGenerator
     /// <summary>Writes a move's numbers and table by their targets.</summary>
     private Inflow AddInflow(int move)
     {
-        int[] change = lattice.Moves[move].Change;
         var rate = Rates[move];
+        int[] change = rate.Change;
         int along = change[Box.LineAxis];
         int length = Box.Pitch - Math.Abs(along);
         int table = planes.Take(rate.Along.Length);
@@ -111,7 +108,13 @@ internal sealed class BoxGenerator
     private List<Chunk>[] Chunks()
     {
         const int Longest = BoxKernel.MostVectors * Box.Lanes;
-        List<Chunk>[] chunks = [[], [], [], new(Box.States / Longest)];
+        List<Chunk>[] chunks =
+        [
+            [],
+            [],
+            [],
+            new(Box.States / Longest),
+        ];
         for (int line = 0; line < Box.Lines; line++)
         {
             for (int along = Box.From[line]; along < Box.To[line]; along += Longest)

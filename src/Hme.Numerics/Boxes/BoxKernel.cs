@@ -99,9 +99,11 @@ internal sealed unsafe class BoxKernel(Planes planes, List<Chunk>[] chunks, Infl
             double* own = here + diagonal;
             var keep = Vector512.Create(step.Keep);
             var a = Fused(keep, y, Vector512.Load(own) * Vector512.Load(x));
-            var b = T.Vectors > 1 ? Fused(keep, y + Second, Vector512.Load(own + Second) * Vector512.Load(x + Second)) : a;
+            var b =
+                T.Vectors > 1 ? Fused(keep, y + Second, Vector512.Load(own + Second) * Vector512.Load(x + Second)) : a;
             var c = T.Vectors > 2 ? Fused(keep, y + Third, Vector512.Load(own + Third) * Vector512.Load(x + Third)) : a;
-            var d = T.Vectors > 3 ? Fused(keep, y + Fourth, Vector512.Load(own + Fourth) * Vector512.Load(x + Fourth)) : a;
+            var d =
+                T.Vectors > 3 ? Fused(keep, y + Fourth, Vector512.Load(own + Fourth) * Vector512.Load(x + Fourth)) : a;
             double* factor = origin + factors + chunk.Factors;
             foreach (ref readonly var inflow in inflows.AsSpan())
             {

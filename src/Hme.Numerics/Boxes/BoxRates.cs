@@ -5,18 +5,34 @@ using Hme.Numerics.Sparse;
 namespace Hme.Numerics.Boxes;
 
 /// <summary>The rate of a move in the states of a box: a number for each line, times a table along the lines.</summary>
+/// <param name="Change">What the move does along each axis.</param>
 /// <param name="Across">The number for each line.</param>
 /// <param name="Along">The table.</param>
 /// <param name="Pitch">The distance between the lines' tables; 0 if one serves all.</param>
-internal sealed record BoxRate(double[] Across, double[] Along, int Pitch)
+internal sealed record BoxRate(int[] Change, double[] Across, double[] Along, int Pitch)
 {
     public double At(int line, int place) => Across[line] * Along[(line * Pitch) + place];
+
+    /// <summary>Adds another rate to this one, if their moves are alike and the sum is such a product too.</summary>
+    public bool TryAdd(BoxRate other)
+    {
+        static bool IsEven(double[] values) => values[0] > 0 && !values.AsSpan().ContainsAnyExcept(values[0]);
+        if (!Change.AsSpan().SequenceEqual(other.Change) || Pitch != other.Pitch)
+            return false;
+        if (IsEven(Along) && IsEven(other.Along))
+            Vectors.AddScaled(Across, other.Along[0] / Along[0], other.Across);
+        else if (IsEven(Across) && IsEven(other.Across))
+            Vectors.AddScaled(Along, other.Across[0] / Across[0], other.Along);
+        else
+            return false;
+        return true;
+    }
 }
 
 /// <summary>Evaluates the laws on a box.</summary>
 internal static class BoxRates
 {
-    /// <summary>One rate for each of the lattice's moves.</summary>
+    /// <summary>The rates of the moves that change the state.</summary>
     /// <exception cref="OverBudgetException">A law is no propensity somewhere. The direct solver finds whether that matters.</exception>
     public static BoxRate[] Of(BoxLattice lattice, Box box, WorkMeter work)
     {
@@ -25,19 +41,23 @@ internal static class BoxRates
         var along = Formulas(lattice, box, firsts, 1, box.Pitch, work);
         StateFormulas? everywhere = null;
         var laws = lattice.Split(box.LineAxis);
-        var rates = new BoxRate[laws.Length];
-        for (int m = 0; m < rates.Length; m++)
+        var rates = new List<BoxRate>();
+        for (int m = 0; m < laws.Length; m++)
         {
             var law = laws[m];
-            if (law.DiffersByLine)
-                everywhere ??= Formulas(lattice, box, firsts, box.Lines, box.Pitch, work);
-            rates[m] = new(
+            var table = law.DiffersByLine
+                ? everywhere ??= Formulas(lattice, box, firsts, box.Lines, box.Pitch, work)
+                : along;
+            var rate = new BoxRate(
+                lattice.Moves[m].Change,
                 Checked(across, law.Across),
-                Checked(law.DiffersByLine ? everywhere! : along, law.Along),
+                Checked(table, law.Along),
                 law.DiffersByLine ? box.Pitch : 0
             );
+            if (rate.Change.AsSpan().ContainsAnyExcept(0) && !rates.Exists(known => known.TryAdd(rate)))
+                rates.Add(rate);
         }
-        return rates;
+        return [.. rates];
     }
 
     private static double[] Checked(StateFormulas formulas, Expr factor) =>

@@ -11,6 +11,9 @@ internal static class BoxTuning
 
     public const double FreeStates = 500;
 
+    /// <summary>The first step is as long as so many jumps from the start.</summary>
+    public const double FirstJumps = 3;
+
     /// <summary>A step is at most so many times as long as the one before.</summary>
     public const double LongerStep = 3;
 

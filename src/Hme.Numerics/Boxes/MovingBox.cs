@@ -25,7 +25,7 @@ internal sealed class MovingBox : IDisposable
     private readonly double end;
     private readonly long mostStates;
     private readonly WorkMeter work;
-    private double longestStep = double.PositiveInfinity;
+    private double longestStep;
 
     /// <param name="lattice">The network, with the rows of the start.</param>
     /// <param name="start">The probability of each row.</param>
@@ -49,6 +49,7 @@ internal sealed class MovingBox : IDisposable
             size *= 1.0 + high[axis] - low[axis];
         }
         RequireRoom(size);
+        longestStep = BoxTuning.FirstJumps / Vectors.Sum(lattice.RatesAt(lattice.Starts[0]));
         Box = new(low, high, 0);
         Plane = new double[Box.Size];
         for (int row = 0; row < start.Length; row++)

@@ -28,7 +28,10 @@ internal sealed class StateFormulas(double[][] counts, int size, WorkMeter work)
         double[] values = Counts[index];
         double low = double.PositiveInfinity;
         foreach (double value in values)
-            low = value != Math.Floor(value) ? double.NaN : value < low ? value : low;
+            low =
+                value != Math.Floor(value) ? double.NaN
+                : value < low ? value
+                : low;
         double range = Vectors.Largest(values) - low;
         if (!(range < size))
             return counted[index] = null;

@@ -123,7 +123,12 @@ internal static class StateSummaries
     }
 
     /// <summary>Every state with its probability, given each species' count in each state.</summary>
-    public static SlowStateTable Table(ReactionNetwork network, double[][] counts, double[] probabilities, int[] species)
+    public static SlowStateTable Table(
+        ReactionNetwork network,
+        double[][] counts,
+        double[] probabilities,
+        int[] species
+    )
     {
         double[][] Rows()
         {
@@ -140,7 +145,7 @@ internal static class StateSummaries
             }
             return [.. rows];
         }
-        return new([.. Array.ConvertAll(species, i => network.Species[i].Name), "p"], Rows);
+        return SlowStateTable.Sorted([.. Array.ConvertAll(species, i => network.Species[i].Name), "p"], Rows);
     }
 
     /// <summary>The likeliest states that together miss no more than <paramref name="loss"/>, as the start of another solve.</summary>

@@ -41,7 +41,7 @@ internal sealed unsafe class SlowStateRows
                         + compiled.Partition.Names[compiled.Partition.Leader(compiled.Partition.Axes + i)]
                 );
         }
-        return new([.. columns], () => rows);
+        return SlowStateTable.Sorted([.. columns], () => rows);
     }
 
     public void Add(double* state, ReadOnlySpan<int> label)

@@ -61,16 +61,18 @@ internal sealed class BoxEquation
     private int OutputsLeft => context.Problem.Times.Length - next;
 
     /// <summary>Returns null if so many nominal seconds are not enough, and as soon as it sees that.</summary>
-    public Solution? TrySolve(double seconds)
+    /// <param name="seconds">What this try may add.</param>
+    /// <param name="mostLeft">It also stops when <see cref="SecondsLeft"/> is more than this.</param>
+    public Solution? TrySolve(double seconds, double mostLeft = double.PositiveInfinity)
     {
-        if (!MayFinish || SecondsLeft >= seconds)
+        if (!MayFinish || SecondsLeft >= Math.Min(seconds, mostLeft))
             return null;
         double before = Seconds;
         work.Limit = work.Spent + (seconds * WorkMeter.PerSecond);
         Solution? solution = null;
         try
         {
-            while (Advance())
+            while (Advance(mostLeft))
             {
                 solution = Answer();
                 if (outputs.TailFindings().Count == 0 || tightenings++ == ExactOutputs.MostTightenings)
@@ -131,7 +133,7 @@ internal sealed class BoxEquation
     }
 
     /// <summary>Returns whether it reached the last time.</summary>
-    private bool Advance()
+    private bool Advance(double mostLeft)
     {
         var problem = context.Problem;
         box ??= new(lattice!, problem.Start.Probabilities, problem.End, ExactEquation.MaxStates(context), work);
@@ -145,7 +147,7 @@ internal sealed class BoxEquation
                 continue;
             }
             MayFinish = SecondsLeft <= DirectSeconds();
-            if (!MayFinish || work.Spent + (SecondsLeft * WorkMeter.PerSecond) > work.Limit)
+            if (!MayFinish || SecondsLeft > Math.Min(mostLeft, (work.Limit / WorkMeter.PerSecond) - Seconds))
                 return false;
             box.Step(problem.Times[next], accuracy);
             if (history.Count == 0 || box.Time >= history[^1].Time + (problem.End / 200))

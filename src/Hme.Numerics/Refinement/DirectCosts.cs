@@ -22,9 +22,14 @@ internal static class DirectCosts
     private const double SecondsToAdd = 1e-6;
     private const double SeriesOverBox = 2;
     private const double LeastByFactors = 1.5e-3;
+    private const double SecondsPerOutput = 5e-9;
     private const double BoxSteps = 8;
-    private const double BoxShare = 0.55;
+    private const double BoxShare = 0.7;
     private const double CornersPerAxis = 2;
+    private const double DriftAtEdges = 1.5;
+
+    /// <summary>A box that has come this share of the way shows its own pace.</summary>
+    private const double TellingShare = 0.25;
 
     /// <summary>Beyond this many states the direct solver is not tried first for a far time.</summary>
     private const double MostStatesTriedFirst = 3e5;
@@ -33,34 +38,28 @@ internal static class DirectCosts
     public static double WorthTrying(double states) =>
         states > MostStatesTriedFirst ? 0 : Math.Clamp(1e-4 * (double.IsNaN(states) ? 0 : states), 0.5, 4);
 
-    /// <summary>The work in the units of <see cref="Costs"/>.</summary>
-    public static double Predict(SolveContext context)
+    /// <summary>The work that the cheaper solver still needs, in the units of <see cref="Costs"/>.</summary>
+    /// <param name="context">The question.</param>
+    /// <param name="mayUseBox">Whether the box solver counts, where it serves.</param>
+    public static double Predict(SolveContext context, bool mayUseBox = true)
     {
         var pilot = context.Pilot;
         if (!pilot.IsComplete)
             return double.PositiveInfinity;
         int[] axes = Axes(context);
-        double states = Math.Max(context.Exact.States, States(pilot, axes));
+        double states = Math.Max(context.Exact.Direct.States, States(pilot, axes));
         if (states > ExactEquation.MaxStates(context))
             return double.PositiveInfinity;
         double rate = 0;
         foreach (var sampled in pilot.States)
             rate = Math.Max(rate, sampled.Rates.Sum());
-        double longest = 1;
-        foreach (int axis in axes)
-            longest = Math.Max(longest, pilot.High[axis] - pilot.Low[axis] + pilot.Width(axis) - pilot.Span[axis]);
-        double byJumps = SecondsPerJump * (1 + context.Network.Reactions.Length) * rate * context.Problem.End;
-        double byFactors = ByFactors(states / longest, context.Problem.Times.Length);
-        bool varies = !context.MeanField.IsAutonomous;
-        double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
-        double seconds =
-            states * (perState + SecondsToAdd + (5e-9 * context.Problem.Times.Length * context.Problem.Reported.Length));
-        if (context.Exact.Box.MayFinish)
+        double seconds = Math.Max(Directly(context, axes, states, rate), context.Exact.Direct.Seconds);
+        if (mayUseBox && context.Exact.Box.MayFinish)
             seconds = Math.Min(seconds, OnBox(context, axes, states, rate));
         context.Log.Add(
             FormattableString.Invariant($"exact equation: {states:G2} states and {seconds:G2} s predicted")
         );
-        return Math.Max(seconds, context.Exact.Seconds) * Costs.PerSecond;
+        return seconds * Costs.PerSecond;
     }
 
     /// <summary>The states that carry probability at the time when they are most, and the share of those at an average time.</summary>
@@ -87,7 +86,10 @@ internal static class DirectCosts
     /// <param name="outputs">The number of times.</param>
     /// <param name="bySeries">The box solver's seconds for each state.</param>
     public static double Beside(double states, double face, int outputs, double bySeries) =>
-        Math.Min(states * (SecondsToAdd + (SeriesOverBox * bySeries)), LeastByFactors + (states * ByFactors(face, outputs)));
+        Math.Min(
+            states * (SecondsToAdd + (SeriesOverBox * bySeries)),
+            LeastByFactors + (states * ByFactors(face, outputs))
+        );
 
     /// <summary>The nominal seconds for each state of rational exponentials, given the states in a plane across the longest axis.</summary>
     public static double ByFactors(double face, int outputs) =>
@@ -105,21 +107,39 @@ internal static class DirectCosts
         ];
     }
 
-    /// <summary>The nominal seconds of the box solver. Its series needs terms for the spread of the jumps, and one for each count that the drift passes.</summary>
+    private static double Directly(SolveContext context, int[] axes, double states, double rate)
+    {
+        var pilot = context.Pilot;
+        double longest = 1;
+        foreach (int axis in axes)
+            longest = Math.Max(longest, pilot.High[axis] - pilot.Low[axis] + pilot.Width(axis) - pilot.Span[axis]);
+        double byJumps = SecondsPerJump * (1 + context.Network.Reactions.Length) * rate * context.Problem.End;
+        double byFactors = ByFactors(states / longest, context.Problem.Times.Length);
+        bool varies = !context.MeanField.IsAutonomous;
+        double perState = varies ? VaryingRates * Math.Min(byJumps, 10 * byFactors) : Math.Min(byJumps, byFactors);
+        double outputs = context.Problem.Times.Length * context.Problem.Reported.Length;
+        return states * (perState + SecondsToAdd + (SecondsPerOutput * outputs));
+    }
+
+    /// <summary>A box's series takes terms for the spread of the jumps, and for each count that its edges drift.</summary>
     private static double OnBox(SolveContext context, int[] axes, double states, double rate)
     {
         var pilot = context.Pilot;
+        var box = context.Exact.Box;
+        double end = context.Problem.End;
+        int wide = Array.FindAll(axes, axis => pilot.Width(axis) > Narrow).Length;
+        double held = BoxShare * Math.Pow(CornersPerAxis, Math.Max(0, wide - 2)) * states;
+        double byItsPace = box.SecondsLeft * Math.Max(1, held / Math.Max(1, box.States));
+        if (box.Time > TellingShare * end)
+            return byItsPace;
         var reactions = context.Network.Reactions;
         int[][] changes = Array.ConvertAll(reactions, r => Array.ConvertAll(axes, r.ChangeOf));
         double drift = 0;
         foreach (var sampled in pilot.States)
             drift = Math.Max(drift, Costs.Drift(changes, sampled.Rates));
-        double end = context.Problem.End;
         double steps = BoxSteps + context.Problem.Times.Length;
-        double terms = (drift * end) + (5 * Math.Sqrt(rate * end * steps));
-        double corners = Math.Pow(CornersPerAxis, Array.FindAll(axes, axis => pilot.Width(axis) > Narrow).Length - 2);
-        double work = BoxWork.Solve(BoxShare * Math.Max(1, corners) * states, reactions.Length, terms, steps);
-        return Math.Max(work / WorkMeter.PerSecond, context.Exact.Box.SecondsLeft);
+        double terms = (DriftAtEdges * drift * end) + (5 * Math.Sqrt(rate * end * steps));
+        return Math.Max(byItsPace, BoxWork.Solve(held, reactions.Length, terms, steps) / WorkMeter.PerSecond);
     }
 
     /// <summary>Adds up the cells that paths visit, and allows for those that they missed as Good and Turing do.</summary>

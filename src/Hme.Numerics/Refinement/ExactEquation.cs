@@ -24,9 +24,6 @@ internal sealed class ExactEquation(SolveContext context)
     /// <summary>The time up to which the solver in charge has come.</summary>
     public double Time => Box.MayFinish ? Box.Time : Direct.Time;
 
-    /// <summary>The most states that either solver has held.</summary>
-    public int States => Math.Max(Box.States, direct?.States ?? 0);
-
     /// <inheritdoc cref="DirectEquation.IsPeriodic"/>
     public bool IsPeriodic => direct?.IsPeriodic ?? false;
 

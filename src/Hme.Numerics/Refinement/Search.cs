@@ -20,6 +20,8 @@ internal sealed class Search
     /// <summary>The direct solver keeps what it has done, so it is reconsidered early.</summary>
     private const double DirectOverrun = 3;
 
+    private const double LaterOrders = 3;
+
     /// <summary>Work that a user hardly waits for.</summary>
     private const double SmallCost = 0.12 * Costs.PerSecond;
 
@@ -118,11 +120,12 @@ internal sealed class Search
         var least = labels.Least;
         if (IsDone || !Rules.HasShortcuts || !labels.AreAllAmple(First))
             return;
-        if (
-            solver.Price(least) is { IsExact: false } label
-            && IsOpen(label)
-            && label.Cost < Math.Min(solver.DirectCost, LabelSolver.CheapCost)
-        )
+        if (solver.Price(least) is not { IsExact: false } label || !IsOpen(label))
+            return;
+
+        // The price is that of the first two orders. The next two take several times their steps.
+        double whole = label.Cost + (LaterOrders * (label.Cost - (2 * Rules.Setup)));
+        if (label.Cost < LabelSolver.CheapCost && whole < solver.DirectCost)
             solver.SolveAtRisingOrders(label, Pending);
     }
 

@@ -23,10 +23,13 @@ internal static class SmallNetwork
     private const double SmallSetSeconds = 0.006;
 
     /// <summary>What moments alone cost with their checks, beside a pilot.</summary>
-    private const double ByMomentsAlone = 0.0015;
+    private const double ByMomentsAlone = 0.002;
 
     /// <summary>The same for a label.</summary>
     private const double ByLabel = 0.012;
+
+    /// <summary>What has been spent does not count against a box whose end is in sight, up to this many times its allowance.</summary>
+    private const double MostOverrun = 3;
 
     /// <summary>With fewer copies of some species, moments alone are unlikely to do.</summary>
     private const double AmpleCopies = 12;
@@ -61,7 +64,7 @@ internal static class SmallNetwork
         double seconds = double.MinNumber(QuickSeconds, pilot + (AreAllAmple(context) ? ByMomentsAlone : ByLabel));
         double terms = TermsPerRootOfJumps * Math.Sqrt(survey.JumpsPerPath);
         double least = BoxWork.Solve(survey.LikelyStates, context.Network.Reactions.Length, terms, 0);
-        return least > seconds * WorkMeter.PerSecond ? null : box.TrySolve(seconds);
+        return least > seconds * WorkMeter.PerSecond ? null : box.TrySolve(MostOverrun * seconds, mostLeft: seconds);
     }
 
     private static bool AreAllAmple(SolveContext context) =>

@@ -38,18 +38,28 @@ public sealed class Snapshot
 }
 
 /// <summary>One row for each slow state: its label, its probability, then each fast variable's conditional mean and centred moments.</summary>
-/// <param name="columns">Their names.</param>
-/// <param name="list">Gives the rows in any order. It is called only if they are read.</param>
-internal sealed class SlowStateTable(string[] columns, Func<double[][]> list)
+internal sealed class SlowStateTable
 {
-    private readonly Lazy<double[][]> rows = new(() => Sorted(list()));
+    private readonly Lazy<double[][]> rows;
 
-    public string[] Columns { get; } = columns;
+    public SlowStateTable(string[] columns, double[][] rows)
+        : this(columns, new Lazy<double[][]>(rows)) { }
 
-    /// <summary>Ascending.</summary>
+    private SlowStateTable(string[] columns, Lazy<double[][]> rows)
+    {
+        Columns = columns;
+        this.rows = rows;
+    }
+
+    public string[] Columns { get; }
+
     public double[][] Rows => rows.Value;
 
-    private static double[][] Sorted(double[][] rows)
+    /// <summary>A table whose rows are listed and sorted only if they are read.</summary>
+    public static SlowStateTable Sorted(string[] columns, Func<double[][]> list) =>
+        new(columns, new Lazy<double[][]>(() => Ascending(list())));
+
+    private static double[][] Ascending(double[][] rows)
     {
         var sorted = (double[][])rows.Clone();
         Array.Sort(sorted, (a, b) =>

@@ -129,7 +129,11 @@ internal static unsafe class Vectors
     {
         var most = Vector256<double>.Zero;
         for (; x.Length >= 4; x = x[4..])
-            most = Vector256.ConditionalSelect(Vector256.GreaterThan(Vector256.Create(x), most), Vector256.Create(x), most);
+            most = Vector256.ConditionalSelect(
+                Vector256.GreaterThan(Vector256.Create(x), most),
+                Vector256.Create(x),
+                most
+            );
         double largest = Math.Max(Math.Max(most[0], most[1]), Math.Max(most[2], most[3]));
         foreach (double value in x)
         {
