@@ -1,6 +1,4 @@
 using Hme.Numerics;
-using Hme.Numerics.Engine;
-using Hme.Numerics.Refinement;
 using static System.FormattableString;
 
 namespace Hme.Checks;
@@ -142,12 +140,8 @@ internal static class HardNetworks
     }
 
     /// <summary>Null if it does not apply, or does not converge with a second of work.</summary>
-    public static Solution? Graded(ReactionNetwork network, double[] times, double tolerance)
-    {
-        var options = new SolveOptions { Tolerance = tolerance };
-        var problem = Solver.Validate(network, times, options);
-        return new SolveContext(problem, options, new ThreadEngine(1), null, default, default).Graded.TrySolve(1);
-    }
+    public static Solution? Graded(ReactionNetwork network, double[] times, double tolerance) =>
+        Contexts.Of(network, times, new() { Tolerance = tolerance }).Graded.TrySolve(1);
 
     public static double Distance(Solution solution, IEnumerable<Snapshot> exact) =>
         exact.SelectMany(s => s.Marginals.Select(m => m.Distance(solution.At(s.Time).Marginal(m.Species)))).Max();

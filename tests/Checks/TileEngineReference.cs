@@ -1,6 +1,4 @@
 using Hme.Numerics;
-using Hme.Numerics.Engine;
-using Hme.Numerics.Refinement;
 
 namespace Hme.Checks;
 
@@ -9,14 +7,7 @@ internal static class TileEngineReference
 {
     public static Snapshot[] Solve(ReactionNetwork network, double[] times, double accuracy)
     {
-        var context = new SolveContext(
-            Solver.Validate(network, times, new()),
-            new(),
-            new ThreadEngine(1),
-            null,
-            default,
-            default
-        );
+        var context = Contexts.Of(network, times, new());
         return context.Run(context.NewPlan([.. network.SpeciesNames]) with { Accuracy = accuracy }, "")!.Snapshots;
     }
 }

@@ -24,7 +24,7 @@ Dictionary<string, (string Purpose, Action<string[]> Run)> commands = new()
         "SOURCE [SECONDS [MODEL...]]: the networks of its paper against pacmensl, built from its source",
         Peer.Run
     ),
-    ["planner"] = ("the default against the best method that a flag can force", _ => Planner.Run()),
+    ["planner"] = ("[FIRST]: the default against the best plan that flags can force", Planner.Run),
     ["far"] = ("far end times and limits, against their references and against a near time", _ => FarTimes.Run()),
     ["corners"] = ("many outputs, long chains, many periods and falling counts, against gene.ant", _ =>
         SlowCorners.Run()

@@ -11,11 +11,22 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
     /// <summary>The tail's rate of decay is taken between outlines that lie so many powers of e apart.</summary>
     public const double Powers = 3;
 
+    /// <summary>The state at the edge, and its distance.</summary>
+    private int[]? farthest;
+
     private double edge;
+
+    /// <summary>How fast the edge moved in the last step.</summary>
+    private double speed = double.PositiveInfinity;
+
+    /// <summary>The length over which the tail falls by e.</summary>
     private double decay;
+
     private double drift;
     private double diffusion;
     private double longestJump;
+
+    /// <summary>How far out the edge would lie in a Gaussian.</summary>
     private double deviations;
 
     /// <summary>The distance of one molecule.</summary>
@@ -44,17 +55,21 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
         }
     }
 
-    /// <summary>Finds the edge and its motion.</summary>
+    /// <summary>Finds the edge and its motion, and returns its distance.</summary>
     /// <param name="outer">The outline that is to be kept.</param>
     /// <param name="inner">One that leaves out <see cref="Powers"/> more.</param>
-    /// <param name="negligible">What the first leaves out.</param>
-    public double Measure(Outline outer, Outline inner, double negligible)
+    /// <param name="negligible">About what lies beyond the edge.</param>
+    /// <param name="elapsed">The time since it was last found.</param>
+    public double Measure(Outline outer, Outline inner, double negligible, double elapsed)
     {
-        (int[] state, edge) = outer.Farthest(Direction);
+        int[]? before = farthest;
+        (farthest, edge) = outer.Farthest(Direction);
+        if (before is not null && elapsed > 0)
+            speed = Math.Max(0, edge - Distance(before)) / elapsed;
         decay = (edge - inner.Farthest(Direction).Distance) / Powers;
         deviations = Math.Sqrt(-2 * Math.Log(negligible));
         (drift, diffusion, longestJump) = (0, 0, 0);
-        double[] rates = lattice.RatesAt(state);
+        double[] rates = lattice.RatesAt(farthest);
         for (int m = 0; m < rates.Length; m++)
         {
             double jump = Distance(lattice.Moves[m].Change);
@@ -68,30 +83,39 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
     /// <summary>Sets the <see cref="Bound"/> that a step should need, and returns it.</summary>
     public double Predict(double span)
     {
-        double width = deviations * decay;
+        if (longestJump == 0)
+            return Bound = edge;
 
         // An edge that drifts inwards is farthest out when drift and spreading balance.
+        double width = deviations * decay;
         double balance = deviations * diffusion / (2 * drift);
         double time = drift < 0 ? Math.Clamp(((balance * balance) - (width * width)) / diffusion, 0, span) : span;
         double moved = (drift * time) + (deviations * (Math.Sqrt((width * width) + (diffusion * time)) - width));
 
+        // Few molecules are no Gaussian, so an edge that has come to rest is not believed to move far.
+        moved = double.MinNumber(moved, (BoxTuning.Acceleration * speed * span) + decay + longestJump);
+
         // Paths that only visit the far side are lost too.
-        double visits =
-            decay > 0 ? BoxTuning.VisitMargin * decay * Math.Log(1 + (0.1 * diffusion * span / (decay * decay))) : 0;
-        return Bound = edge + (longestJump > 0 ? moved + visits + longestJump + (extra * unit) : 0);
+        double visits = decay > 0 ? decay * Math.Log(1 + (0.1 * diffusion * span / (decay * decay))) : 0;
+        return Bound = edge + moved + (BoxTuning.VisitMargin * visits) + longestJump + (extra * unit);
     }
 
     /// <summary>By how many units a state lies beyond it.</summary>
     public double Excess(int[] state) => (Distance(state) - Bound) / unit;
 
     /// <summary>Corrects the prediction by what a step lost here, over what it should have.</summary>
-    public void Learn(double excess, bool hasFailed)
+    /// <param name="excess">That ratio.</param>
+    /// <param name="failures">How often in a row the step has failed.</param>
+    public void Learn(double excess, int failures)
     {
         double change = Math.Max(decay / unit, 0.5) * Math.Clamp(Math.Log(excess), -1.5, 6);
-        if (!hasFailed)
+        if (failures == 0)
             extra = Math.Max(0, extra + ((change > 0 ? 1 : 0.3) * change));
         else if (excess > 1)
             extra += change + Math.Max(1, Overshoot) + (0.3 * extra);
+
+        // The loss may have been laid at the wrong face.
+        extra += failures > 2 ? 1 : 0;
         Overshoot = 0;
     }
 

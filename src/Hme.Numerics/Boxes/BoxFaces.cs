@@ -11,6 +11,12 @@ internal sealed class BoxFaces
     /// <summary>The lines change their axis for one that is so many times longer.</summary>
     private const double LongerAxis = 1.4;
 
+    /// <summary>A step that loses less than this share of what it may is not searched for where.</summary>
+    private const double NotableLoss = 0.5;
+
+    /// <summary>The loss that is allowed is shared among about so many faces.</summary>
+    private const double FacesThatLose = 3;
+
     /// <summary>No coordinate is followed beyond this.</summary>
     private const double Farthest = 1 << 30;
 
@@ -22,6 +28,7 @@ internal sealed class BoxFaces
     private readonly double[] widths;
     private int lineAxis;
     private int lines = 1;
+    private double measured;
 
     public BoxFaces(BoxLattice lattice)
     {
@@ -47,8 +54,10 @@ internal sealed class BoxFaces
     public double Filled { get; private set; } = 1;
 
     /// <summary>Finds the edges beyond which about <paramref name="negligible"/> lies.</summary>
-    public void Measure(Box box, double[] plane, double negligible)
+    public void Measure(Box box, double[] plane, double time, double negligible)
     {
+        double elapsed = time - measured;
+        measured = time;
         // Only the lines near a face's farthest state lose what their edge leaves out.
         double perLine = negligible / (2 * Math.Sqrt(lines));
         var outer = new Outline(box, plane, perLine);
@@ -59,11 +68,11 @@ internal sealed class BoxFaces
         for (int f = 0; f < faces.Count; f++)
         {
             if (f < 2 * lattice.Axes)
-                widths[f / 2] += faces[f].Measure(outer, inner, negligible / 4);
+                widths[f / 2] += faces[f].Measure(outer, inner, negligible / 4, elapsed);
             else
             {
                 faces[f].Turn(widths);
-                faces[f].Measure(outer, inner, negligible / 4);
+                faces[f].Measure(outer, inner, negligible / 4, elapsed);
             }
         }
     }
@@ -99,13 +108,19 @@ internal sealed class BoxFaces
         return box;
     }
 
-    /// <summary>Tells each face its part in what a step lost, over what the step should have.</summary>
-    public void Learn(BoxGenerator generator, double[] plane, double excess, bool hasFailed)
+    /// <summary>Tells each face its part in what a step lost.</summary>
+    /// <param name="generator">The step's generator.</param>
+    /// <param name="plane">The probabilities at its end.</param>
+    /// <param name="excess">What it lost, over what it was allowed.</param>
+    /// <param name="failures">How often in a row it has failed.</param>
+    public void Learn(BoxGenerator generator, double[] plane, double excess, int failures)
     {
-        double[] flows = excess > 0.5 ? Outflows(generator, plane) : new double[faces.Count];
+        var flows = new double[faces.Count];
+        if (excess > NotableLoss)
+            BoxExits.Find(generator.Box, generator.Rates, plane, (state, flow) => flows[Crossed(state)] += flow);
         double total = Vectors.Sum(flows);
         for (int f = 0; f < faces.Count; f++)
-            faces[f].Learn(total > 0 ? 3 * excess * flows[f] / total : excess, hasFailed);
+            faces[f].Learn(total > 0 ? FacesThatLose * excess * flows[f] / total : excess, failures);
     }
 
     private void Add(params (int Axis, int Sign)[] sides)
@@ -121,42 +136,6 @@ internal sealed class BoxFaces
             Math.Max(lattice.Least[axis], -Math.Floor(faces[2 * axis].Predict(span))),
             Math.Min(lattice.Most[axis], Math.Floor(faces[(2 * axis) + 1].Predict(span)))
         );
-
-    /// <summary>The rate at which probability leaves through each face.</summary>
-    private double[] Outflows(BoxGenerator generator, double[] plane)
-    {
-        var box = generator.Box;
-        var flows = new double[faces.Count];
-        var state = new int[box.Axes];
-        foreach (var rate in generator.Rates)
-        {
-            int[] change = rate.Change;
-            int along = change[box.LineAxis];
-            double heaviest = 0;
-            void Leave(int line, int from, int to)
-            {
-                double flow = 0;
-                for (int i = from; i < to; i++)
-                    flow += Math.Abs(plane[(line * box.Pitch) + i]) * rate.At(line, i);
-                heaviest = Math.Max(heaviest, flow);
-                if (!(flow > 0.05 * heaviest))
-                    return;
-                for (int axis = 0; axis < state.Length; axis++)
-                    state[axis] =
-                        (int)box.Coordinates[axis][line] + change[axis] + (axis == box.LineAxis ? (from + to) / 2 : 0);
-                flows[Crossed(state)] += flow;
-            }
-            for (int line = 0; line < box.Lines; line++)
-            {
-                int target = box.LineAfter(line, change, 1);
-                var (from, to) = (box.From[line], box.To[line]);
-                int kept = target < 0 ? to : Math.Clamp(box.From[target] - along, from, to);
-                Leave(line, from, kept);
-                Leave(line, target < 0 ? to : Math.Clamp(box.To[target] - along, kept, to), to);
-            }
-        }
-        return flows;
-    }
 
     private int Crossed(int[] state)
     {

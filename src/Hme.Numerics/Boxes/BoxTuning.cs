@@ -23,6 +23,9 @@ internal static class BoxTuning
     /// <summary>What may lie beyond the edges, over the least loss that a step is allowed. The faces lie well beyond them.</summary>
     public const double BeyondEdges = 3;
 
+    /// <summary>An edge is expected to move at most so many times as fast as in the step before.</summary>
+    public const double Acceleration = 2.5;
+
     /// <summary>The margin for paths that leave and would come back, in lengths over which the tail falls by e.</summary>
     public const double VisitMargin = 0.7;
 }

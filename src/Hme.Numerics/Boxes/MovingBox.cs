@@ -15,8 +15,8 @@ internal sealed class MovingBox : IDisposable
     /// <summary>This part of the loss and of the steps' error is shared out by the steps' lengths.</summary>
     private const double ShareByTime = 0.7;
 
-    /// <summary>Rounding allows a series no less.</summary>
-    private const double LeastTolerance = 2e-14;
+    /// <summary>What rounding may add for each jump at the largest rate.</summary>
+    private const double Rounding = 5e-16;
 
     private readonly BoxLattice lattice;
     private readonly BoxFaces faces;
@@ -89,8 +89,8 @@ internal sealed class MovingBox : IDisposable
         double budget = accuracy.LossFor(PeakStates);
         double left = Math.Max(budget - lostBefore, 0.1 * budget);
         double least = 1.0 / (EarlySteps + Steps);
-        faces.Measure(Box, Plane, BoxTuning.BeyondEdges * least * left);
-        while (true)
+        faces.Measure(Box, Plane, Time, BoxTuning.BeyondEdges * least * left);
+        for (int failures = 0; ; )
         {
             double span = NextSpan(stop - Time);
             var generator = new BoxGenerator(lattice, faces.BoxFor(span), planes, work);
@@ -98,7 +98,7 @@ internal sealed class MovingBox : IDisposable
 
             // Over all steps these shares add up to 1.
             double share = (ShareByTime * span / end) + ((1 - ShareByTime) * EarlySteps * least * least);
-            double tolerance = Math.Max(LeastTolerance, share * accuracy.StepsFor(PeakStates));
+            double tolerance = (share * accuracy.StepsFor(PeakStates)) + (Rounding * (20 + (generator.Rate * span)));
             if (!series.Run(generator, span, tolerance, work))
             {
                 longestStep = 0.7 * span;
@@ -108,7 +108,7 @@ internal sealed class MovingBox : IDisposable
             double lost = Math.Max(0, 1 - lostBefore - Vectors.Sum(next) - tolerance);
             double excess = lost / (left * Math.Max(least, ShareByTime * span / (end - Time)));
             bool hasFailed = excess > BoxTuning.ToleratedLoss || lost > ShareByTime * left;
-            faces.Learn(generator, next, excess, hasFailed);
+            faces.Learn(generator, next, excess, hasFailed ? ++failures : 0);
             if (!hasFailed)
             {
                 Keep(generator, next, span, stop);

@@ -18,8 +18,8 @@ internal sealed class BoxEquation
 
     private const int MostSpecies = 16;
 
-    /// <summary>In a smaller box, the empty states are mostly the margin for the next step.</summary>
-    private const int LeastStatesToJudge = 4000;
+    /// <summary>Until so many nominal seconds are spent, a box's empty states are mostly the margin for its first steps.</summary>
+    private const double SecondsToJudge = 2e-4;
 
     private readonly SolveContext context;
     private readonly WorkMeter work;
@@ -46,6 +46,8 @@ internal sealed class BoxEquation
 
     /// <summary>The time up to which the equation has been solved.</summary>
     public double Time => box?.Time ?? 0;
+
+    public int Axes => lattice?.Axes ?? 0;
 
     public int States => box?.PeakStates ?? 0;
 
@@ -123,7 +125,10 @@ internal sealed class BoxEquation
     {
         try
         {
-            var partition = new Partition(context.NewPlan(Array.ConvertAll(context.Network.Species, s => s.Name)));
+            // The narrowest counts become the axes, and conservation laws give the rest.
+            int[] widths = Bounds.Widths(context.NewPlan([]));
+            var names = Enumerable.Range(0, widths.Length).OrderBy(i => widths[i] > 0 ? widths[i] : int.MaxValue);
+            var partition = new Partition(context.NewPlan([.. names.Select(context.NameOf)]));
             return partition.Axes is > 0 and <= MostAxes ? new(context.Network, partition) : null;
         }
         catch (ModelException size) when (size.IsSizeLimit)
@@ -146,7 +151,7 @@ internal sealed class BoxEquation
                 next++;
                 continue;
             }
-            MayFinish = SecondsLeft <= DirectSeconds();
+            MayFinish = !IsDirectCheaper();
             if (!MayFinish || SecondsLeft > Math.Min(mostLeft, (work.Limit / WorkMeter.PerSecond) - Seconds))
                 return false;
             box.Step(problem.Times[next], accuracy);
@@ -157,13 +162,17 @@ internal sealed class BoxEquation
         return true;
     }
 
-    /// <summary>What the direct solver would take, on the states of the box that hold probability.</summary>
-    private double DirectSeconds()
+    /// <summary>Compares what is left with the direct solver's work on the states that hold probability.</summary>
+    private bool IsDirectCheaper()
     {
         var shape = box!.Box;
-        double states = shape.States * (shape.States < LeastStatesToJudge ? 1 : Math.Min(1, 2 * box.Filled));
-        double bySeries = SecondsLeft / shape.States;
-        return DirectCosts.Beside(states, states / shape.Length(shape.LineAxis), OutputsLeft, bySeries);
+        double held = shape.States * (Seconds < SecondsToJudge ? 1 : Math.Min(1, 2 * box.Filled));
+        double face = held / shape.Length(shape.LineAxis);
+        bool ByFactors(double states) => DirectCosts.ByFactorsInAll(states, face, OutputsLeft) < SecondsLeft;
+
+        // Factors need all the states that the probability passes, which the rate equations show.
+        return DirectCosts.BySeries(held, SecondsLeft / shape.States) < SecondsLeft
+            || (ByFactors(held) && ByFactors(double.MaxNumber(held, context.MeanField.LikelyStates)));
     }
 
     private Solution Answer() =>

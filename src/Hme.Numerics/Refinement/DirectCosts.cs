@@ -80,16 +80,12 @@ internal static class DirectCosts
         return (States(pilot, axes), largest > 0 ? mean / largest : 1);
     }
 
-    /// <summary>The nominal seconds of the direct solver, given what a series costs the box solver for each state.</summary>
-    /// <param name="states">Those that hold probability.</param>
-    /// <param name="face">Those in a plane across the longest axis.</param>
-    /// <param name="outputs">The number of times.</param>
-    /// <param name="bySeries">The box solver's seconds for each state.</param>
-    public static double Beside(double states, double face, int outputs, double bySeries) =>
-        Math.Min(
-            states * (SecondsToAdd + (SeriesOverBox * bySeries)),
-            LeastByFactors + (states * ByFactors(face, outputs))
-        );
+    /// <summary>The nominal seconds of the direct solver by a series, given what that costs the box solver for each state.</summary>
+    public static double BySeries(double states, double onBox) => states * (SecondsToAdd + (SeriesOverBox * onBox));
+
+    /// <summary>The same by rational exponentials. See <see cref="ByFactors"/>.</summary>
+    public static double ByFactorsInAll(double states, double face, int outputs) =>
+        LeastByFactors + (states * ByFactors(face, outputs));
 
     /// <summary>The nominal seconds for each state of rational exponentials, given the states in a plane across the longest axis.</summary>
     public static double ByFactors(double face, int outputs) =>

@@ -28,8 +28,10 @@ internal sealed class ExactEquation(SolveContext context)
     public bool IsPeriodic => direct?.IsPeriodic ?? false;
 
     /// <summary>Whether more work could still finish it.</summary>
-    public bool MayFinish =>
-        Box.MayFinish || (Applies(context.Problem.Network) && !context.Options.ForbidsExact && Direct.MayFinish);
+    public bool MayFinish => Box.MayFinish || MayFinishDirectly;
+
+    private bool MayFinishDirectly =>
+        Applies(context.Problem.Network) && !context.Options.ForbidsExact && Direct.MayFinish;
 
     /// <summary>A jump must lead to the same state at all times.</summary>
     public static bool Applies(ReactionNetwork network) =>
@@ -48,10 +50,14 @@ internal sealed class ExactEquation(SolveContext context)
     {
         double before = Seconds;
         var solution = Box.TrySolve(seconds);
-        return solution is not null || Box.MayFinish || !MayFinish
+        return solution is not null || Box.MayFinish
             ? solution
-            : Direct.TrySolve(seconds - (Seconds - before), rationsDerivatives);
+            : TrySolveDirectly(seconds - (Seconds - before), rationsDerivatives);
     }
+
+    /// <summary>As <see cref="TrySolve"/>, by the direct solver alone.</summary>
+    public Solution? TrySolveDirectly(double seconds, bool rationsDerivatives = false) =>
+        MayFinishDirectly ? Direct.TrySolve(seconds, rationsDerivatives) : null;
 
     /// <inheritdoc cref="DirectEquation.AllowLimitForFarTimes"/>
     public void AllowLimitForFarTimes()

@@ -13,6 +13,9 @@ internal static class SmallNetwork
     /// <summary>The same for the box solver. The rate equations take about as long.</summary>
     private const double TinyOnBox = 6e-5;
 
+    /// <summary>With more axes, a few molecules fill so little of a box that the direct solver is faster.</summary>
+    private const int MostAxesOfFullBox = 2;
+
     /// <summary>The rate equations of more species take too long to decide on a few milliseconds.</summary>
     private const int MostSpeciesSurveyed = 16;
 
@@ -43,16 +46,22 @@ internal static class SmallNetwork
     public static Solution? TrySolve(SolveContext context)
     {
         var exact = context.Exact;
+
+        // The points of a sweep are often small, and cannot spare the time to survey the rate equations.
+        double first = context.Hints is null ? TinySeconds : SmallSetSeconds;
+        bool isDirectFirst = !exact.Box.MayFinish || exact.Box.Axes > MostAxesOfFullBox;
+        if (isDirectFirst && exact.TrySolveDirectly(first) is { } tiny)
+            return tiny;
         if (exact.Box.MayFinish && OnBox(context) is var solution && (solution is not null || exact.Box.MayFinish))
             return solution;
+        if (!isDirectFirst && exact.TrySolveDirectly(first) is { } small)
+            return small;
         return Directly(context);
     }
 
     private static Solution? OnBox(SolveContext context)
     {
         var box = context.Exact.Box;
-
-        // The points of a sweep are often small, and cannot spare the time to survey the rate equations.
         if (box.TrySolve(context.Hints is null ? TinyOnBox : SmallSetSeconds) is { } tiny)
             return tiny;
         if (!box.MayFinish)
@@ -74,8 +83,6 @@ internal static class SmallNetwork
     private static Solution? Directly(SolveContext context)
     {
         var exact = context.Exact;
-        if (exact.TrySolve(context.Hints is null ? TinySeconds : SmallSetSeconds) is { } tiny)
-            return tiny;
 
         // Steps through many periods add far more error than a small set loses.
         if (exact.IsPeriodic && context.Network.Events.Length == 0)

@@ -1,6 +1,3 @@
-using Hme.Numerics.Engine;
-using Hme.Numerics.Refinement;
-
 namespace Hme.Numerics.Tests.Direct;
 
 public class ExactEquationTests
@@ -16,7 +13,7 @@ public class ExactEquationTests
     {
         var network = ReactionNetwork.Parse(model);
 
-        var solution = Solver.Solve(network, [time], Exact);
+        var solution = Contexts.Of(network, [time], Exact).Exact.TrySolveDirectly(double.PositiveInfinity);
 
         Assert.Equal((SolutionMethod.Exact, ErrorKind.Bound), (solution.Method, solution.ErrorKind));
         foreach (var expected in ExactMaster.Solve(network, time, 90))
@@ -145,16 +142,7 @@ public class ExactEquationTests
         var network = ReactionNetwork.Parse(
             "E + S => C; 50*E*S\nC => E + S; 1e4*C\nC => E + P; 0.01*C\nE = 20; S = 100; C = 0; P = 0"
         );
-        var options = new SolveOptions { Tolerance = 1e-4 };
-        var context = new SolveContext(
-            Solver.Validate(network, [1000], options),
-            options,
-            new ThreadEngine(1),
-            null,
-            default,
-            default
-        );
-        var solution = context.Exact.TrySolve(0.1);
+        var solution = Contexts.Of(network, [1000], new() { Tolerance = 1e-4 }).Exact.TrySolveDirectly(0.1);
         var truth = new BoxMaster(network, [0, 0, 0, 0], [20, 100, 20, 100]).Solve(1000, 1e-5);
         Assert.InRange(solution.At(1000).Marginal("P").Distance(truth[3]), 0, 1e-4);
     }

@@ -75,7 +75,7 @@ public class GradedEquationTests
     [Fact]
     public void It_is_the_default_for_a_wide_protein_at_many_times()
     {
-        var network = ReactionNetwork.Parse(Bursts);
+        var network = ReactionNetwork.Parse(Bursts.Replace("40*M", "120*M", StringComparison.Ordinal));
         double[] times = [.. Enumerable.Range(0, 61).Select(k => 0.1 * k)];
         var solution = Solver.Solve(network, times, new() { Tolerance = 1e-3 });
         var exact = Solver.Solve(network, times, new() { Method = SolveMethod.Exact, Tolerance = 1e-5 });
@@ -112,7 +112,7 @@ public class GradedEquationTests
         double share = on / (on + off) * (1 - Math.Exp(-(on + off) * time));
         Assert.Equal(share, solution.At(time).Marginal("On").Probability(1), 1e-4);
         Assert.Equal(share, exact.At(time).Marginal("On").Probability(1), 1e-6);
-        Assert.Contains("bin of P", solution.Account.Slow);
+        Assert.Contains("wider bins", solution.Evidence);
     }
 
     [Theory]

@@ -1,4 +1,3 @@
-using Hme.Numerics.Engine;
 using Hme.Numerics.Refinement;
 
 namespace Hme.Numerics.Tests.Direct;
@@ -18,9 +17,8 @@ public class InterruptionTests
     )
     {
         var options = new SolveOptions { Tolerance = 1e-3 };
-        var problem = Solver.Validate(ReactionNetwork.Parse(model), [early, late], options);
-        ExactEquation Equation() =>
-            new SolveContext(problem, options, new ThreadEngine(1), null, default, default).Exact;
+        var network = ReactionNetwork.Parse(model);
+        ExactEquation Equation() => Contexts.Of(network, [early, late], options).Exact;
         var whole = Equation();
         var expected = whole.TrySolve(double.PositiveInfinity);
         var random = new Random(1);
