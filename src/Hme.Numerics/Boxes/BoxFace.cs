@@ -66,7 +66,7 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
         (farthest, edge) = outer.Farthest(Direction);
         if (before is not null && elapsed > 0)
             speed = Math.Max(0, edge - Distance(before)) / elapsed;
-        decay = (edge - inner.Farthest(Direction).Distance) / Powers;
+        decay = inner.Lines > 0 ? (edge - inner.Farthest(Direction).Distance) / Powers : 0;
         deviations = Math.Sqrt(-2 * Math.Log(negligible));
         (drift, diffusion, longestJump) = (0, 0, 0);
         double[] rates = lattice.RatesAt(farthest);

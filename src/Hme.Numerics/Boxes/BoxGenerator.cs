@@ -34,7 +34,7 @@ internal sealed class BoxGenerator
             inflows[m] = AddInflow(m);
             AddOutflow(Rates[m]);
         }
-        Rate = Math.Max(1e-300, Vectors.Largest(this[diagonal]));
+        Rate = Math.Max(1e-100, Vectors.Largest(this[diagonal]));
         kernel = new(planes, Chunks(), inflows, factors, diagonal);
     }
 

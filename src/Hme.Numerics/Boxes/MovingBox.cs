@@ -18,6 +18,12 @@ internal sealed class MovingBox : IDisposable
     /// <summary>What rounding may add for each jump at the largest rate.</summary>
     private const double Rounding = 5e-16;
 
+    /// <summary>A step holds no more jumps at that rate.</summary>
+    private const double MostJumps = 1e6;
+
+    /// <summary>With more left out, no line of a wide box might have an edge.</summary>
+    private const double MostBeyondEdges = 1e-4;
+
     private readonly BoxLattice lattice;
     private readonly BoxFaces faces;
     private readonly FaberSeries series = new();
@@ -72,7 +78,7 @@ internal sealed class MovingBox : IDisposable
 
     public int PeakStates { get; private set; }
 
-    /// <summary>The largest outflow in the box.</summary>
+    /// <summary>The largest outflow in the box that was tried last.</summary>
     public double Rate { get; private set; }
 
     /// <summary>The states that held notable probability before the last step, over those of their box.</summary>
@@ -81,7 +87,7 @@ internal sealed class MovingBox : IDisposable
     /// <summary>About how many terms of the series it takes to go on to the end, through so many output times.</summary>
     public double TermsLeft(int outputs) => outputs * series.TermsFor(Rate * (end - Time) / outputs);
 
-    /// <summary>Takes one step towards a time.</summary>
+    /// <summary>Takes one step towards a time, or none if it finds the <see cref="Rate"/> far higher than was thought.</summary>
     /// <exception cref="OverBudgetException">The work or the states ran out, or a law is no propensity somewhere in the box.</exception>
     public void Step(double stop, DirectAccuracy accuracy)
     {
@@ -89,16 +95,22 @@ internal sealed class MovingBox : IDisposable
         double budget = accuracy.LossFor(PeakStates);
         double left = Math.Max(budget - lostBefore, 0.1 * budget);
         double least = 1.0 / (EarlySteps + Steps);
-        faces.Measure(Box, Plane, Time, BoxTuning.BeyondEdges * least * left);
+        faces.Measure(Box, Plane, Time, Math.Min(MostBeyondEdges, BoxTuning.BeyondEdges * least * left));
         for (int failures = 0; ; )
         {
             double span = NextSpan(stop - Time);
             var generator = new BoxGenerator(lattice, faces.BoxFor(span), planes, work);
+            Rate = generator.Rate;
+            if (Rate * span > MostJumps)
+            {
+                longestStep = 0.5 * MostJumps / Rate;
+                return;
+            }
             Box.CopyTo(Plane, generator.Box, generator[generator.Terms.Even]);
 
             // Over all steps these shares add up to 1.
             double share = (ShareByTime * span / end) + ((1 - ShareByTime) * EarlySteps * least * least);
-            double tolerance = (share * accuracy.StepsFor(PeakStates)) + (Rounding * (20 + (generator.Rate * span)));
+            double tolerance = (share * accuracy.StepsFor(PeakStates)) + (Rounding * (20 + (Rate * span)));
             if (!series.Run(generator, span, tolerance, work))
             {
                 longestStep = 0.7 * span;
@@ -131,7 +143,6 @@ internal sealed class MovingBox : IDisposable
         Time = lands ? stop : Math.Min(stop, Time + span);
         Box = generator.Box;
         Plane = probabilities;
-        Rate = generator.Rate;
         Steps++;
         PeakStates = Math.Max(PeakStates, Box.States);
     }

@@ -126,7 +126,9 @@ internal static class Automatic
         double seconds = Math.Min(context.Budget, context.Exact.IsPeriodic ? PeriodsWorth * worth : worth);
         if (seconds > 0 && context.MeanField.SettlesEarly)
             context.Exact.AllowLimitForFarTimes();
-        return context.Exact.TrySolve(seconds, rationsDerivatives: true);
+
+        // The work of factors is too uncertain to be ruled out by a box that has not finished.
+        return context.Exact.Box.TrySolve(seconds) ?? context.Exact.TrySolveDirectly(seconds, rationsDerivatives: true);
     }
 
     /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>

@@ -18,8 +18,15 @@ internal sealed class BoxEquation
 
     private const int MostSpecies = 16;
 
+    /// <summary>Within these, all planes and tables of a box fit in one array.</summary>
+    private const int MostReactions = 64;
+
+    private const int MostStates = 1 << 23;
+
     /// <summary>Until so many nominal seconds are spent, a box's empty states are mostly the margin for its first steps.</summary>
     private const double SecondsToJudge = 2e-4;
+
+    private const double MostGrowth = 2;
 
     private readonly SolveContext context;
     private readonly WorkMeter work;
@@ -64,10 +71,10 @@ internal sealed class BoxEquation
 
     /// <summary>Returns null if so many nominal seconds are not enough, and as soon as it sees that.</summary>
     /// <param name="seconds">What this try may add.</param>
-    /// <param name="mostLeft">It also stops when <see cref="SecondsLeft"/> is more than this.</param>
+    /// <param name="mostLeft">It also stops when the rest, with the box growing on, would take more than this.</param>
     public Solution? TrySolve(double seconds, double mostLeft = double.PositiveInfinity)
     {
-        if (!MayFinish || SecondsLeft >= Math.Min(seconds, mostLeft))
+        if (!MayFinish)
             return null;
         double before = Seconds;
         work.Limit = work.Spent + (seconds * WorkMeter.PerSecond);
@@ -87,7 +94,7 @@ internal sealed class BoxEquation
         }
         catch (OverBudgetException stop)
         {
-            MayFinish = stop.Kind == BudgetKind.Work;
+            MayFinish = stop.Kind == BudgetKind.Work && (box is null || !IsDirectCheaper());
         }
         catch (ModelException size) when (size.IsSizeLimit)
         {
@@ -116,6 +123,7 @@ internal sealed class BoxEquation
     private static bool Serves(SolveContext context) =>
         context is { Derivatives: null, Options.ForbidsExact: false, Rules.HasShortcuts: true }
         && context.Problem is { AsksForLimit: false, Counters.Length: 0, Start.PoissonSpecies.Length: 0 }
+        && context.Problem.Network.Reactions.Length <= MostReactions
         && context.Problem.Network is { Events.Length: 0, ReadsTime: false, Species.Length: <= MostSpecies }
         && !Array.Exists(context.Network.Reactions, r =>
             Array.Exists(r.Reactants, term => MissingReactants.CanBeBlocked(r, term))
@@ -141,7 +149,8 @@ internal sealed class BoxEquation
     private bool Advance(double mostLeft)
     {
         var problem = context.Problem;
-        box ??= new(lattice!, problem.Start.Probabilities, problem.End, ExactEquation.MaxStates(context), work);
+        long mostStates = Math.Min(MostStates, ExactEquation.MaxStates(context));
+        box ??= new(lattice!, problem.Start.Probabilities, problem.End, mostStates, work);
         while (next < problem.Times.Length)
         {
             if (problem.Times[next] <= box.Time)
@@ -152,7 +161,8 @@ internal sealed class BoxEquation
                 continue;
             }
             MayFinish = !IsDirectCheaper();
-            if (!MayFinish || SecondsLeft > Math.Min(mostLeft, (work.Limit / WorkMeter.PerSecond) - Seconds))
+            double allowed = Math.Min(mostLeft / Growth(), (work.Limit / WorkMeter.PerSecond) - Seconds);
+            if (!MayFinish || SecondsLeft > allowed)
                 return false;
             box.Step(problem.Times[next], accuracy);
             if (history.Count == 0 || box.Time >= history[^1].Time + (problem.End / 200))
@@ -160,6 +170,14 @@ internal sealed class BoxEquation
             context.Report("Solving exactly", box.Time / problem.End, box.Box.States);
         }
         return true;
+    }
+
+    /// <summary>How many times dearer the rest is, if the box grows on for a while as in the latter half of its time.</summary>
+    private double Growth()
+    {
+        double earlier = history.FindLast(sample => sample.Time <= Time / 2)?.States ?? States;
+        double share = Math.Min(1, (context.Problem.End / Time) - 1);
+        return earlier > 0 ? 1 + (share * Math.Clamp((box!.Box.States / earlier) - 1, 0, MostGrowth)) : 1;
     }
 
     /// <summary>Compares what is left with the direct solver's work on the states that hold probability.</summary>

@@ -77,7 +77,7 @@ internal sealed class DirectEquation
         }
     }
 
-    /// <inheritdoc cref="ExactEquation.TrySolve"/>
+    /// <inheritdoc cref="ExactEquation.TrySolveDirectly"/>
     public Solution? TrySolve(double seconds, bool rationsDerivatives)
     {
         double before = Seconds;

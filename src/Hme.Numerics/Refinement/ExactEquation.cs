@@ -45,17 +45,16 @@ internal sealed class ExactEquation(SolveContext context)
 
     /// <summary>Returns null if a limit strikes first.</summary>
     /// <param name="seconds">The nominal time that this try may add.</param>
-    /// <param name="rationsDerivatives">See <see cref="Numerics.Direct.Transient.RationsDerivatives"/>.</param>
-    public Solution? TrySolve(double seconds, bool rationsDerivatives = false)
+    public Solution? TrySolve(double seconds)
     {
         double before = Seconds;
         var solution = Box.TrySolve(seconds);
-        return solution is not null || Box.MayFinish
-            ? solution
-            : TrySolveDirectly(seconds - (Seconds - before), rationsDerivatives);
+        return solution is not null || Box.MayFinish ? solution : TrySolveDirectly(seconds - (Seconds - before));
     }
 
-    /// <summary>As <see cref="TrySolve"/>, by the direct solver alone.</summary>
+    /// <summary>The same by the direct solver alone.</summary>
+    /// <param name="seconds">The nominal time that this try may add.</param>
+    /// <param name="rationsDerivatives">See <see cref="Numerics.Direct.Transient.RationsDerivatives"/>.</param>
     public Solution? TrySolveDirectly(double seconds, bool rationsDerivatives = false) =>
         MayFinishDirectly ? Direct.TrySolve(seconds, rationsDerivatives) : null;
 

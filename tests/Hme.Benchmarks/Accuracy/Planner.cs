@@ -31,6 +31,10 @@ internal static class Planner
             )),
             .. Enumerable.Range(first, Seeds).Select(Random),
         ];
+
+        // The runtime compiles the solver during the first solves.
+        foreach (var question in questions.Take(1).Concat(questions.TakeLast(8)))
+            Measure(ReactionNetwork.Parse(question.Text), question.Times, new() { Threads = 1 }, null);
         var results = questions.ConvertAll(Compare);
         Console.WriteLine(
             $"| of {results.Count} questions, against | within twice the best | largest ratio | total time over the best plans' |\n| --- | --- | --- | --- |"

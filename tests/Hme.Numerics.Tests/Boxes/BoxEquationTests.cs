@@ -140,6 +140,29 @@ public class BoxEquationTests
         Assert.InRange(box.Seconds, 0, 0.05);
     }
 
+    [Theory]
+    [InlineData(1e-3, 2e3)]
+    [InlineData(1e-15, 2e15)]
+    public void A_start_that_is_left_far_more_slowly_than_any_other_state_is_followed(double rate, double time)
+    {
+        var network = ReactionNetwork.Parse(
+            FormattableString.Invariant($"Off => On; {rate}*Off\n=> X; 30*On\nX => ; X\nOff = 1; On = 0; X = 0")
+        );
+        var solution = Solver.Solve(network, [time], new() { Tolerance = 1e-5 });
+        Assert.Equal((SolutionStatus.Ok, SolutionMethod.Exact), (solution.Status, solution.Method));
+        Assert.Equal(Math.Exp(-2), solution.At(time).Marginal("Off").Probability(1), 1e-5);
+    }
+
+    [Theory]
+    [InlineData("2 X => ; 1e12*X*(X - 1)\nX = 1", 1)]
+    [InlineData("X => 2 X; X\nX = 0", 0)]
+    public void A_start_that_nothing_leaves_stays(string model, int count) =>
+        Assert.Equal(
+            1,
+            Solver.Solve(ReactionNetwork.Parse(model), [0, 3]).At(3).Marginal("X").Probability(count),
+            1e-9
+        );
+
     [Fact]
     public void A_solve_that_ran_out_of_work_anywhere_goes_on_to_an_answer_within_its_bound()
     {
