@@ -84,7 +84,7 @@ internal sealed class BoxFace(BoxLattice lattice, int[] signs)
     public double Predict(double span)
     {
         if (longestJump == 0)
-            return Bound = edge;
+            return Bound = edge + (extra * unit);
 
         // An edge that drifts inwards is farthest out when drift and spreading balance.
         double width = deviations * decay;

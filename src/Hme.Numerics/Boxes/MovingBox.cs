@@ -95,7 +95,8 @@ internal sealed class MovingBox : IDisposable
         double budget = accuracy.LossFor(PeakStates);
         double left = Math.Max(budget - lostBefore, 0.1 * budget);
         double least = 1.0 / (EarlySteps + Steps);
-        faces.Measure(Box, Plane, Time, Math.Min(MostBeyondEdges, BoxTuning.BeyondEdges * least * left));
+        double beyondEdges = Math.Min(MostBeyondEdges, BoxTuning.BeyondEdges * least * left);
+        faces.Measure(Box, Plane, Time, beyondEdges);
         for (int failures = 0; ; )
         {
             double span = NextSpan(stop - Time);
@@ -111,6 +112,13 @@ internal sealed class MovingBox : IDisposable
             // Over all steps these shares add up to 1.
             double share = (ShareByTime * span / end) + ((1 - ShareByTime) * EarlySteps * least * least);
             double tolerance = (share * accuracy.StepsFor(PeakStates)) + (Rounding * (20 + (Rate * span)));
+
+            // No shorter step would mend what the new box cuts off.
+            if (1 - lostBefore - Vectors.Sum(generator[generator.Terms.Even]) > (least * left) + tolerance)
+            {
+                faces.Measure(Box, Plane, Time, beyondEdges *= 0.1);
+                continue;
+            }
             if (!series.Run(generator, span, tolerance, work))
             {
                 longestStep = 0.7 * span;

@@ -25,7 +25,7 @@ internal sealed class StateFormulas(double[][] counts, int size, WorkMeter work)
     {
         if (counted.TryGetValue(index, out var known))
             return known;
-        double[] values = Counts[index];
+        double[] values = Evaluate(Expr.Variable(index), 0);
         double low = double.PositiveInfinity;
         foreach (double value in values)
             low =

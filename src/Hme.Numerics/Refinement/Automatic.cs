@@ -25,6 +25,9 @@ internal static class Automatic
     /// <summary>A network whose events draw gets these seconds more than its simulation would take.</summary>
     private const double DrawSeconds = 2;
 
+    /// <summary>An exact equation that cannot fit is grown for so long, so that the refusal can name its widest species.</summary>
+    private const double SecondsToNameWidest = 0.005;
+
     /// <summary>Each returns null where it does not apply or gives up.</summary>
     private static readonly Func<SolveContext, Solution?>[] Strategies =
     [
@@ -98,7 +101,10 @@ internal static class Automatic
         if (!ExactEquation.Applies(context.Problem.Network))
             return SolveAllSlow(context);
         bool mayFit = !(context.MeanField.LeastStates > ExactEquation.MaxStates(context));
-        return (mayFit ? context.Exact.TrySolve(double.PositiveInfinity) : null) ?? throw NoAnswer(context);
+        var solution = mayFit
+            ? context.Exact.TrySolve(double.PositiveInfinity)
+            : context.Exact.TrySolveDirectly(SecondsToNameWidest);
+        return solution ?? throw NoAnswer(context);
     }
 
     /// <summary>The hybrid engine follows triggers that read both time and counts, which the direct solver does not.</summary>
@@ -122,13 +128,11 @@ internal static class Automatic
     {
         if (context.IsSplit || !context.Exact.MayFinish || !(context.Exact.IsPeriodic || context.MeanField.IsFar))
             return null;
-        double worth = DirectCosts.WorthTrying(context.MeanField.LikelyStates);
+        double worth = ExactCosts.WorthTrying(context.MeanField.LikelyStates);
         double seconds = Math.Min(context.Budget, context.Exact.IsPeriodic ? PeriodsWorth * worth : worth);
         if (seconds > 0 && context.MeanField.SettlesEarly)
             context.Exact.AllowLimitForFarTimes();
-
-        // The work of factors is too uncertain to be ruled out by a box that has not finished.
-        return context.Exact.Box.TrySolve(seconds) ?? context.Exact.TrySolveDirectly(seconds, rationsDerivatives: true);
+        return context.Exact.TrySolve(seconds, rationsDerivatives: true);
     }
 
     /// <summary>The moment equations cannot follow a draw, so the direct solver is the only way to an answer without noise.</summary>
@@ -162,9 +166,7 @@ internal static class Automatic
         if (context.IsSplit || !context.Exact.MayFinish || !MaySample(context))
             return null;
         double seconds = Math.Min(context.Budget, BoundOverSample * SamplingSeconds(context));
-        return (DirectCosts.Predict(context) / Costs.PerSecond) + context.Exact.Seconds <= seconds
-            ? context.Exact.TrySolve(seconds)
-            : null;
+        return context.Exact.Choose() + context.Exact.Seconds <= seconds ? context.Exact.TrySolve(seconds) : null;
     }
 
     private static Solution? SampleWhereAffordable(SolveContext context)

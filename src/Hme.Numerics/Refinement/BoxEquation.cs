@@ -26,6 +26,7 @@ internal sealed class BoxEquation
     /// <summary>Until so many nominal seconds are spent, a box's empty states are mostly the margin for its first steps.</summary>
     private const double SecondsToJudge = 2e-4;
 
+    /// <summary>Growth is expected to add at most so many times what is left.</summary>
     private const double MostGrowth = 2;
 
     private readonly SolveContext context;
@@ -54,6 +55,9 @@ internal sealed class BoxEquation
     /// <summary>The time up to which the equation has been solved.</summary>
     public double Time => box?.Time ?? 0;
 
+    /// <summary>An answer whose lost states may carry part of a mean, if it gave up on a better one.</summary>
+    public Solution? Untightened { get; private set; }
+
     public int Axes => lattice?.Axes ?? 0;
 
     public int States => box?.PeakStates ?? 0;
@@ -81,7 +85,7 @@ internal sealed class BoxEquation
         Solution? solution = null;
         try
         {
-            while (Advance(mostLeft))
+            while (Advance(solution is null ? mostLeft : double.PositiveInfinity))
             {
                 solution = Answer();
                 if (outputs.TailFindings().Count == 0 || tightenings++ == ExactOutputs.MostTightenings)
@@ -96,14 +100,17 @@ internal sealed class BoxEquation
         {
             MayFinish = stop.Kind == BudgetKind.Work && (box is null || !IsDirectCheaper());
         }
-        catch (ModelException size) when (size.IsSizeLimit)
+        catch (ModelException)
         {
+            // The series' noise may lie in a state where a rule has no value. The direct solver reports what is real.
             MayFinish = false;
         }
         finally
         {
             box?.Dispose();
         }
+        if (!MayFinish)
+            (Untightened, solution) = (solution, null);
         MayFinish &= solution is null;
         context.Spend(Seconds - before);
         context.Log.Add(
@@ -186,10 +193,10 @@ internal sealed class BoxEquation
         var shape = box!.Box;
         double held = shape.States * (Seconds < SecondsToJudge ? 1 : Math.Min(1, 2 * box.Filled));
         double face = held / shape.Length(shape.LineAxis);
-        bool ByFactors(double states) => DirectCosts.ByFactorsInAll(states, face, OutputsLeft) < SecondsLeft;
+        bool ByFactors(double states) => ExactCosts.ByFactorsInAll(states, face, OutputsLeft) < SecondsLeft;
 
         // Factors need all the states that the probability passes, which the rate equations show.
-        return DirectCosts.BySeries(held, SecondsLeft / shape.States) < SecondsLeft
+        return ExactCosts.BySeries(held, SecondsLeft / shape.States) < SecondsLeft
             || (ByFactors(held) && ByFactors(double.MaxNumber(held, context.MeanField.LikelyStates)));
     }
 

@@ -77,7 +77,7 @@ internal sealed class DirectEquation
         }
     }
 
-    /// <inheritdoc cref="ExactEquation.TrySolveDirectly"/>
+    /// <inheritdoc cref="ExactEquation.TrySolve"/>
     public Solution? TrySolve(double seconds, bool rationsDerivatives)
     {
         double before = Seconds;

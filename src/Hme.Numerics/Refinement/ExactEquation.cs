@@ -21,9 +21,6 @@ internal sealed class ExactEquation(SolveContext context)
     /// <summary>The nominal seconds that both solvers have taken.</summary>
     public double Seconds => Box.Seconds + (direct?.Seconds ?? 0);
 
-    /// <summary>The time up to which the solver in charge has come.</summary>
-    public double Time => Box.MayFinish ? Box.Time : Direct.Time;
-
     /// <inheritdoc cref="DirectEquation.IsPeriodic"/>
     public bool IsPeriodic => direct?.IsPeriodic ?? false;
 
@@ -45,18 +42,25 @@ internal sealed class ExactEquation(SolveContext context)
 
     /// <summary>Returns null if a limit strikes first.</summary>
     /// <param name="seconds">The nominal time that this try may add.</param>
-    public Solution? TrySolve(double seconds)
+    /// <param name="rationsDerivatives">See <see cref="Numerics.Direct.Transient.RationsDerivatives"/>.</param>
+    public Solution? TrySolve(double seconds, bool rationsDerivatives = false)
     {
         double before = Seconds;
-        var solution = Box.TrySolve(seconds);
-        return solution is not null || Box.MayFinish ? solution : TrySolveDirectly(seconds - (Seconds - before));
+        return Box.TrySolve(seconds) ?? TrySolveDirectly(seconds - (Seconds - before), rationsDerivatives);
     }
 
-    /// <summary>The same by the direct solver alone.</summary>
-    /// <param name="seconds">The nominal time that this try may add.</param>
-    /// <param name="rationsDerivatives">See <see cref="Numerics.Direct.Transient.RationsDerivatives"/>.</param>
+    /// <summary>As <see cref="TrySolve"/>, with no more work on the box.</summary>
     public Solution? TrySolveDirectly(double seconds, bool rationsDerivatives = false) =>
-        MayFinishDirectly ? Direct.TrySolve(seconds, rationsDerivatives) : null;
+        (MayFinishDirectly ? Direct.TrySolve(seconds, rationsDerivatives) : null) ?? Box.Untightened;
+
+    /// <summary>Keeps to the solver that the pilot shows to be cheaper, and returns the nominal seconds that it still needs.</summary>
+    public double Choose()
+    {
+        var (directly, onBox) = ExactCosts.Predict(context);
+        if (directly < onBox)
+            Box.GiveUp();
+        return Math.Min(directly, onBox);
+    }
 
     /// <inheritdoc cref="DirectEquation.AllowLimitForFarTimes"/>
     public void AllowLimitForFarTimes()

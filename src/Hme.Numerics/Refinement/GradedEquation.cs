@@ -44,7 +44,7 @@ internal sealed class GradedEquation
     /// <summary>For each graded axis, one solve costs this share of the direct solver's work on as many states, which includes their growth.</summary>
     private const double ShareOfDirect = 0.3;
 
-    /// <summary>It is preferred at this share of the direct solver's work, less the seconds that the program takes to start.</summary>
+    /// <summary>It is preferred at this share of the exact equation's work, less the seconds that the program takes to start.</summary>
     private const double ShareForNoBound = 0.6;
 
     private const double BoundSeconds = 0.012;
@@ -76,7 +76,7 @@ internal sealed class GradedEquation
         if (hasPaths && new GradedRanges(context) is { AreTooWide: false } found && IsSafe(found))
         {
             ranges = found;
-            independent = DirectCosts.Axes(context);
+            independent = ExactCosts.Axes(context);
             Seconds = Predict(Spacings[next]) + Predict(Spacings[next + 1]);
             SecondsIfPeaked = Predict(PeakSpacing) + Predict(0.7 * PeakSpacing);
         }
@@ -100,9 +100,9 @@ internal sealed class GradedEquation
         && context.Network is { ReadsTime: false, Events.Length: 0 }
         && Array.TrueForAll(context.Problem.Reported, name => context.Network.IndexOf(name) >= 0);
 
-    /// <summary>It gives no bound, so it must cost clearly less than the direct solver's predicted seconds.</summary>
-    public bool Beats(double directSeconds) =>
-        Math.Max(Seconds, SecondsIfPeaked) + BoundSeconds <= ShareForNoBound * directSeconds;
+    /// <summary>It gives no bound, so it must cost clearly less than the exact equation's predicted seconds.</summary>
+    public bool Beats(double exactSeconds) =>
+        Math.Max(Seconds, SecondsIfPeaked) + BoundSeconds <= ShareForNoBound * exactSeconds;
 
     /// <summary>Returns null unless the tolerance is met within so many nominal seconds.</summary>
     public Solution? TrySolve(double seconds)
@@ -157,7 +157,7 @@ internal sealed class GradedEquation
         int outputs = context.Problem.Times.Length;
         int binned = Array.FindAll(ranges!.IsGraded, graded => graded).Length;
         double perState =
-            (ShareOfDirect * binned * DirectCosts.ByFactors(states / longest, outputs)) + (SecondsPerOutput * outputs);
+            (ShareOfDirect * binned * ExactCosts.ByFactors(states / longest, outputs)) + (SecondsPerOutput * outputs);
         return states > ExactEquation.MaxStates(context) / 2 ? double.PositiveInfinity : states * perState;
     }
 

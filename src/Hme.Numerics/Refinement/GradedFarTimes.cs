@@ -33,7 +33,7 @@ internal static class GradedFarTimes
         var graded = new GradedEquation(settling, far);
         if (
             !double.IsFinite(graded.Seconds)
-            || !graded.Beats(DirectCosts.Predict(settling, mayUseBox: false) / Costs.PerSecond)
+            || !graded.Beats(ExactCosts.Predict(settling).Directly)
             || !survey.HasOneAttractor
             || graded.TrySolve(Math.Min(context.Budget, Overrun * graded.SecondsIfPeaked)) is not { } late
         )

@@ -71,6 +71,6 @@ internal sealed record Axis(string Name, double Width, double Share) : IComparab
 /// <summary>A label as a plan, with the jump rate that its observers add and the share of the time in which they run.</summary>
 internal sealed record Candidate(Label Label, Plan Plan, List<Axis> Axes, double ObserverRate, double ObservedShare)
 {
-    /// <summary>For a label of all counts, <see cref="DirectCosts.Window"/>.</summary>
+    /// <summary>For a label of all counts, <see cref="ExactCosts.Window"/>.</summary>
     public (double States, double Share) Visited { get; init; } = (double.PositiveInfinity, 1);
 }

@@ -42,7 +42,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>A solve is given up at this multiple of its predicted work, and some slack.</summary>
     private const double Overrun = 8;
 
-    /// <summary>In the work that the kernel counts. It is cut to the <see cref="DirectCost"/>.</summary>
+    /// <summary>In the work that the kernel counts. It is cut to the <see cref="ExactCost"/>.</summary>
     private const double MostSlack = 0.1 * Costs.PerSecond;
 
     private readonly Dictionary<string, PricedLabel?> priced = [];
@@ -54,8 +54,8 @@ internal sealed class LabelSolver(SolveContext context, double budget)
     /// <summary>The work spent on labels.</summary>
     public double Spent { get; private set; }
 
-    /// <summary>The predicted work that the direct solver, which is sure to answer, still needs.</summary>
-    public double DirectCost { get; set; } = double.PositiveInfinity;
+    /// <summary>The predicted work that the exact equation, which is sure to answer, still needs.</summary>
+    public double ExactCost { get; set; } = double.PositiveInfinity;
 
     private double Tolerance => context.Options.Tolerance;
 
@@ -121,7 +121,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
             return false;
 
         // An order that gained little may be followed by one that gains much. That is worth a try where nothing else is sure to answer.
-        bool isChoosy = Rules.HasShortcuts && attempts.Count >= 3 && double.IsFinite(DirectCost);
+        bool isChoosy = Rules.HasShortcuts && attempts.Count >= 3 && double.IsFinite(ExactCost);
         return !isChoosy || (reached < UsefulGain * before && target.LeastNext(attempts) < Tolerance);
     }
 
@@ -138,7 +138,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         if (isExact && label.Counts.Length < pilot.High.Length)
             return Price(new Labels(context, pilot).All);
         if (isExact && pilot.SampledPaths > 0 && Rules.HasShortcuts)
-            candidate = candidate with { Visited = DirectCosts.Window(context) };
+            candidate = candidate with { Visited = ExactCosts.Window(context) };
         double cost = Costs.Solve(candidate, compiled, pilot, Rules);
         if (!isExact && Orders is [_, var second, ..] && Prepare(candidate, second, withJoint: true) is { } higher)
             cost += Costs.Solve(candidate, compiled = higher, pilot, Rules);
@@ -182,7 +182,7 @@ internal sealed class LabelSolver(SolveContext context, double budget)
         if (lower is not null && predicted > 2 * Budget)
             return null;
         double padding = Costs.Padding(compiled, Rules);
-        double slack = Rules.HasShortcuts ? Math.Min(padding * MostSlack, DirectCost) : MostSlack;
+        double slack = Rules.HasShortcuts ? Math.Min(padding * MostSlack, ExactCost) : MostSlack;
         double allowance = Math.Min(Budget, Math.Max(Overrun * predicted, 2 * label.Cost) + slack);
         string name = label.IsExact
             ? "all slow"

@@ -48,7 +48,7 @@ internal static class PreEquilibration
     {
         if (AtRest(context) is not { } rest)
             return solve(context);
-        var limit = ExactLimit(rest, DirectCosts.WorthTrying(rest.MeanField.LikelyStates));
+        var limit = ExactLimit(rest, ExactCosts.WorthTrying(rest.MeanField.LikelyStates));
         if (limit is null && RelaxedNetwork.For(rest) is { } relaxation && relaxation.Solve() is { } relaxed)
             return AfterBurnIn(context, rest.Network, relaxation, relaxed, solve);
         var (table, error) = limit
@@ -80,7 +80,7 @@ internal static class PreEquilibration
     /// <summary>The limit as a table of states, with its error; null if it is too large.</summary>
     public static (StartDistribution Start, double Error)? Table(SolveContext context, double? seconds = null) =>
         AtRest(context) is { } rest
-            ? ExactLimit(rest, seconds ?? DirectCosts.WorthTrying(rest.MeanField.LikelyStates))
+            ? ExactLimit(rest, seconds ?? ExactCosts.WorthTrying(rest.MeanField.LikelyStates))
             : (context.Problem.Start, 0);
 
     /// <summary>The question of the limit of every species that the answer depends on; null if none of them can change.</summary>

@@ -4,7 +4,7 @@ namespace Hme.Numerics.Refinement;
 
 /// <summary>
 /// Refines until every target is within the tolerance or the budget is spent. After each label it takes the cheapest
-/// better one for a quantity that has not converged, unless the direct solver or the graded equation costs less.
+/// better one for a quantity that has not converged, unless the exact equation or the graded equation costs less.
 /// </summary>
 internal sealed class Search
 {
@@ -17,9 +17,10 @@ internal sealed class Search
     /// <summary>Labels may together cost this share of the predicted work of a method that settles everything.</summary>
     private const double LabelsShare = 0.4;
 
-    /// <summary>The direct solver keeps what it has done, so it is reconsidered early.</summary>
-    private const double DirectOverrun = 3;
+    /// <summary>The exact equation keeps what it has done, so it is reconsidered early.</summary>
+    private const double ExactOverrun = 3;
 
+    /// <summary>The steps of orders 6 and 8 cost so many times those of orders 2 and 4.</summary>
     private const double LaterOrders = 3;
 
     /// <summary>Work that a user hardly waits for.</summary>
@@ -46,7 +47,7 @@ internal sealed class Search
         Targets = [.. Array.ConvertAll(context.Problem.Reported, name => new Target([name], Quantity(name)))];
         if (context.Problem.Joint is [var first, var second])
             Targets.Add(new([first, second], Quantity(first) + Quantity(second)));
-        solver.DirectCost = context.Exact.MayFinish ? DirectCosts.Predict(context) : double.PositiveInfinity;
+        solver.ExactCost = context.Exact.MayFinish ? context.Exact.Choose() * Costs.PerSecond : double.PositiveInfinity;
         First = labels.First();
     }
 
@@ -77,9 +78,9 @@ internal sealed class Search
                     return graded;
                 continue;
             }
-            if (PrefersDirect(next))
+            if (PrefersExact(next))
             {
-                if (SolveDirectly() is { } solution)
+                if (SolveExactly() is { } solution)
                     return solution;
                 continue;
             }
@@ -104,12 +105,12 @@ internal sealed class Search
     /// <summary>The largest of a neighbour's labels goes first, since it often serves every target.</summary>
     private void SolveHinted()
     {
-        if (context.Hints is null || PrefersGraded(solver.Price(First)) || PrefersDirect(solver.Price(First)))
+        if (context.Hints is null || PrefersGraded(solver.Price(First)) || PrefersExact(solver.Price(First)))
             return;
         bool Fits(Label label) => Array.TrueForAll(label.Counts, count => count < context.Pilot.High.Length);
         foreach (var hint in context.Hints.Earlier.Where(Fits).Select(solver.Price).OrderByDescending(h => h?.Cost))
         {
-            if (!IsDone && IsOpen(hint) && !PrefersDirect(hint))
+            if (!IsDone && IsOpen(hint) && !PrefersExact(hint))
                 SolveAsBase(hint!);
         }
     }
@@ -123,22 +124,18 @@ internal sealed class Search
         if (solver.Price(least) is not { IsExact: false } label || !IsOpen(label))
             return;
 
-        // The price is that of the first two orders. The next two take several times their steps.
+        // The price is that of the first two orders.
         double whole = label.Cost + (LaterOrders * (label.Cost - (2 * Rules.Setup)));
-        if (label.Cost < LabelSolver.CheapCost && whole < solver.DirectCost)
+        if (label.Cost < LabelSolver.CheapCost && whole < solver.ExactCost)
             solver.SolveAtRisingOrders(label, Pending);
     }
 
-    /// <summary>The direct solver settles everything, so labels that may fail get no more than a share of its cost.</summary>
-    private bool PrefersDirect(PricedLabel? next) =>
-        solver.DirectCost <= solver.Budget
+    /// <summary>The exact equation settles everything, so labels that may fail get no more than a share of its cost.</summary>
+    private bool PrefersExact(PricedLabel? next) =>
+        solver.ExactCost <= solver.Budget
         && (
             next is null
-            || (
-                next.IsExact
-                    ? solver.DirectCost < next.Cost
-                    : solver.Spent + next.Cost > LabelsShare * solver.DirectCost
-            )
+            || (next.IsExact ? solver.ExactCost < next.Cost : solver.Spent + next.Cost > LabelsShare * solver.ExactCost)
         );
 
     /// <summary>The graded equation settles everything too. Labels get a share of a small cost, and otherwise as much as it may need.</summary>
@@ -151,7 +148,7 @@ internal sealed class Search
             ? Math.Max(LabelsShare * least, Math.Min(LabelsShare * most, LabelSolver.CheapCost))
             : most;
         return least <= solver.Budget
-            && context.Graded.Beats(solver.DirectCost / Costs.PerSecond)
+            && context.Graded.Beats(solver.ExactCost / Costs.PerSecond)
             && (next is null || forLabels <= solver.Spent + next.Cost);
     }
 
@@ -159,23 +156,28 @@ internal sealed class Search
     {
         var graded = context.Graded;
         double before = graded.Spent;
-        var solution = graded.TrySolve(Math.Min(solver.Budget / Costs.PerSecond, DirectOverrun * graded.Seconds));
+        var solution = graded.TrySolve(Math.Min(solver.Budget / Costs.PerSecond, ExactOverrun * graded.Seconds));
         solver.Budget -= (graded.Spent - before) * Costs.PerSecond;
         return solution;
     }
 
-    private Solution? SolveDirectly()
+    private Solution? SolveExactly()
     {
         var exact = context.Exact;
         double before = exact.Seconds;
-        double allowance = Math.Min(solver.Budget, DirectOverrun * solver.DirectCost);
+        double allowance = Math.Min(solver.Budget, ExactOverrun * solver.ExactCost);
         exact.ForgoDigits();
-        var solution = exact.TrySolve(allowance / Costs.PerSecond);
+        bool isOnBox = exact.Box.MayFinish;
+        double seconds = allowance / Costs.PerSecond;
+        var solution = isOnBox ? exact.Box.TrySolve(seconds) : exact.TrySolveDirectly(seconds);
         solver.Budget -= (exact.Seconds - before) * Costs.PerSecond;
-        solver.DirectCost =
-            exact.MayFinish && solution is null
-                ? allowance * Math.Clamp((context.Problem.End / exact.Time) - 1, 1, 4)
-                : double.PositiveInfinity;
+
+        // A box may stop before it has spent anything, so its price must rise above what it was just offered.
+        solver.ExactCost =
+            solution is not null || !exact.MayFinish ? double.PositiveInfinity
+            : exact.Box.MayFinish ? Math.Max(1.1 * allowance, exact.Box.SecondsLeft * Costs.PerSecond)
+            : isOnBox ? exact.Choose() * Costs.PerSecond
+            : allowance * Math.Clamp((context.Problem.End / exact.Direct.Time) - 1, 1, 4);
         return context.Accept(solution);
     }
 

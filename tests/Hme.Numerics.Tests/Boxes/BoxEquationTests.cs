@@ -164,6 +164,40 @@ public class BoxEquationTests
         );
 
     [Fact]
+    public void A_face_that_nothing_moves_towards_cuts_off_no_more_than_its_share()
+    {
+        var box = Equation(ReactionNetwork.Parse("A => B; A\nB => ; B\nA = 2000; B = 0"), [1], new());
+        var solution = box.TrySolve(0.5);
+        var expected = Distributions.BinomialOf(2000, Math.Exp(-1));
+        Assert.InRange(solution.At(1).Marginal("B").Distance(expected), 0, solution.ErrorEstimate.Value);
+        Assert.InRange(solution.ErrorEstimate.Value, 0, 1e-3);
+    }
+
+    [Fact]
+    public void Too_large_an_equation_is_refused_with_its_widest_species()
+    {
+        var network = ReactionNetwork.Parse(
+            "=> Few; 1\n2 Few => ; Few*(Few - 1)\n=> Many; 1e5/(1 + Few)\nFew = 0; Many = 0"
+        );
+        var options = new SolveOptions { Method = SolveMethod.Exact, MaxStates = 2000 };
+        Assert.Contains("'Many'", Assert.Throws<SolveException>(() => Solver.Solve(network, [5], options)).Message);
+    }
+
+    [Theory]
+    [InlineData(1e6)]
+    [InlineData(3e7)]
+    [InlineData(3e8)]
+    public void A_law_that_turns_steep_late_cannot_hold_up_a_small_budget(double work)
+    {
+        var network = ReactionNetwork.Parse(
+            "=> X; 100\nX => ; 0.01*X*Y\n=> Y; 5 + piecewise(1e5, X > 380, 0)\nY => ; Y*piecewise(2e4, X > 380, 1)\nX = 0; Y = 5"
+        );
+        var context = Contexts.Of(network, [3, 4], new() { Method = SolveMethod.Hybrid, Tolerance = 1e-6 });
+        new Search(context, work).Run();
+        Assert.InRange(context.Log.Count, 1, 100);
+    }
+
+    [Fact]
     public void A_solve_that_ran_out_of_work_anywhere_goes_on_to_an_answer_within_its_bound()
     {
         var network = ReactionNetwork.Parse(Predators);

@@ -5,7 +5,7 @@ using Hme.Numerics.Sparse;
 namespace Hme.Numerics.Refinement;
 
 /// <summary>Predicts the size and the work of the exact equation from the states that the pilot's paths pass through.</summary>
-internal static class DirectCosts
+internal static class ExactCosts
 {
     /// <summary>States are counted in cells this many Poisson deviations wide.</summary>
     private const double CellDeviations = 3;
@@ -38,28 +38,28 @@ internal static class DirectCosts
     public static double WorthTrying(double states) =>
         states > MostStatesTriedFirst ? 0 : Math.Clamp(1e-4 * (double.IsNaN(states) ? 0 : states), 0.5, 4);
 
-    /// <summary>The work that the cheaper solver still needs, in the units of <see cref="Costs"/>.</summary>
-    /// <param name="context">The question.</param>
-    /// <param name="mayUseBox">Whether the box solver counts, where it serves.</param>
-    public static double Predict(SolveContext context, bool mayUseBox = true)
+    /// <summary>The nominal seconds that each solver still needs; infinite for one that cannot finish.</summary>
+    public static (double Directly, double OnBox) Predict(SolveContext context)
     {
+        const double Never = double.PositiveInfinity;
         var pilot = context.Pilot;
         if (!pilot.IsComplete)
-            return double.PositiveInfinity;
+            return (Never, Never);
         int[] axes = Axes(context);
         double states = Math.Max(context.Exact.Direct.States, States(pilot, axes));
         if (states > ExactEquation.MaxStates(context))
-            return double.PositiveInfinity;
+            return (Never, Never);
         double rate = 0;
         foreach (var sampled in pilot.States)
             rate = Math.Max(rate, sampled.Rates.Sum());
-        double seconds = Math.Max(Directly(context, axes, states, rate), context.Exact.Direct.Seconds);
-        if (mayUseBox && context.Exact.Box.MayFinish)
-            seconds = Math.Min(seconds, OnBox(context, axes, states, rate));
+        double directly = Math.Max(Directly(context, axes, states, rate), context.Exact.Direct.Seconds);
+        double onBox = context.Exact.Box.MayFinish ? OnBox(context, axes, states, rate) : Never;
         context.Log.Add(
-            FormattableString.Invariant($"exact equation: {states:G2} states and {seconds:G2} s predicted")
+            FormattableString.Invariant(
+                $"exact equation: {states:G2} states and {Math.Min(directly, onBox):G2} s predicted"
+            )
         );
-        return seconds * Costs.PerSecond;
+        return (directly, onBox);
     }
 
     /// <summary>The states that carry probability at the time when they are most, and the share of those at an average time.</summary>
