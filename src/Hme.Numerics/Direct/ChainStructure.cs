@@ -25,6 +25,9 @@ internal sealed class ChainStructure(
     private ClosedClasses? classes;
     private int[][]? jumpsOf;
 
+    /// <summary>The rates at some time of laws that vary. Those that do not read the time hold at all times.</summary>
+    private (Expr[]? Laws, double[] Rates) lastVarying = (null, []);
+
     public int Size { get; } = size;
 
     public StateFormulas Formulas { get; } = new(BySpecies(points, size, species), size, work);
@@ -47,9 +50,15 @@ internal sealed class ChainStructure(
     public Generator GeneratorAt(Laws laws, double time)
     {
         jumpsOf ??= JumpsByReaction(laws.Propensities.Length);
-        var rates = new double[source.Length];
+        bool isKnown = ReferenceEquals(lastVarying.Laws, laws.Propensities);
+        double[] rates = isKnown ? [.. lastVarying.Rates] : new double[source.Length];
         for (int j = 0; j < jumpsOf.Length; j++)
-            Scatter(Formulas.Evaluate(laws.Propensities[j], time), jumpsOf[j], null, rates, 0);
+        {
+            if (!isKnown || laws.Propensities[j].ReadsTime)
+                Scatter(Formulas.Evaluate(laws.Propensities[j], time), jumpsOf[j], null, rates, 0);
+        }
+        if (!isKnown && laws.ReadTime)
+            lastVarying = (laws.Propensities, [.. rates]);
         var derivatives = new RateMatrix[laws.Derivatives.Length];
         for (int k = 0; k < derivatives.Length; k++)
             derivatives[k] = Derivative(laws.Derivatives[k], time);

@@ -21,7 +21,9 @@ internal static class ExactCosts
     private const double VaryingRates = 4;
     private const double SecondsToAdd = 1e-6;
     private const double SeriesOverBox = 2;
-    private const double LeastByFactors = 1.5e-3;
+    private const double LeastByFactors = 3e-3;
+    private const double SecondsOfLargeSet = 0.03;
+    private const double ShareOfLargeSet = 0.3;
     private const double SecondsPerOutput = 5e-9;
     private const double BoxSteps = 8;
     private const double BoxShare = 0.7;
@@ -83,9 +85,12 @@ internal static class ExactCosts
     /// <summary>The nominal seconds of the direct solver by a series, given what that costs the box solver for each state.</summary>
     public static double BySeries(double states, double onBox) => states * (SecondsToAdd + (SeriesOverBox * onBox));
 
-    /// <summary>The same by rational exponentials. See <see cref="ByFactors"/>.</summary>
-    public static double ByFactorsInAll(double states, double face, int outputs) =>
-        LeastByFactors + (states * ByFactors(face, outputs));
+    /// <summary>The same by rational exponentials. A large set usually takes only a share of what <see cref="ByFactors"/> allows for.</summary>
+    public static double ByFactorsInAll(double states, double face, int outputs)
+    {
+        double seconds = states * ByFactors(face, outputs);
+        return LeastByFactors + Math.Min(seconds, SecondsOfLargeSet + (ShareOfLargeSet * seconds));
+    }
 
     /// <summary>The nominal seconds for each state of rational exponentials, given the states in a plane across the longest axis.</summary>
     public static double ByFactors(double face, int outputs) =>
