@@ -17,6 +17,9 @@ internal sealed class BoxFaces
     /// <summary>The loss that is allowed is shared among about so many faces.</summary>
     private const double FacesThatLose = 3;
 
+    /// <summary>What remains of <see cref="Filled"/> after a step, at least.</summary>
+    private const double FilledMemory = 0.6;
+
     /// <summary>No coordinate is followed beyond this.</summary>
     private const double Farthest = 1 << 30;
 
@@ -50,7 +53,7 @@ internal sealed class BoxFaces
         }
     }
 
-    /// <summary>The share of the box that lay within the edges when they were last found.</summary>
+    /// <summary>The share of the box that lies within the edges. One box that was made too wide does not count.</summary>
     public double Filled { get; private set; } = 1;
 
     /// <summary>Finds the edges beyond which about <paramref name="negligible"/> lies.</summary>
@@ -63,7 +66,7 @@ internal sealed class BoxFaces
         var outer = new Outline(box, plane, perLine);
         var inner = new Outline(box, plane, Math.Exp(BoxFace.Powers) * perLine, outer);
         lines = outer.Lines;
-        Filled = (double)outer.States / box.States;
+        Filled = Math.Max((double)outer.States / box.States, FilledMemory * Filled);
         Array.Fill(widths, 1);
         for (int f = 0; f < faces.Count; f++)
         {
