@@ -70,7 +70,9 @@ public sealed class SweepAndFitTests : IDisposable
     public void A_point_that_was_cancelled_while_it_solved_its_neighbour_can_be_solved_again()
     {
         using var cancel = new CancellationTokenSource();
-        var solver = new SweepSolver(Examples.Model("gene"), ["ktx"], Values, [1], new());
+
+        // Only a point that needs a label asks for its neighbour's.
+        var solver = new SweepSolver(Examples.Model("gene"), ["ktx"], Values, [1], new() { ForbidsExact = true });
 
         Assert.ThrowsAny<OperationCanceledException>(() => solver.Solve(33, cancel.Token));
 
