@@ -15,7 +15,7 @@ public sealed class SweepAndFitTests : IDisposable
     public async Task A_sweep_whose_worker_is_killed_gives_the_same_bytes_as_one_left_alone()
     {
         Repository.FullRunOnly("starts three processes, and waits for the split brain resolver");
-        string[] sweep = ["sweep", Repository.Example("gene.ant"), "--time", "1", "--vary", "ktx=10:49:1"];
+        string[] sweep = ["sweep", Repository.Example("gene.ant"), "--time", "5", "--vary", "ktx=10:49:1"];
         using var lighthouse = new HmeProcess(["lighthouse", "--port", "0"]);
         string address = await lighthouse.Ready();
         using var oldest = await Worker(address);
